@@ -1,0 +1,89 @@
+package processors
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+)
+
+// Settings is a pointer to one type's part of the configuration: a struct with yaml tags that
+// holds its defaults before it is decoded.
+type Settings interface {
+	// Open validates the settings and builds the processor. It does no I/O and reads no secret,
+	// so that commands which need only the ledger work without credentials. A bad value is a
+	// *SettingError.
+	Open() (Processor, error)
+}
+
+// Types maps each value of `type` to a function that returns its default settings.
+type Types map[string]func() Settings
+
+// SettingError names the key that is wrong, such as "root" or "steps[2].where", and says
+// what to write.
+type SettingError struct {
+	Key     string
+	Problem string
+}
+
+func (e *SettingError) Error() string { return e.Key + ": " + e.Problem }
+
+// Path is a setting that the configuration loader resolves against the file's directory.
+type Path string
+
+// Secret is a value kept in a file or an environment variable. It is read at first use, once.
+// The zero Secret is one that was not given.
+type Secret struct {
+	origin string
+	dir    string
+	read   func() (string, error)
+}
+
+// FileSecret is the content of a file. dir is the directory of the configuration.
+func FileSecret(path, dir string) Secret {
+	return newSecret("file "+path, dir, func() (string, error) {
+		content, err := os.ReadFile(path)
+		return string(content), err
+	})
+}
+
+// EnvSecret is the value of an environment variable. dir is the directory of the configuration.
+func EnvSecret(name, dir string) Secret {
+	return newSecret("environment variable "+name, dir, func() (string, error) { return os.Getenv(name), nil })
+}
+
+// FixedSecret is a value that the calling program already holds.
+func FixedSecret(value string) Secret {
+	return newSecret("secret", "", func() (string, error) { return value, nil })
+}
+
+func newSecret(origin, dir string, read func() (string, error)) Secret {
+	return Secret{origin: origin, dir: dir, read: sync.OnceValues(func() (string, error) {
+		value, err := read()
+		if err != nil {
+			return "", fmt.Errorf("cannot read the secret: %w", err)
+		}
+		if value = strings.TrimRight(value, "\r\n"); strings.TrimSpace(value) == "" {
+			return "", fmt.Errorf("the %s is empty or not set", origin)
+		}
+		return value, nil
+	})}
+}
+
+// IsZero reports whether no secret was given.
+func (s Secret) IsZero() bool { return s.read == nil }
+
+// Value returns the secret without a trailing newline. It is never empty.
+func (s Secret) Value() (string, error) {
+	if s.IsZero() {
+		return "", errors.New("no secret is configured")
+	}
+	return s.read()
+}
+
+// Dir is the directory that a relative path inside the value starts from.
+func (s Secret) Dir() string { return s.dir }
+
+// String says where the secret is kept, never what it is.
+func (s Secret) String() string { return s.origin }
