@@ -1,0 +1,134 @@
+// Package config reads sweeperd.yaml, strictly. Loading touches only that file: secrets are read
+// when they are used, and processors connect when they are called.
+package config
+
+import (
+	_ "embed"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/robfig/cron/v3"
+
+	"sweeperd/processors"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Config is a valid configuration with its defaults filled in. Its paths are absolute.
+type Config struct {
+	Path           string // the file itself
+	Ledger         Ledger
+	AuditKeys      string
+	Listen         string
+	TLS            *TLS // nil: plain HTTP
+	Log            Log
+	MaxCasesPerRun int
+	Tokens         []Token
+	Policy         *lifecycle.Policy
+	Processors     map[string]processors.Processor
+	ProcessorTypes map[string]string   // each processor's `type`
+	Schedules      map[string]Schedule // by job; one that is off is absent
+	Sources        []Source            // sorted by name
+	Notify         []Notify
+
+	secrets  []secretUse
+	warnings []string
+}
+
+// Ledger has either the path of a SQLite file or a secret that holds a postgres:// URL.
+type Ledger struct {
+	Path   string
+	Secret processors.Secret
+}
+
+// TLS names the PEM files that the daemon serves with.
+type TLS struct {
+	Cert string
+	Key  string
+}
+
+// Log says how the daemon logs.
+type Log struct {
+	Format string // text or json
+	Level  slog.Level
+}
+
+// Token lets one caller use the HTTP API.
+type Token struct {
+	Name   string
+	Role   string // app, scheduler, auditor or operator
+	Secret processors.Secret
+	File   string // where the secret is kept; empty if that is the environment
+}
+
+// Schedule says when a job runs. It counts in the configured zone.
+type Schedule struct {
+	cron.Schedule
+	Text string
+}
+
+// Source is a query whose rows are state rows.
+type Source struct {
+	Name       string
+	DSN        processors.Secret
+	Query      string
+	StaleAfter time.Duration
+}
+
+// Notify is a receiver of signed notifications.
+type Notify struct {
+	URL    string
+	Secret processors.Secret
+}
+
+//go:embed starter.yaml
+var starter string
+
+// Starter returns the commented configuration that a new installation begins with.
+func Starter() []byte { return []byte(starter) }
+
+// Load reads a configuration whose processors are of the given types. What is wrong inside the
+// file comes back together, as an *Error. A missing file matches fs.ErrNotExist.
+func Load(path string, types processors.Types) (*Config, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the configuration: %w", err)
+	}
+	content, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	root, problem := parse(content)
+	if problem != nil {
+		problem.File = path
+		return nil, &Error{Problems: []Problem{*problem}}
+	}
+
+	l := newLoader(path, filepath.Dir(absolute))
+	doc := defaultDocument(l.dir)
+	l.decode("", root, reflect.ValueOf(&doc).Elem())
+	config := l.build(&doc, types)
+	if len(l.problems) > 0 {
+		_ = config.Close() // nothing has connected yet
+		return nil, newError(l.problems)
+	}
+	l.advise(config)
+	config.Path, config.secrets, config.warnings = absolute, l.secrets, l.warnings
+	return config, nil
+}
+
+// Warnings lists what is allowed but probably not meant.
+func (c *Config) Warnings() []string { return slices.Clone(c.warnings) }
+
+// Close closes every processor.
+func (c *Config) Close() error {
+	var errs []error
+	for _, processor := range c.Processors {
+		errs = append(errs, processor.Close())
+	}
+	return errors.Join(errs...)
+}

@@ -1,0 +1,127 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Problem is one thing to change in a configuration.
+type Problem struct {
+	Key  string // such as "tokens[0].role"; empty if the file cannot be parsed
+	Text string
+	File string
+	Line int // zero if the key is left to its default
+}
+
+func (p Problem) String() string {
+	text, place := p.Text, p.File
+	if p.Key != "" {
+		text = p.Key + ": " + text
+	}
+	if p.Line > 0 {
+		place = fmt.Sprintf("%s:%d", p.File, p.Line)
+	}
+	return fmt.Sprintf("%s (%s)", text, place)
+}
+
+// Error holds the problems of a configuration in the order of their lines.
+type Error struct {
+	Problems []Problem
+}
+
+// maxShown keeps the wrong file, given by mistake, from filling the terminal.
+const maxShown = 50
+
+func newError(problems []Problem) error {
+	if len(problems) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(problems, func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })
+	return &Error{Problems: problems}
+}
+
+// Error gives one problem a line.
+func (e *Error) Error() string {
+	var lines []string
+	for _, problem := range e.Problems[:min(len(e.Problems), maxShown)] {
+		lines = append(lines, problem.String())
+	}
+	if more := len(e.Problems) - maxShown; more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more problems", more))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// loader holds what is learnt while one file is read.
+type loader struct {
+	file     string
+	dir      string
+	lines    map[string]int    // by key
+	failed   map[string]bool   // by key
+	paths    map[string]string // each processors.Path, by key
+	secrets  []secretUse
+	problems []Problem
+	warnings []string
+}
+
+func newLoader(file, dir string) *loader {
+	return &loader{file: file, dir: dir, lines: map[string]int{}, failed: map[string]bool{}, paths: map[string]string{}}
+}
+
+// fail records a problem, unless it only follows from one at or above the same key.
+func (l *loader) fail(key, format string, args ...any) {
+	if l.hasFailed(key) {
+		return
+	}
+	l.failed[key] = true
+	l.problems = append(l.problems, l.problem(key, fmt.Sprintf(format, args...)))
+}
+
+func (l *loader) hasFailed(key string) bool {
+	for ; key != ""; key = parent(key) {
+		if l.failed[key] {
+			return true
+		}
+	}
+	return false
+}
+
+func (l *loader) warn(key, format string, args ...any) {
+	l.warnings = append(l.warnings, l.problem(key, fmt.Sprintf(format, args...)).String())
+}
+
+// problem places a key that is not in the file at the nearest one above it that is.
+func (l *loader) problem(key, text string) Problem {
+	written := key
+	for written != "" && l.lines[written] == 0 {
+		written = parent(written)
+	}
+	return Problem{Key: key, Text: text, File: l.file, Line: l.lines[written]}
+}
+
+func parent(key string) string { return key[:max(0, strings.LastIndexAny(key, ".["))] }
+
+func child(key, name string) string {
+	if key == "" {
+		return clip(name)
+	}
+	return key + "." + clip(name)
+}
+
+func element(key string, i int) string { return fmt.Sprintf("%s[%d]", key, i) }
+
+// clip keeps a message to one short line, whatever the file holds.
+func clip(text string) string {
+	const limit = 100
+	if len(text) > limit {
+		text = strings.ToValidUTF8(text[:limit], "") + "…"
+	}
+	return strings.Map(func(r rune) rune {
+		if r < ' ' {
+			return '?'
+		}
+		return r
+	}, text)
+}

@@ -1,0 +1,61 @@
+package config
+
+import (
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+)
+
+type scheduleSection struct {
+	Retention string `yaml:"retention"`
+	Cleanup   string `yaml:"cleanup"`
+	Finalize  string `yaml:"finalize"`
+	Recheck   string `yaml:"recheck"`
+}
+
+func (s scheduleSection) byJob() map[string]string {
+	return map[string]string{"retention": s.Retention, "cleanup": s.Cleanup, "finalize": s.Finalize, "recheck": s.Recheck}
+}
+
+func (l *loader) schedules(section scheduleSection, zone *time.Location) map[string]Schedule {
+	schedules, texts := map[string]Schedule{}, section.byJob()
+	for _, job := range sortedKeys(texts) {
+		text := strings.Join(strings.Fields(texts[job]), " ")
+		if strings.EqualFold(text, "off") {
+			continue
+		}
+		schedule, err := parseSchedule(text, zone)
+		if err != nil {
+			l.fail("schedule."+job, `%q is not a schedule: %s; write five fields such as "0 2 * * *", or "@every 1h", or off`, clip(text), clip(err.Error()))
+			continue
+		}
+		schedules[job] = Schedule{Schedule: schedule, Text: text}
+	}
+	return schedules
+}
+
+func parseSchedule(text string, zone *time.Location) (cron.Schedule, error) {
+	ownZone := strings.HasPrefix(text, "TZ=") || strings.HasPrefix(text, "CRON_TZ=")
+	if ownZone && !strings.Contains(text, " ") {
+		return nil, errors.New("it has only a zone") // on which the parser panics
+	}
+	schedule, err := cron.ParseStandard(text)
+	if err != nil {
+		return nil, err
+	}
+	if _, every, ok := strings.Cut(text, "@every "); ok {
+		// The parser would round it up to every second.
+		if interval, _ := time.ParseDuration(every); interval < time.Second {
+			return nil, errors.New("the interval is under a second")
+		}
+	}
+	if spec, ok := schedule.(*cron.SpecSchedule); ok && !ownZone {
+		spec.Location = zone
+	}
+	if schedule.Next(time.Date(2024, time.January, 1, 0, 0, 0, 0, time.UTC)).IsZero() {
+		return nil, errors.New("that date never comes")
+	}
+	return schedule, nil
+}
