@@ -1,0 +1,120 @@
+package files
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+
+	"golang.org/x/sys/unix"
+)
+
+// noise is random because some storage records zeros as a flag and leaves the old blocks alone.
+var noise = sync.OnceValue(func() []byte {
+	block := make([]byte, 256<<10)
+	_, _ = rand.Read(block) // it never fails
+	return block
+})
+
+// overwrite replaces the content of a regular file, in place.
+func overwrite(ctx context.Context, file *entry, syncNow bool) error {
+	fd, err := openSame(file, unix.O_WRONLY)
+	if errors.Is(err, unix.EACCES) && makeWritable(file) == nil {
+		fd, err = openSame(file, unix.O_WRONLY)
+	}
+	if errors.Is(err, unix.EACCES) {
+		return fmt.Errorf("cannot overwrite a file: %w; grant write access to it, or set overwrite: false", err)
+	}
+	if err != nil {
+		return failed("overwrite a file", err)
+	}
+	defer closeFD(fd)
+
+	if sparse := file.stat.Blocks*512 < file.stat.Size; sparse {
+		err = fillData(ctx, fd, file.stat.Size)
+	} else {
+		err = fill(ctx, fd, 0, file.stat.Size)
+	}
+	if err == nil && syncNow {
+		err = syncData(fd)
+	}
+	return failed("overwrite a file", err)
+}
+
+// openSame opens a file only if it is still the one that was found, with no other name.
+func openSame(file *entry, flags int) (int, error) {
+	fd, err := openAt(file.dir, file.name, flags)
+	if isMissing(err) {
+		return -1, errAbsent
+	}
+	if err != nil {
+		return -1, err
+	}
+	var now entry
+	err = retry(func() error { return unix.Fstat(fd, &now.stat) })
+	if err == nil && (!now.is(unix.S_IFREG) || now.stat.Ino != file.stat.Ino || now.stat.Nlink > 1) {
+		err = errReplaced
+	}
+	if err != nil {
+		closeFD(fd)
+		return -1, err
+	}
+	file.stat = now.stat
+	return fd, nil
+}
+
+// makeWritable lifts the owner's own write protection.
+func makeWritable(file *entry) error {
+	mode := uint32(file.stat.Mode)&0o777 | 0o200 //nolint:unconvert // 16 bits on macOS
+	fd, err := openSame(file, unix.O_RDONLY)
+	if errors.Is(err, unix.EACCES) {
+		// Linux offers this only from 6.6, so it is the second choice.
+		return unix.Fchmodat(file.dir, file.name, mode, unix.AT_SYMLINK_NOFOLLOW)
+	}
+	if err != nil {
+		return err
+	}
+	defer closeFD(fd)
+	return unix.Fchmod(fd, mode)
+}
+
+// fillData skips the holes of a sparse file, which hold nothing and could fill the disk.
+func fillData(ctx context.Context, fd int, size int64) error {
+	for offset := int64(0); offset < size; {
+		start, err := unix.Seek(fd, offset, unix.SEEK_DATA)
+		if errors.Is(err, unix.ENXIO) {
+			return nil
+		}
+		if err != nil {
+			return fill(ctx, fd, offset, size)
+		}
+		if offset, err = unix.Seek(fd, start, unix.SEEK_HOLE); err != nil || offset <= start {
+			offset = size
+		}
+		if err := fill(ctx, fd, start, offset); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func fill(ctx context.Context, fd int, offset, end int64) error {
+	block := noise()
+	for offset < end {
+		n, err := uninterrupted(func() (int, error) {
+			return unix.Pwrite(fd, block[:min(int64(len(block)), end-offset)], offset)
+		})
+		if err != nil {
+			return err
+		}
+		if n == 0 {
+			return io.ErrShortWrite
+		}
+		if offset += int64(n); offset < end && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return nil
+}

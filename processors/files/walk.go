@@ -1,0 +1,122 @@
+package files
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path"
+
+	"golang.org/x/sys/unix"
+
+	"sweeperd/processors"
+)
+
+var (
+	errSubjectNotDirectory = errors.New("a link or a file is where the subject's directory should be")
+	errNestedRoot          = errors.New("the subject's directory holds a " + markerName + " marker, so it is another processor's root")
+)
+
+// walker visits a tree without following links.
+type walker struct {
+	// file is called for all that is not a directory.
+	file func(ref string) error
+	// dir is called for each directory after its content. It is optional.
+	dir func(path string)
+	// nestedRoot is the result of meeting a marker below the root. Nil skips that tree.
+	nestedRoot error
+
+	buffer []byte
+}
+
+func newWalker() *walker { return &walker{buffer: make([]byte, 16<<10)} }
+
+// subject visits the files in a subject's directory that Keep does not protect, and counts the
+// others. A link in the directory's place fails: unlinking it would make the items behind it
+// read as absent.
+func (w *walker) subject(ctx context.Context, c *cursor, dir string, target processors.Target, visit func(ref string)) (kept int, err error) {
+	e, err := c.find(dir)
+	if errors.Is(err, errAbsent) {
+		return 0, nil
+	}
+	if err != nil {
+		return 0, err
+	}
+	if !e.is(unix.S_IFDIR) {
+		return 0, errSubjectNotDirectory
+	}
+
+	w.nestedRoot = errNestedRoot
+	w.file = func(ref string) error {
+		if target.Keep != nil {
+			keep, err := target.Keep(ref)
+			if err != nil {
+				return fmt.Errorf("cannot tell whether a file must be kept: %w", err)
+			}
+			if keep {
+				kept++
+				return nil
+			}
+		}
+		visit(ref)
+		return nil
+	}
+	err = w.walk(ctx, e.dir, e.name, dir)
+	return kept, err
+}
+
+// walk visits the directory name in parent. dir is its path from the root.
+func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
+	fd, err := openDir(parent, name)
+	if errors.Is(err, errAbsent) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer closeFD(fd)
+
+	for {
+		n, err := uninterrupted(func() (int, error) { return unix.ReadDirent(fd, w.buffer) })
+		if n == 0 && err == nil || errors.Is(err, unix.ENOENT) {
+			break // ENOENT: an overlapping call has removed the directory
+		}
+		if err != nil {
+			return failed("read a directory", err)
+		}
+		_, _, names := unix.ParseDirent(w.buffer[:n], -1, nil)
+		if dir != "" && len(names) > 0 {
+			if _, err := findIn(fd, markerName); err == nil {
+				return w.nestedRoot
+			}
+		}
+		for _, name := range names {
+			if err := w.visit(ctx, fd, name, path.Join(dir, name)); err != nil {
+				return err
+			}
+		}
+	}
+	if w.dir != nil {
+		w.dir(dir)
+	}
+	return nil
+}
+
+func (w *walker) visit(ctx context.Context, parent int, name, ref string) error {
+	if err := ctx.Err(); err != nil || ref == markerName {
+		return err
+	}
+	e, err := findIn(parent, name)
+	switch {
+	case errors.Is(err, errAbsent):
+		return nil
+	case err != nil:
+		return err
+	case !e.is(unix.S_IFDIR):
+		return w.file(ref)
+	}
+	err = w.walk(ctx, parent, name, ref)
+	if ref == "lost+found" && errors.Is(err, unix.EACCES) {
+		return nil // every ext4 volume has one that only root can read
+	}
+	return err
+}

@@ -1,0 +1,66 @@
+// Package layout maps subjects to their directories or key prefixes, and refs back to subjects.
+// It does no I/O.
+package layout
+
+import (
+	"errors"
+	"strings"
+	"unicode"
+)
+
+const placeholder = "{subject}"
+
+// Template is a prefix with a subject's id in it. It ends with a slash and an id holds none, so
+// no subject's prefix begins with another's. The zero Template has no subjects.
+type Template struct{ before, after string }
+
+// Parse reads a template such as "users/{subject}/".
+func Parse(text string) (Template, error) {
+	before, after, _ := strings.Cut(text, placeholder)
+	switch {
+	case strings.Count(text, placeholder) != 1:
+		return Template{}, errors.New("must contain {subject} exactly once, or subjects would share it")
+	case strings.ContainsAny(before+after, "{}"):
+		return Template{}, errors.New("has braces other than {subject}, which is the only placeholder")
+	case strings.ContainsFunc(text, unicode.IsControl):
+		return Template{}, errors.New("has a control character")
+	case !strings.HasSuffix(after, "/"):
+		return Template{}, errors.New(`must end with "/", or the prefix of W-1 would also match W-10`)
+	}
+	return Template{before: before, after: after}, nil
+}
+
+// IsZero reports whether no template was given.
+func (t Template) IsZero() bool { return t.after == "" }
+
+// Common is what the prefixes of all subjects begin with.
+func (t Template) Common() string { return t.before }
+
+// Prefix returns what the refs of a subject begin with.
+func (t Template) Prefix(subject string) (string, error) {
+	if t.IsZero() {
+		return "", errors.New("the processor is not set up to erase by subject id")
+	}
+	if !valid(subject) {
+		return "", errors.New("the subject id cannot be part of a path")
+	}
+	return t.before + subject + t.after, nil
+}
+
+// Owner returns the subject whose prefix a ref begins with, or "".
+func (t Template) Owner(ref string) string {
+	rest, ok := strings.CutPrefix(ref, t.before)
+	if !ok || t.IsZero() {
+		return ""
+	}
+	end := strings.IndexByte(rest, '/') - strings.IndexByte(t.after, '/')
+	if end <= 0 || !strings.HasPrefix(rest[end:], t.after) || !valid(rest[:end]) {
+		return ""
+	}
+	return rest[:end]
+}
+
+func valid(subject string) bool {
+	return subject != "" && subject != "." && subject != ".." &&
+		!strings.ContainsAny(subject, `/\`) && !strings.ContainsFunc(subject, unicode.IsControl)
+}
