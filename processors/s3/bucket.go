@@ -1,0 +1,177 @@
+package s3
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/minio/minio-go/v7"
+	"github.com/minio/minio-go/v7/pkg/credentials"
+)
+
+const (
+	pageSize = 1000
+
+	errUnconfirmed fault = "the store did not confirm every deletion"
+	errRespelled   fault = "the store keeps this key under another spelling; report the key as the store lists it"
+)
+
+// bucket makes the calls of the S3 API. Its errors are safe to store.
+type bucket struct {
+	client *minio.Client
+	name   string
+}
+
+// trace is one thing that the store holds under a key: a version, a delete marker, the plain
+// object (with neither id), or an unfinished upload.
+type trace struct{ key, version, upload string }
+
+func newBucket(s Settings, endpoint *url.URL, transport http.RoundTripper) (*bucket, error) {
+	accessKey, err := s.AccessKey.Value()
+	if err != nil {
+		return nil, fmt.Errorf("access_key: %w", err)
+	}
+	secretKey, err := s.SecretKey.Value()
+	if err != nil {
+		return nil, fmt.Errorf("secret_key: %w", err)
+	}
+	client, err := minio.New(endpoint.Host, &minio.Options{
+		Creds:      credentials.NewStaticV4(accessKey, secretKey, ""),
+		Secure:     endpoint.Scheme == "https",
+		Region:     s.Region,
+		Transport:  transport,
+		MaxRetries: 1, // attempts, so no retry
+	})
+	if err != nil {
+		return nil, fmt.Errorf("endpoint: %w", err)
+	}
+	return &bucket{client: client, name: s.Bucket}, nil
+}
+
+// list visits entries until visit returns false.
+func (b *bucket) list(ctx context.Context, options minio.ListObjectsOptions, visit func(trace) bool) error {
+	action := "list objects"
+	if options.WithVersions {
+		action = "list versions"
+	}
+	options.Recursive = true
+	for object := range b.client.ListObjectsIter(ctx, b.name, options) {
+		if object.Err != nil {
+			return failed(action, object.Err)
+		}
+		if !visit(trace{key: object.Key, version: object.VersionID}) {
+			return nil
+		}
+	}
+	// The library ends a cancelled listing as if it were complete.
+	return failed(action, ctx.Err())
+}
+
+// versions visits the versions and markers in a scope until visit returns false. If there are
+// none it asks for the plain listing too, as some stores have no versions and do not say so.
+func (b *bucket) versions(ctx context.Context, s scope, visit func(trace) bool) error {
+	var found, neighbours int
+	filter := func(t trace) bool {
+		if s.holds(t.key) {
+			found++
+			return visit(t)
+		}
+		// A key sorts before all that it is a prefix of, so a page of those is enough.
+		neighbours++
+		return !s.exact || neighbours < pageSize
+	}
+	err := b.list(ctx, minio.ListObjectsOptions{Prefix: s.prefix, WithVersions: true}, filter)
+	if found > 0 || err != nil && !errors.Is(err, errNoVersions) {
+		return err
+	}
+	neighbours = 0
+	return b.list(ctx, minio.ListObjectsOptions{Prefix: s.prefix}, filter)
+}
+
+// uploads visits the unfinished uploads whose keys begin with prefix.
+func (b *bucket) uploads(ctx context.Context, prefix string, visit func(trace)) error {
+	var key, upload string
+	for {
+		page, err := minio.Core{Client: b.client}.ListMultipartUploads(ctx, b.name, prefix, key, upload, "", pageSize)
+		if err != nil {
+			return failed("list unfinished uploads", err)
+		}
+		for _, u := range page.Uploads {
+			visit(trace{key: u.Key, upload: u.UploadID})
+		}
+		if !page.IsTruncated {
+			return nil
+		}
+		if page.NextKeyMarker == key && page.NextUploadIDMarker == upload {
+			return failed("list unfinished uploads", errEndless)
+		}
+		key, upload = page.NextKeyMarker, page.NextUploadIDMarker
+	}
+}
+
+// checkSpelling fails if a key that no listing shows can be read all the same. Some stores and
+// proxies take "/a" or "b//c" for "a" and "b/c", and the application may have written it so.
+func (b *bucket) checkSpelling(ctx context.Context, key string) error {
+	if !strings.Contains("/"+key, "//") {
+		return nil
+	}
+	_, err := b.client.StatObject(ctx, b.name, key, minio.StatObjectOptions{})
+	if minio.ToErrorResponse(err).StatusCode == http.StatusNotFound {
+		return nil
+	}
+	if err == nil {
+		err = errRespelled
+	}
+	return failed("look at the key", err)
+}
+
+// remove deletes the traces, never bypassing Object Lock. It returns the keys of which some
+// trace may be left, and the first error.
+func (b *bucket) remove(ctx context.Context, traces []trace) (left map[string]bool, err error) {
+	left = map[string]bool{}
+	note := func(failure error) {
+		if err == nil {
+			err = failure
+		}
+	}
+
+	var objects []minio.ObjectInfo
+	unconfirmed := map[string]int{}
+	for _, t := range traces {
+		if t.upload == "" {
+			objects = append(objects, minio.ObjectInfo{Key: t.key, VersionID: t.version})
+			unconfirmed[t.key]++
+			continue
+		}
+		failure := minio.Core{Client: b.client}.AbortMultipartUpload(ctx, b.name, t.key, t.upload)
+		if failure != nil && minio.ToErrorResponse(failure).Code != minio.NoSuchUpload {
+			left[t.key] = true
+			note(failed("abort an unfinished upload", failure))
+		}
+	}
+
+	results, failure := b.client.RemoveObjectsWithIter(ctx, b.name, slices.Values(objects), minio.RemoveObjectsOptions{})
+	if failure == nil {
+		for result := range results {
+			if result.Err == nil {
+				unconfirmed[result.ObjectName]--
+			}
+			note(failed("delete", result.Err))
+		}
+	}
+	note(failed("delete", failure))
+
+	// The library drops some errors of a bulk delete, so only a confirmation counts.
+	for key, n := range unconfirmed {
+		if n > 0 {
+			left[key] = true
+			note(failed("delete", cmp.Or[error](ctx.Err(), errUnconfirmed)))
+		}
+	}
+	return left, err
+}

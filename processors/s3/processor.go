@@ -1,0 +1,231 @@
+package s3
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"github.com/minio/minio-go/v7"
+
+	"sweeperd/processors"
+	"sweeperd/processors/internal/layout"
+)
+
+const (
+	// concurrency is how many targets are worked on at once, over all calls.
+	concurrency = 8
+	maxKeySize  = 1024
+)
+
+type processor struct {
+	identity  string
+	subjects  layout.Template
+	transport *transport
+	connect   func() (*bucket, error)
+	slots     chan struct{}
+}
+
+// scope is one key, or all the keys that begin with a prefix.
+type scope struct {
+	prefix string
+	exact  bool
+}
+
+func (s scope) holds(key string) bool {
+	return key == s.prefix || !s.exact && strings.HasPrefix(key, s.prefix)
+}
+
+func (p *processor) Traits() processors.Traits {
+	return processors.Traits{Items: true, BySubject: !p.subjects.IsZero()}
+}
+
+// CleanRef changes nothing: to S3, "/a", "./a" and "a" are three keys.
+func (p *processor) CleanRef(ref string) (string, error) {
+	switch {
+	case strings.TrimSpace(ref) == "":
+		return "", errors.New("the key is empty")
+	case len(ref) > maxKeySize || !utf8.ValidString(ref) || strings.ContainsRune(ref, 0):
+		return "", errors.New("a key is UTF-8 of at most 1,024 bytes, with no zero byte")
+	case strings.HasPrefix(ref, "s3://") || strings.HasPrefix(ref, "https://") || strings.HasPrefix(ref, "http://"):
+		// It would name nothing, and so read as erased.
+		return "", errors.New("the ref is a URL; give only the object's key")
+	}
+	return ref, nil
+}
+
+// Identify lists one key, which shows that the bucket exists and that the keys may read it.
+func (p *processor) Identify(ctx context.Context) (string, error) {
+	b, err := p.connect()
+	if err != nil {
+		return "", err
+	}
+	if err := b.list(ctx, p.probe(false), func(trace) bool { return false }); err != nil {
+		return "", err
+	}
+	return p.identity, nil
+}
+
+// Check tests the two further permissions that a look needs.
+func (p *processor) Check(ctx context.Context) error {
+	b, err := p.connect()
+	if err != nil {
+		return err
+	}
+	err = b.list(ctx, p.probe(true), func(trace) bool { return false })
+	if err != nil && !errors.Is(err, errNoVersions) {
+		return err
+	}
+	return b.uploads(ctx, "", func(trace) {})
+}
+
+func (p *processor) probe(versions bool) minio.ListObjectsOptions {
+	return minio.ListObjectsOptions{Prefix: p.subjects.Common(), MaxKeys: 1, WithVersions: versions}
+}
+
+func (p *processor) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
+	return p.each(ctx, targets, func(b *bucket, traces []trace) (int, error) {
+		left, err := b.remove(ctx, traces)
+		return countKeys(traces) - len(left), err
+	})
+}
+
+func (p *processor) Look(ctx context.Context, targets []processors.Target) []processors.Result {
+	return p.each(ctx, targets, func(_ *bucket, traces []trace) (int, error) { return countKeys(traces), nil })
+}
+
+// List names each key once, also if only old versions or markers of it are left.
+func (p *processor) List(ctx context.Context, visit func(processors.Target) error) error {
+	b, err := p.connect()
+	if err != nil {
+		return err
+	}
+	var last string
+	var stopped error
+	err = b.versions(ctx, scope{}, func(t trace) bool {
+		if t.key != last {
+			last = t.key
+			stopped = visit(processors.Target{Subject: p.subjects.Owner(t.key), Ref: t.key})
+		}
+		return stopped == nil
+	})
+	return errors.Join(err, stopped)
+}
+
+func (p *processor) Close() error {
+	p.transport.base.CloseIdleConnections()
+	return nil
+}
+
+// each finds the traces of each target and hands those that are not kept to act.
+func (p *processor) each(ctx context.Context, targets []processors.Target, act func(*bucket, []trace) (int, error)) []processors.Result {
+	b, err := p.connect()
+	if err != nil {
+		return processors.FailAll(len(targets), err)
+	}
+	uploads := sync.OnceValues(func() (map[string][]trace, error) { return p.uploadsBySubject(ctx, b, targets) })
+
+	results := make([]processors.Result, len(targets))
+	var group sync.WaitGroup
+	for i, target := range targets {
+		result := &results[i]
+		select {
+		case <-ctx.Done():
+			result.Err = ctx.Err()
+			continue
+		case p.slots <- struct{}{}:
+		}
+		group.Go(func() {
+			defer func() { <-p.slots }()
+			var traces []trace
+			if target.Ref != "" {
+				traces, result.Err = p.findItem(ctx, b, target.Ref)
+			} else {
+				traces, result.Kept, result.Err = p.findSubject(ctx, b, target, uploads)
+			}
+			if result.Err == nil && len(traces) > 0 {
+				result.Count, result.Err = act(b, traces)
+			}
+		})
+	}
+	group.Wait()
+	return results
+}
+
+func (p *processor) findItem(ctx context.Context, b *bucket, ref string) ([]trace, error) {
+	key, err := p.CleanRef(ref)
+	if err != nil {
+		return nil, err
+	}
+	// Uploads come first: one that completes between the two listings is then in the second.
+	var traces []trace
+	err = b.uploads(ctx, key, func(t trace) {
+		if t.key == key {
+			traces = append(traces, t)
+		}
+	})
+	if err == nil {
+		err = b.versions(ctx, scope{prefix: key, exact: true}, func(t trace) bool { traces = append(traces, t); return true })
+	}
+	if err == nil && len(traces) == 0 {
+		err = b.checkSpelling(ctx, key)
+	}
+	return traces, err
+}
+
+func (p *processor) findSubject(ctx context.Context, b *bucket, target processors.Target, uploads func() (map[string][]trace, error)) (traces []trace, kept int, err error) {
+	prefix, err := p.subjects.Prefix(target.Subject)
+	if err != nil {
+		return nil, 0, err
+	}
+	unfinished, err := uploads()
+	if err != nil {
+		return nil, 0, err
+	}
+	traces = slices.Clone(unfinished[target.Subject])
+	err = b.versions(ctx, scope{prefix: prefix}, func(t trace) bool { traces = append(traces, t); return true })
+	if err != nil || target.Keep == nil {
+		return traces, 0, err
+	}
+
+	keep := map[string]bool{}
+	for _, t := range traces {
+		if _, asked := keep[t.key]; asked {
+			continue
+		}
+		if keep[t.key], err = target.Keep(t.key); err != nil {
+			return nil, 0, fmt.Errorf("cannot tell whether an object must be kept: %w", err)
+		}
+		if keep[t.key] {
+			kept++
+		}
+	}
+	return slices.DeleteFunc(traces, func(t trace) bool { return keep[t.key] }), kept, nil
+}
+
+// uploadsBySubject reads the whole bucket's unfinished uploads, because MinIO takes the prefix
+// of that listing for a whole key.
+func (p *processor) uploadsBySubject(ctx context.Context, b *bucket, targets []processors.Target) (map[string][]trace, error) {
+	uploads := map[string][]trace{}
+	for _, target := range targets {
+		uploads[target.Subject] = nil
+	}
+	err := b.uploads(ctx, "", func(t trace) {
+		subject := p.subjects.Owner(t.key)
+		if earlier, wanted := uploads[subject]; wanted {
+			uploads[subject] = append(earlier, t)
+		}
+	})
+	return uploads, err
+}
+
+func countKeys(traces []trace) int {
+	keys := map[string]bool{}
+	for _, t := range traces {
+		keys[t.key] = true
+	}
+	return len(keys)
+}

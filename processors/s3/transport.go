@@ -1,0 +1,182 @@
+package s3
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strconv"
+	"time"
+
+	"github.com/minio/minio-go/v7"
+
+	"sweeperd/processors"
+)
+
+const (
+	callTimeout = time.Minute
+	maxReply    = 16 << 20
+)
+
+// fault is an error whose text is ours, and so is safe to store.
+type fault string
+
+func (f fault) Error() string { return string(f) }
+
+const (
+	errNoVersions fault = "the store cannot list versions"
+	errNotS3      fault = "the reply is not the one S3 gives: a proxy or a login page may be in the way"
+	errEndless    fault = "the store cut a listing short and did not say where it goes on"
+	errTooLong    fault = "the reply is too long"
+)
+
+// transport bounds each call and checks each reply. The client library would read any XML or
+// HTML as an empty listing, which here means "gone".
+type transport struct{ base *http.Transport }
+
+func newTransport() *transport {
+	return &transport{base: &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		MaxIdleConnsPerHost: concurrency,
+		IdleConnTimeout:     time.Minute,
+		DisableCompression:  true,
+	}}
+}
+
+func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
+	ctx, cancel := context.WithTimeout(request.Context(), callTimeout)
+	defer cancel()
+	response, err := t.base.RoundTrip(request.WithContext(ctx))
+	if err != nil {
+		return nil, err
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxReply+1))
+	_ = response.Body.Close()
+	if err != nil {
+		return nil, err
+	}
+	if len(body) > maxReply {
+		return nil, errTooLong
+	}
+	response.Body = io.NopCloser(bytes.NewReader(body))
+
+	query := request.URL.Query()
+	switch status := response.StatusCode; {
+	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
+		err = &processors.BusyError{
+			RetryAfter: retryAfter(response.Header.Get("Retry-After")),
+			Err:        fmt.Errorf("the store is busy (HTTP %d)", status),
+		}
+	case status == http.StatusNotImplemented && query.Has("versions"):
+		err = errNoVersions
+	case status/100 == 2:
+		err = checkReply(query, body)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return response, nil
+}
+
+// checkReply makes sure that a successful reply answers the question that was asked.
+func checkReply(query url.Values, body []byte) error {
+	var want string
+	switch {
+	case query.Has("versions"):
+		want = "ListVersionsResult"
+	case query.Has("list-type"):
+		want = "ListBucketResult"
+	case query.Has("uploads"):
+		want = "ListMultipartUploadsResult"
+	case query.Has("delete"):
+		want = "DeleteResult"
+	case query.Has("location"):
+		want = "LocationConstraint"
+	default:
+		return nil
+	}
+
+	var reply struct {
+		XMLName               xml.Name
+		IsTruncated           bool
+		NextKeyMarker         string
+		NextContinuationToken string
+	}
+	switch err := xml.Unmarshal(body, &reply); {
+	case err == nil && query.Has("versions") && reply.XMLName.Local == "ListBucketResult":
+		return errNoVersions
+	case err != nil || reply.XMLName.Local != want:
+		return errNotS3
+	case reply.IsTruncated && reply.NextKeyMarker == "" && reply.NextContinuationToken == "":
+		return errEndless
+	}
+	return nil
+}
+
+func retryAfter(header string) time.Duration {
+	if seconds, err := strconv.ParseUint(header, 10, 31); err == nil {
+		return time.Duration(seconds) * time.Second
+	}
+	if at, err := http.ParseTime(header); err == nil {
+		return max(time.Until(at), 0)
+	}
+	return 0
+}
+
+var errorCode = regexp.MustCompile(`^[A-Z][A-Za-z0-9]{2,63}$`)
+
+// failed words an error of the client library anew, since those quote keys and reply bodies.
+func failed(action string, err error) error {
+	var (
+		busy    *processors.BusyError
+		ours    fault
+		refusal minio.ErrorResponse
+		call    *url.Error
+	)
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, &busy):
+		return busy
+	case errors.As(err, &ours):
+		err = ours
+	case errors.Is(err, context.Canceled):
+		err = context.Canceled
+	case errors.Is(err, context.DeadlineExceeded):
+		err = context.DeadlineExceeded
+	case errors.As(err, &refusal):
+		err = refused(refusal)
+	case errors.As(err, &call) && isNetwork(call.Err):
+		err = call.Err
+	default:
+		err = errors.New("the connection broke, or the reply could not be read")
+	}
+	return fmt.Errorf("cannot %s: %w", action, err)
+}
+
+func isNetwork(err error) bool {
+	var socket *net.OpError
+	var certificate *tls.CertificateVerificationError
+	return errors.As(err, &socket) || errors.As(err, &certificate)
+}
+
+func refused(reply minio.ErrorResponse) error {
+	text := "the store answered"
+	if reply.StatusCode != 0 {
+		text += " HTTP " + strconv.Itoa(reply.StatusCode)
+	}
+	if errorCode.MatchString(reply.Code) {
+		text += " " + reply.Code
+	}
+	if reply.Code == "SlowDown" {
+		return &processors.BusyError{Err: errors.New(text)}
+	}
+	return errors.New(text)
+}
