@@ -1,0 +1,271 @@
+package lifecycle
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Input is a valid event with what the engine has worked out about it.
+type Input struct {
+	Event
+	Digest       string // of an item
+	EnforceLimit bool   // refuse an item beyond max_items
+}
+
+// Receipt is the answer to an event.
+type Receipt struct {
+	Duplicate bool
+	Case      int // the case that erases what the event is about
+	Damage    Damage
+}
+
+// Apply records an event. On an error, which is a *Refusal, the subject is unchanged.
+func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
+	e := &in.Event
+	if e.Origin != "" && s.standsSo(e) {
+		return Receipt{Duplicate: true}, nil
+	}
+	undated := e.At == 0
+	e.At = cmp.Or(e.At, env.Now)
+	entry, start := Entry{Kind: string(e.Type), Event: e}, len(s.Journal)
+	var receipt Receipt
+	var err error
+	switch e.Type {
+	case SubjectCreated:
+		if s.CreatedByKind == "" && s.CreatedByID == "" && s.ScrubbedAt == 0 {
+			s.CreatedAt, s.CreatedByKind, s.CreatedByID = e.At, e.CreatedByKind, e.CreatedByID
+		}
+		s.log(entry)
+	case ConsentGranted:
+		err = s.grant(env, e, undated, &entry)
+	case ItemAdded:
+		receipt, err = s.collect(env, &in, &entry)
+	case Activity:
+		s.touch(e)
+	case ConsentWithdrawn:
+		receipt.Case = s.withdraw(env, e, &entry)
+	case ConsentChanged:
+		entry.Kind = KindConsentChange
+		s.log(entry)
+	case SoftDeleted:
+		receipt.Case, err = s.softDelete(env, e, &entry)
+	case SoftDeleteReversed:
+		receipt.Damage, err = s.reverse(env, e, &entry)
+	case ErasureRequested:
+		receipt.Case, err = s.requestErasure(env, e, &entry)
+	case HoldPlaced:
+		receipt.Damage = s.placeHold(e, &entry)
+	case HoldReleased:
+		err = s.releaseHold(env, e, &entry)
+	}
+	if err != nil || receipt.Duplicate {
+		return receipt, err
+	}
+	if s.CreatedAt == 0 {
+		if s.CreatedAt = e.At; e.Origin != "" {
+			s.CreatedByKind = "migration"
+		}
+	}
+	s.foldCaseInto(start)
+	return receipt, nil
+}
+
+// foldCaseInto lets an event's entry carry the first case that the event changed, so that the
+// usual event is one row.
+func (s *Subject) foldCaseInto(at int) {
+	if at+1 >= len(s.Journal) || s.Journal[at].Case != nil || s.Journal[at+1].Case == nil || s.Journal[at].Kind == string(ConsentGranted) {
+		return
+	}
+	s.Journal[at].Case, s.Journal[at].PreviousDeadline = s.Journal[at+1].Case, s.Journal[at+1].PreviousDeadline
+	s.Journal = slices.Delete(s.Journal, at+1, at+2)
+}
+
+// Stateful reports whether the subject's state, and not the list of events seen, tells if the
+// event is a duplicate. The value in a state row may go away and come back.
+func (e *Event) Stateful() bool {
+	return e.Origin != "" && e.Type != ItemAdded && e.Type != ConsentWithdrawn
+}
+
+// standsSo reports whether a state row's event tells nothing new.
+func (s *Subject) standsSo(e *Event) bool {
+	switch e.Type {
+	case SubjectCreated:
+		return s.CreatedByKind != "" || s.CreatedByID != "" || s.ScrubbedAt != 0
+	case ConsentGranted:
+		grant := s.sameGrant(e, e.At == 0)
+		return grant != nil && grant.Until == e.RetentionUntil
+	case Activity:
+		return slices.ContainsFunc(s.Facts, func(f Fact) bool { return f.Type == Activity && f.Purpose == e.Purpose && f.At >= e.At })
+	case SoftDeleted:
+		if s.DeletedAt != 0 && s.ScrubbedAt == 0 && s.DeletedOrigin == "" {
+			s.DeletedOrigin = e.Origin
+		}
+		return s.DeletedAt != 0 || s.ScrubbedAt != 0 || e.At <= s.lastReversal() && s.DeletedOrigin != e.Origin
+	case SoftDeleteReversed:
+		return s.DeletedAt == 0 || s.DeletedOrigin != e.Origin
+	}
+	return false
+}
+
+// sameGrant finds the recorded grant that an event restates. An undated one restates the latest.
+func (s *Subject) sameGrant(e *Event, undated bool) *Fact {
+	if k := s.LastConsent(e.Purpose); undated && e.Origin != "" && k != nil && k.grant != 0 {
+		return &s.Facts[k.grant-1]
+	}
+	for i := range s.Facts {
+		if f := &s.Facts[i]; f.Type == ConsentGranted && f.Purpose == e.Purpose && f.At == e.At {
+			return f
+		}
+	}
+	return nil
+}
+
+func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
+	if same := s.sameGrant(e, undated); same != nil {
+		same.Until = e.RetentionUntil
+		s.log(*entry)
+		return nil
+	}
+	if since := s.deletedSince(); since != 0 && e.At > since {
+		return Refuse(CodeSubjectDeleted, "the subject was deleted at %s; reverse the soft delete, or use a new id", since)
+	}
+	s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil})
+	s.log(*entry)
+	s.followWithdrawals(env, e.Purpose)
+	return nil
+}
+
+// deletedSince is the start of the earliest soft delete or full erasure that stands. The full
+// erasure that a last withdrawal leads to gives way to a new grant until it has begun.
+func (s *Subject) deletedSince() Time {
+	since := s.DeletedAt
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		stands := c.erasesPerson() && c.Status != StatusCancelled && (c.Cause != CauseWithdrawal || c.BegunAt != 0 || !c.Open())
+		if stands && (since == 0 || c.Through < since) {
+			since = c.Through
+		}
+	}
+	return since
+}
+
+func (s *Subject) touch(e *Event) {
+	for i := range s.Facts {
+		if f := &s.Facts[i]; f.Type == Activity && f.Purpose == e.Purpose {
+			f.At = max(f.At, e.At)
+			return
+		}
+	}
+	s.addFact(Fact{Type: Activity, Purpose: e.Purpose, At: e.At})
+}
+
+func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
+	consents := s.Consents(in.Purpose)
+	k := consentAt(consents, in.At)
+	sibling := func(item *Item) bool {
+		return item.State == ItemLive && item.Purpose == in.Purpose && item.Processor == in.Processor && consentAt(consents, item.At) == k
+	}
+	// A state row that restates a live item tells nothing new. An event is kept as an item of its
+	// own, since a withdrawal and a grant that arrive late may yet come between the two.
+	known := s.anyItem(in.Digest, sibling)
+	if known && in.Origin != "" && s.anyItem(in.Digest, func(item *Item) bool { return sibling(item) && item.At >= in.At }) {
+		return Receipt{Duplicate: true}, nil
+	}
+	if limit := env.Policy.Purposes[in.Purpose].MaxItems; in.EnforceLimit && limit > 0 && !known && (k == nil || k.EndedAt == 0) && s.ScrubbedAt == 0 {
+		refs := map[string]bool{}
+		for i := range s.Items {
+			if sibling(&s.Items[i]) {
+				refs[s.Items[i].Digest] = true
+			}
+		}
+		if len(refs) >= limit {
+			return Receipt{}, Refuse(in.Purpose+"_already_collected", "%s already holds %d of at most %d items for this consent", in.Processor, len(refs), limit)
+		}
+	}
+	item := s.addItem(Item{Purpose: in.Purpose, Processor: in.Processor, Digest: in.Digest, At: in.At, Ref: Personal{Text: in.Ref}})
+	entry.Digest, entry.Processors = in.Digest, []string{in.Processor}
+	s.log(*entry)
+	return Receipt{Case: s.followLateItem(env, item, consents)}, nil
+}
+
+// followLateItem finds the case that will erase a new item, and opens one if its case is complete.
+func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
+	k := consentAt(consents, item.At)
+	var done *Case
+	if s.ScrubbedAt != 0 {
+		done = s.LastCase(&Consent{}, func(c *Case) bool { return !c.Open() })
+	} else if k != nil && (k.GrantedAt != 0 || item.At <= k.EndedAt) {
+		done = s.LastCase(k, func(c *Case) bool { return !c.Open() })
+	}
+	// After a complete case, only another with no wait will do.
+	if c := s.firstOpen(func(c *Case) bool { return c.coversItem(item, consents) && (done == nil || c.Cause == CauseLateItem) }); c != nil {
+		return c.No
+	}
+	if done == nil {
+		return 0
+	}
+	draft := Case{Trigger: done.Trigger, Cause: CauseLateItem, Purpose: done.Purpose, Full: done.Full, Through: done.Through, StartedAt: env.Now, EraseAfter: env.Now}
+	if !done.Full && !k.spans(done.Through) {
+		draft.Through = max(k.from, k.EndedAt)
+	}
+	return s.openAndLog(env, draft).No
+}
+
+func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
+	fact, at := s.addFact(Fact{Type: ConsentWithdrawn, Purpose: e.Purpose, At: e.At}).No, len(s.Journal)
+	entry.Note = e.IP
+	s.log(*entry)
+	s.followWithdrawals(env, e.Purpose)
+	consents := s.Consents(e.Purpose)
+	k := consentAt(consents, e.At)
+	c := s.LastCase(k, func(c *Case) bool { return c.Cause == CauseWithdrawal })
+	if opened := s.Facts[fact-1].Case; opened != 0 {
+		c = &s.Cases[opened-1]
+	} else if s.ScrubbedAt == 0 && (c == nil || !c.Open() && slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() && c.coversItem(&item, consents) })) {
+		c = s.openWithdrawal(env, &s.Facts[fact-1]) // a repeat, where the first left something
+	}
+	if c == nil {
+		return 0
+	}
+	s.addNote(env, "ip", c.No, e.IP)
+	s.Journal[at].ScheduledAt = c.EraseAfter
+	return c.No
+}
+
+// followWithdrawals gives each withdrawn consent of the purpose its case, and keeps a withdrawal's
+// case full exactly while no other consent outlives it.
+func (s *Subject) followWithdrawals(env Env, purpose string) {
+	if s.ScrubbedAt != 0 {
+		return
+	}
+	for _, k := range s.Consents(purpose) {
+		if k.withdrawal != 0 && s.Facts[k.withdrawal-1].Case == 0 {
+			s.openWithdrawal(env, &s.Facts[k.withdrawal-1])
+		}
+	}
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		if !c.Open() || c.Cause != CauseWithdrawal || c.Full == s.lastToGo(env.Policy, c.Purpose, c.Through) || !c.Full && c.BegunAt != 0 {
+			continue
+		}
+		c.Full = !c.Full
+		s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: "consents_changed"})
+		if c.Full {
+			s.linkErasureRequest(env, c)
+		} else {
+			s.unlinkErasureRequest(env, c)
+		}
+	}
+}
+
+func (s *Subject) openWithdrawal(env Env, fact *Fact) *Case {
+	full := s.lastToGo(env.Policy, fact.Purpose, fact.At)
+	c := s.openAndLog(env, Case{Trigger: TriggerWithdrawal, Cause: CauseWithdrawal, Purpose: fact.Purpose, Full: full, StartedAt: fact.At})
+	fact.Case = c.No
+	return c
+}
+
+// lastToGo reports whether a withdrawal at that time erases the whole subject.
+func (s *Subject) lastToGo(p *Policy, purpose string, at Time) bool {
+	return p.Purposes[purpose].FullErasureWhenLast && !s.anyConsent(func(k *Consent) bool { return k.EndedAt == 0 || k.EndedAt > at })
+}

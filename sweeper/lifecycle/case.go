@@ -1,0 +1,211 @@
+package lifecycle
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Status is where a case stands.
+type Status string
+
+// The statuses of a case.
+const (
+	StatusPending    Status = "pending"
+	StatusInProgress Status = "in_progress"
+	StatusExempt     Status = "exempt"
+	StatusComplete   Status = "complete"
+	StatusCancelled  Status = "cancelled"
+)
+
+// Statuses lists every status, the open ones first.
+func Statuses() []Status {
+	return []Status{StatusInProgress, StatusPending, StatusExempt, StatusComplete, StatusCancelled}
+}
+
+// Cause is what opened a case. Rules follow the cause, since a caller may choose a trigger's name.
+type Cause string
+
+// The causes of a case.
+const (
+	CauseWithdrawal Cause = "withdrawal"
+	CauseExpiry     Cause = "expiry"
+	CauseSoftDelete Cause = "soft_delete"
+	CauseRequest    Cause = "request"
+	CauseLateItem   Cause = "late_item"
+	CauseReappeared Cause = "reappeared"
+)
+
+// Case is one duty to erase.
+type Case struct {
+	No      int
+	ID      string
+	Trigger string
+	Cause   Cause
+	Status  Status
+
+	Purpose string // on a full case, the withdrawn purpose that led to it, if any
+	Full    bool
+	Through Time   // picks the consent: the one that held the purpose at this time
+	Only    string // on a reappeared case, the processors to erase by subject id, joined by commas
+
+	StartedAt       Time
+	EraseAfter      Time
+	DeadlineAt      Time
+	ApprovalsNeeded int
+
+	BegunAt      Time // the first intent
+	ClosedAt     Time
+	CancelledBy  string
+	WindowEndsAt Time // the end of the backup window
+	Rechecking   bool // its refs are still kept, to be looked at again
+
+	Blocker string // what stands in its way besides its wait
+	RetryAt Time
+}
+
+// Open reports whether the case is neither complete nor cancelled.
+func (c *Case) Open() bool { return c.ClosedAt == 0 }
+
+// Overdue reports whether the deadline has been missed.
+func (c *Case) Overdue(now Time) bool {
+	return now > c.DeadlineAt && (c.Status == StatusPending || c.Status == StatusInProgress)
+}
+
+// Scope is the purpose that the case erases, or empty for a full erasure.
+func (c *Case) Scope() string {
+	if c.Full {
+		return ""
+	}
+	return c.Purpose
+}
+
+// CompletedAt is when the case completed, or none.
+func (c *Case) CompletedAt() Time {
+	if c.Status != StatusComplete {
+		return 0
+	}
+	return c.ClosedAt
+}
+
+// erasesPerson reports whether completing the case leaves a tombstone.
+func (c *Case) erasesPerson() bool { return c.Full && c.Cause != CauseReappeared }
+
+// coversConsent: a request also takes the purpose's earlier consents; any other cause takes one.
+func (c *Case) coversConsent(k *Consent) bool {
+	switch {
+	case c.Cause == CauseReappeared:
+		return false
+	case c.Full:
+		return true
+	case c.Purpose != k.Purpose:
+		return false
+	case c.Cause == CauseRequest:
+		return k.from <= c.Through
+	}
+	return k.spans(c.Through)
+}
+
+// coversItem takes the consents of the case's purpose. An item with no consent goes with any erasure of its purpose.
+func (c *Case) coversItem(item *Item, consents []Consent) bool {
+	switch {
+	case c.Cause == CauseReappeared:
+		return item.Reappeared == c.No
+	case c.Full:
+		return true
+	case c.Purpose != item.Purpose:
+		return false
+	}
+	k := consentAt(consents, item.At)
+	return k == nil || c.coversConsent(k)
+}
+
+// open adds a case and fixes its clocks, unless the draft brings its own.
+func (s *Subject) open(env Env, c Case) *Case {
+	trigger, zone := env.Policy.Trigger(c.Trigger), env.Policy.Zone
+	c.No, c.ID, c.Status = len(s.Cases)+1, "c_"+env.NewID(), StatusPending
+	c.Through = cmp.Or(c.Through, c.StartedAt)
+	c.EraseAfter = cmp.Or(c.EraseAfter, trigger.Wait.After(c.StartedAt, zone))
+	c.DeadlineAt = max(cmp.Or(c.DeadlineAt, trigger.Deadline.Deadline(c.StartedAt, zone)), c.EraseAfter)
+	c.ApprovalsNeeded = trigger.Approvals
+	s.Cases = append(s.Cases, c)
+	opened := &s.Cases[c.No-1]
+	s.linkErasureRequest(env, opened)
+	return opened
+}
+
+func (s *Subject) openAndLog(env Env, draft Case) *Case {
+	c := s.open(env, draft)
+	s.log(Entry{Kind: KindCaseOpened, Case: snapshot(c)})
+	return c
+}
+
+// firstOpen returns the oldest open case that matches, or nil.
+func (s *Subject) firstOpen(match func(*Case) bool) *Case {
+	for i := range s.Cases {
+		if c := &s.Cases[i]; c.Open() && match(c) {
+			return c
+		}
+	}
+	return nil
+}
+
+func (s *Subject) close(env Env, c *Case, status Status) {
+	c.Status, c.ClosedAt, c.Blocker, c.RetryAt = status, env.Now, "", 0
+	if slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Case == c.No }) || status == StatusComplete {
+		c.WindowEndsAt, c.Rechecking = env.Policy.BackupWindow.After(env.Now, env.Policy.Zone), true
+	}
+}
+
+func (s *Subject) cancel(env Env, c *Case, entry Entry) {
+	s.close(env, c, StatusCancelled)
+	entry.Kind, entry.Case = KindCaseCancelled, snapshot(c)
+	s.log(entry)
+	s.unlinkErasureRequest(env, c)
+}
+
+// Cancel closes an open case on an operator's word, and answers with what it had already done.
+func (s *Subject) Cancel(env Env, c *Case, name, reason string) (Damage, error) {
+	if !c.Open() {
+		return Damage{}, closedCase(c)
+	}
+	c.CancelledBy = name
+	s.addNote(env, "cancellation", c.No, reason)
+	s.cancel(env, c, Entry{Reason: "operator", Names: []string{name}, Note: reason})
+	return s.damage(func(t *Task) bool { return t.Case == c.No }), nil
+}
+
+func closedCase(c *Case) *Refusal { return Refuse(CodeCaseClosed, "case %s is %s", c.ID, c.Status) }
+
+// AcceptBreak lets the subject be erased although its chain does not verify.
+func (s *Subject) AcceptBreak(env Env, name, reason string) {
+	s.ChainBroken = false
+	s.addNote(env, "chain_acceptance", 0, reason)
+	s.log(Entry{Kind: KindChainAccepted, Names: []string{name}, Note: reason})
+}
+
+// Damage is what a hold, a reversal or a cancellation came too late for, counted by processor.
+type Damage struct {
+	Gone     map[string]int `json:"already_gone,omitempty"`
+	InFlight map[string]int `json:"in_flight,omitempty"` // handed to a processor, with no outcome yet
+}
+
+func (s *Subject) damage(match func(*Task) bool) Damage {
+	damage := Damage{Gone: map[string]int{}, InFlight: map[string]int{}}
+	counted := map[Target]bool{}
+	for i := range s.Tasks {
+		t := &s.Tasks[i]
+		target := Target{t.Processor, t.Item}
+		switch {
+		case !match(t) || counted[target]:
+			continue
+		case t.Outcome.Gone():
+			damage.Gone[t.Processor]++
+		case t.Outcome == "" && t.Fence != 0:
+			damage.InFlight[t.Processor]++
+		default:
+			continue
+		}
+		counted[target] = true
+	}
+	return damage
+}

@@ -1,0 +1,138 @@
+package lifecycle
+
+import "slices"
+
+// Summary is what a case erased.
+type Summary struct {
+	Records  int
+	Cascade  map[string]int // by processor or, where it has steps, by step
+	Absent   int            // items that were gone before the case came to them
+	Retained map[string]int // tasks that left shared data, by processor
+	Notes    map[string]int // caveats, by code
+	Digests  []string       // of the items that are gone
+}
+
+// Summarize adds up the finished tasks of a case.
+func (s *Subject) Summarize(c *Case) *Summary {
+	sum := &Summary{Cascade: map[string]int{}, Retained: map[string]int{}, Notes: map[string]int{}}
+	for i := range s.Tasks {
+		t := &s.Tasks[i]
+		if t.Case != c.No || t.Outcome == "" {
+			continue
+		}
+		sum.Records += t.Count
+		if t.Steps != "" {
+			for name, n := range t.StepCounts() {
+				sum.Cascade[name] += n
+			}
+		} else if t.Outcome.Gone() || t.Count > 0 {
+			sum.Cascade[t.Processor] += t.Count
+		}
+		if t.Note != "" {
+			sum.Notes[t.Note]++
+		}
+		switch {
+		case t.Outcome == RetainedShared:
+			sum.Retained[t.Processor]++
+		case t.Item != 0:
+			sum.Digests = append(sum.Digests, s.Items[t.Item-1].Digest)
+			if t.Outcome == AlreadyAbsent {
+				sum.Absent++
+			}
+		}
+	}
+	return sum
+}
+
+// erasureEntry starts the entry for a completion or a failure.
+func (c *Case) erasureEntry(result, phase string) Entry {
+	entry := Entry{Kind: c.Purpose + "_erasure", Result: result, Case: snapshot(c)}
+	switch {
+	case c.Trigger == TriggerSoftDelete && c.Full:
+		entry.Kind, entry.Phase = KindPersonErasure, phase
+	case c.Full:
+		entry.Kind = KindFullErasure
+	}
+	return entry
+}
+
+// Complete closes every case that has begun and has no work left, and with it the cases that
+// it covers. It returns their numbers.
+func (s *Subject) Complete(env Env) (completed []int) {
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		if !c.Open() || c.BegunAt == 0 || !s.finished(env.Policy, c) {
+			continue
+		}
+		for j := range s.Cases {
+			if other := &s.Cases[j]; s.Covers(env.Policy, c, other) {
+				s.adopt(env, other, func(target Target) (Task, bool) { return s.taskOf(c, target) })
+				s.complete(env, other, c.ID)
+				completed = append(completed, other.No)
+			}
+		}
+		s.complete(env, c, "")
+		completed = append(completed, c.No)
+	}
+	return completed
+}
+
+func (s *Subject) finished(p *Policy, c *Case) bool {
+	work := s.work(p, c)
+	return len(openProcessors(work)) == 0 && !s.exempt(c, work) && !s.ChainBroken
+}
+
+func (s *Subject) taskOf(c *Case, target Target) (Task, bool) {
+	at := slices.IndexFunc(s.Tasks, func(t Task) bool {
+		return t.Case == c.No && t.Item == target.Item && t.Processor == target.Processor
+	})
+	if at < 0 {
+		return Task{}, false
+	}
+	return s.Tasks[at], true
+}
+
+// Covers reports whether completing c leaves another open case nothing to erase. That case then
+// completes too, whatever its wait and approvals, or it would go overdue over data that is gone.
+func (s *Subject) Covers(p *Policy, c, other *Case) bool {
+	if other == c || !other.Open() || c.Cause == CauseReappeared || !c.Full && (other.Full || other.Purpose != c.Purpose) {
+		return false
+	}
+	if k := consentAt(s.Consents(other.Purpose), other.Through); k != nil && other.Cause != CauseReappeared && !c.coversConsent(k) {
+		return false
+	}
+	work, ours := s.work(p, other), map[Target]bool{}
+	for _, u := range s.work(p, c) {
+		// What c finished before the other's data came back says nothing about that data.
+		ours[u.target()] = !u.held && (other.Cause != CauseReappeared || !u.done() || u.task.DoneAt >= other.StartedAt)
+	}
+	return !s.exempt(other, work) && !slices.ContainsFunc(work, func(u unit) bool { return !u.done() && !ours[u.target()] })
+}
+
+func (s *Subject) complete(env Env, c *Case, erasedBy string) {
+	work := s.work(env.Policy, c)
+	if k := consentAt(s.Consents(c.Purpose), c.Through); c.Cause == CauseExpiry && k != nil {
+		// The consent ends where its clock ran out, so that only a later grant starts another.
+		if c.Through = max(k.GrantedAt, c.StartedAt); !k.spans(c.Through) {
+			c.Through = k.GrantedAt
+		}
+	}
+	s.close(env, c, StatusComplete)
+	entry := c.erasureEntry(ResultErased, PhaseErased)
+	entry.Names, entry.Summary, entry.ErasedBy = s.approvers(c, work), s.Summarize(c), erasedBy
+	for i := range work {
+		if work[i].task.Outcome.Gone() {
+			entry.Processors = include(entry.Processors, work[i].processor)
+		}
+	}
+	if c.erasesPerson() && erasedBy == "" {
+		if s.ScrubbedAt == 0 {
+			s.ScrubbedAt = env.Now
+		}
+		for i := range s.Notes {
+			s.Notes[i].Text.Cleared = true
+		}
+		s.answerErasureRequests(env, entry.Summary)
+	}
+	s.log(entry)
+}

@@ -1,0 +1,204 @@
+package lifecycle
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Fact is a dated grant, withdrawal, activity, soft delete or reversal. Consents are derived
+// from the facts in order of At, so the order in which they arrive makes no difference.
+type Fact struct {
+	No      int
+	Type    EventType
+	Purpose string
+	At      Time
+	Until   Time // a grant's explicit retention_until
+	Case    int  // the case that this fact opened
+
+	// One of these is set on the last grant of a consent that may yet expire, so that the store
+	// can find it by index: its explicit end, or else the start of its retention period.
+	WatchUntil Time
+	WatchFrom  Time
+}
+
+// Consent is a grant with its renewals: a grant that follows another with no withdrawal or
+// erasure between them extends the same consent.
+type Consent struct {
+	Purpose        string
+	GrantedAt      Time // the latest grant; none for a withdrawal with no known grant
+	RetentionUntil Time
+	LastActivityAt Time
+	WithdrawnAt    Time
+	EndedAt        Time // by withdrawal, request or erasure
+
+	from, until       Time // it holds the items from `from` up to `until`; zero is unbounded
+	grant, withdrawal int  // facts
+}
+
+func (k *Consent) spans(at Time) bool { return at >= k.from && (k.until == 0 || at < k.until) }
+
+func (k *Consent) activeAt() Time { return max(k.GrantedAt, k.LastActivityAt) }
+
+// Expiry is when the consent's retention ends under the policy, or none.
+func (k *Consent) Expiry(p *Policy) Time {
+	retain := p.Purposes[k.Purpose].Retain
+	if k.RetentionUntil != 0 || k.GrantedAt == 0 || retain.IsZero() {
+		return k.RetentionUntil
+	}
+	return retain.After(k.activeAt(), p.Zone)
+}
+
+func (s *Subject) addFact(fact Fact) *Fact {
+	fact.No = len(s.Facts) + 1
+	s.Facts = append(s.Facts, fact)
+	return &s.Facts[fact.No-1]
+}
+
+// Purposes lists, in order, the purposes that a fact, item or case of the subject names.
+func (s *Subject) Purposes() []string {
+	names := s.consentPurposes()
+	for i := range s.Items {
+		names = include(names, s.Items[i].Purpose)
+	}
+	for i := range s.Cases {
+		names = include(names, s.Cases[i].Purpose)
+	}
+	return names
+}
+
+func (s *Subject) consentPurposes() (names []string) {
+	for i := range s.Facts {
+		names = include(names, s.Facts[i].Purpose)
+	}
+	return names
+}
+
+// include adds a name to a sorted set.
+func include(set []string, name string) []string {
+	if at, found := slices.BinarySearch(set, name); !found && name != "" {
+		return slices.Insert(set, at, name)
+	}
+	return set
+}
+
+// Consents returns a purpose's consents, oldest first.
+func (s *Subject) Consents(purpose string) []Consent {
+	var consents []Consent
+	for _, fact := range s.timeline(purpose) {
+		last := len(consents) - 1
+		switch {
+		case fact.Type == Activity && last < 0:
+			continue
+		case fact.Type == ConsentGranted && (last < 0 || consents[last].EndedAt != 0):
+			if last >= 0 {
+				consents[last].until = fact.At
+			}
+			consents = append(consents, Consent{Purpose: purpose, from: fact.At})
+		case last < 0:
+			consents = append(consents, Consent{Purpose: purpose})
+		}
+		k := &consents[len(consents)-1]
+		switch fact.Type {
+		case ConsentGranted:
+			k.GrantedAt, k.RetentionUntil, k.grant = fact.At, fact.Until, fact.No
+		case Activity:
+			k.LastActivityAt = fact.At
+		default:
+			k.EndedAt = cmp.Or(k.EndedAt, fact.At)
+			if fact.Type == ConsentWithdrawn && k.WithdrawnAt == 0 {
+				k.WithdrawnAt, k.withdrawal = fact.At, fact.No
+			}
+		}
+	}
+	return consents
+}
+
+// timeline is a purpose's facts in order, with the cases that end a consent among them.
+func (s *Subject) timeline(purpose string) []Fact {
+	facts := make([]Fact, 0, 4)
+	for i := range s.Facts {
+		if s.Facts[i].Purpose == purpose {
+			facts = append(facts, s.Facts[i])
+		}
+	}
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		ends := c.Cause == CauseRequest && c.Status != StatusCancelled || c.Cause == CauseExpiry && c.Status == StatusComplete
+		if ends && !c.Full && c.Purpose == purpose {
+			facts = append(facts, Fact{Type: ErasureRequested, At: c.Through})
+		}
+	}
+	slices.SortStableFunc(facts, func(a, b Fact) int {
+		return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.Type.Rank(), b.Type.Rank()))
+	})
+	return facts
+}
+
+// consentAt returns the consent that an item or case of that time belongs to, or nil.
+func consentAt(consents []Consent, at Time) *Consent {
+	for i := range consents {
+		if consents[i].spans(at) {
+			return &consents[i]
+		}
+	}
+	return nil
+}
+
+// LastConsent returns the purpose's newest consent, or nil.
+func (s *Subject) LastConsent(purpose string) *Consent {
+	if consents := s.Consents(purpose); len(consents) > 0 {
+		return &consents[len(consents)-1]
+	}
+	return nil
+}
+
+// anyConsent reports whether match holds for a granted consent of any purpose.
+func (s *Subject) anyConsent(match func(*Consent) bool) bool {
+	for _, purpose := range s.consentPurposes() {
+		for _, k := range s.Consents(purpose) {
+			if k.GrantedAt != 0 && match(&k) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// LastCase returns the newest case that covers the consent, is not cancelled and matches, or nil.
+func (s *Subject) LastCase(k *Consent, match func(*Case) bool) *Case {
+	for i := len(s.Cases) - 1; i >= 0; i-- {
+		if c := &s.Cases[i]; c.Status != StatusCancelled && c.coversConsent(k) && match(c) {
+			return c
+		}
+	}
+	return nil
+}
+
+// Access says why the subject's data may not be used for a purpose, or is empty if it may.
+// It reads only the head, the facts and the cases.
+func (s *Subject) Access(p *Policy, purpose string, now Time) string {
+	switch {
+	case s.ScrubbedAt != 0:
+		return "erased"
+	case s.DeletedAt != 0:
+		return "soft_deleted"
+	}
+	k := s.LastConsent(purpose)
+	if k == nil {
+		k = &Consent{Purpose: purpose}
+	}
+	requested := s.LastCase(k, func(c *Case) bool { return c.Cause == CauseRequest })
+	switch expiry := k.Expiry(p); {
+	case requested != nil && !requested.Open():
+		return "erased"
+	case k.WithdrawnAt != 0:
+		return "consent_withdrawn"
+	case requested != nil:
+		return "erasure_requested"
+	case k.GrantedAt == 0:
+		return "no_consent"
+	case k.EndedAt != 0 || expiry != 0 && expiry <= now:
+		return "expired"
+	}
+	return ""
+}

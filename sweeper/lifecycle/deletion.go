@@ -1,0 +1,194 @@
+package lifecycle
+
+import (
+	"errors"
+	"slices"
+)
+
+func (s *Subject) lastReversal() (at Time) {
+	for _, f := range s.Facts {
+		if f.Type == SoftDeleteReversed {
+			at = max(at, f.At)
+		}
+	}
+	return at
+}
+
+// reversed reports whether a reversal comes after the soft delete. Equal times go by arrival.
+func (s *Subject) reversed(deletion *Fact) bool {
+	return slices.ContainsFunc(s.Facts, func(f Fact) bool {
+		return f.Type == SoftDeleteReversed && (f.At > deletion.At || f.At == deletion.At && f.No > deletion.No)
+	})
+}
+
+func (s *Subject) refuseLaterConsent(at Time) error {
+	for _, f := range s.Facts {
+		if f.Type == ConsentGranted && f.At > at {
+			return Refuse(CodeLaterConsent, "consent for %s was granted later, at %s; if the subject must still go, report that with today's date", f.Purpose, f.At)
+		}
+	}
+	return nil
+}
+
+func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
+	if e.Origin != "" && e.At <= s.lastReversal() {
+		e.At = max(env.Now, s.lastReversal()) // the old date came back: the grace period starts again
+	}
+	entry.Kind, entry.Phase = KindPersonErasure, PhaseSoftDelete
+	stands := e.At >= s.lastReversal() && s.ScrubbedAt == 0
+	if stands && s.DeletedAt == 0 {
+		if err := s.refuseLaterConsent(e.At); err != nil {
+			return 0, err
+		}
+		if pending := s.pendingAccessRequest(); pending != nil {
+			refusal := Refuse(CodeRequestPending, "%s %s is pending; answer or cancel it first", pending.Kind, pending.ID)
+			refusal.Request = pending.ID
+			return 0, refusal
+		}
+	}
+	s.log(*entry)
+	if !stands || s.DeletedAt != 0 && s.refuseLaterConsent(e.At) != nil {
+		return 0, nil
+	}
+	fact := s.addFact(Fact{Type: SoftDeleted, At: e.At}).No
+	if s.DeletedAt == 0 {
+		s.DeletedAt, s.DeletedOrigin = e.At, e.Origin
+	}
+	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }); c != nil {
+		return c.No, nil
+	}
+	return s.openSoftDelete(env, &s.Facts[fact-1]), nil
+}
+
+func (s *Subject) openSoftDelete(env Env, fact *Fact) int {
+	fact.Case = s.openAndLog(env, Case{Trigger: TriggerSoftDelete, Cause: CauseSoftDelete, Full: true, StartedAt: fact.At}).No
+	return fact.Case
+}
+
+func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Damage, error) {
+	if s.ScrubbedAt != 0 {
+		return Damage{}, Refuse(CodeAlreadyErased, "the subject was erased at %s; a person who returns needs a new id", s.ScrubbedAt)
+	}
+	if e.Origin != "" {
+		// A state row undoes the soft delete whatever the two clocks say.
+		for _, f := range s.Facts {
+			if f.Type == SoftDeleted {
+				e.At = max(e.At, f.At)
+			}
+		}
+	} else {
+		s.DeletedOrigin = ""
+	}
+	s.addFact(Fact{Type: SoftDeleteReversed, At: e.At})
+	entry.Kind, entry.Phase = KindPersonErasure, PhaseReversed
+	s.log(*entry)
+
+	var standing *Fact
+	var damage Damage
+	for i := range s.Facts {
+		f := &s.Facts[i]
+		switch {
+		case f.Type != SoftDeleted:
+		case !s.reversed(f):
+			if standing == nil || f.At < standing.At {
+				standing = f
+			}
+		case f.Case != 0 && s.Cases[f.Case-1].Open() && s.Cases[f.Case-1].Cause == CauseSoftDelete:
+			s.cancel(env, &s.Cases[f.Case-1], Entry{Reason: PhaseReversed})
+			damage = s.damage(func(t *Task) bool { return t.Case == f.Case })
+		}
+	}
+	if s.DeletedAt = 0; standing != nil {
+		s.DeletedAt = standing.At
+		if standing.Case == 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) == nil {
+			s.openSoftDelete(env, standing)
+		}
+	}
+	return damage, nil
+}
+
+func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
+	full := e.Purpose == ""
+	if full && s.ScrubbedAt == 0 {
+		if err := s.refuseLaterConsent(e.At); err != nil {
+			return 0, err
+		}
+	}
+	entry.Note, entry.Trigger = e.Evidence, e.Trigger
+	if s.ScrubbedAt != 0 && !slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() }) {
+		entry.Result = ResultAlreadyErased
+		s.log(*entry)
+		return 0, nil
+	}
+	s.log(*entry)
+	k := consentAt(s.Consents(e.Purpose), e.At)
+	c := s.firstOpen(func(c *Case) bool {
+		return c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose && c.StartedAt <= e.At &&
+			e.DeadlineAt == 0 && (full || k != nil && c.coversConsent(k))
+	})
+	if c == nil {
+		c = s.openAndLog(env, Case{Trigger: e.Trigger, Cause: CauseRequest, Purpose: e.Purpose, Full: full, StartedAt: e.At, DeadlineAt: e.DeadlineAt})
+	}
+	s.addNote(env, "evidence", c.No, e.Evidence)
+	return c.No, nil
+}
+
+// Order is two people's instruction to erase at once.
+type Order struct {
+	Purpose  string // empty for a full erasure
+	Trigger  string
+	Operator string
+	Witness  string
+	Evidence string
+}
+
+// Order opens a case with no wait, or takes over an open one for the same data, and records both
+// approvals. It returns nil if the data is already erased.
+func (s *Subject) Order(env Env, order Order) (*Case, error) {
+	names := []string{order.Operator, order.Witness}
+	c := s.firstOpen(func(c *Case) bool { return c.Scope() == order.Purpose && c.Cause != CauseReappeared })
+	if c == nil && s.erased(order.Purpose) {
+		kind := KindFullErasure
+		if order.Purpose != "" {
+			kind = order.Purpose + "_erasure"
+		}
+		s.log(Entry{Kind: kind, Result: ResultAlreadyErased, Trigger: order.Trigger, Names: names, Note: order.Evidence})
+		return nil, nil
+	}
+	through := env.Now
+	for _, f := range s.Facts {
+		through = max(through, f.At)
+	}
+	entry := Entry{Kind: string(ErasureRequested), Names: names, Note: order.Evidence}
+	if c == nil {
+		c = s.open(env, Case{Trigger: order.Trigger, Cause: CauseRequest, Purpose: order.Purpose, Full: order.Purpose == "", StartedAt: env.Now, EraseAfter: env.Now})
+	} else {
+		entry.Reason = "took_over_" + c.Trigger
+		c.Trigger, c.Cause, c.EraseAfter = order.Trigger, CauseRequest, min(c.EraseAfter, env.Now)
+	}
+	c.Through, c.ApprovalsNeeded = through, max(2, env.Policy.Trigger(order.Trigger).Approvals)
+	entry.Case = snapshot(c)
+	s.log(entry)
+	s.addNote(env, "evidence", c.No, order.Evidence)
+	for _, name := range names {
+		var refusal *Refusal
+		if err := s.Approve(env, c, name, ""); errors.As(err, &refusal) && refusal.Code != CodeSameApprover {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+// erased reports whether a purpose, or with none the subject, was erased and has nothing left.
+func (s *Subject) erased(purpose string) bool {
+	concerns := func(other string) bool { return purpose == "" || other == "" || other == purpose }
+	if slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() && concerns(item.Purpose) }) ||
+		s.firstOpen(func(c *Case) bool { return c.Cause == CauseReappeared && concerns(c.Scope()) }) != nil {
+		return false
+	}
+	if s.ScrubbedAt != 0 || purpose == "" {
+		return s.ScrubbedAt != 0
+	}
+	k := s.LastConsent(purpose)
+	return k != nil && s.LastCase(k, func(c *Case) bool { return !c.Open() }) != nil
+}

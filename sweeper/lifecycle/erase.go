@@ -1,0 +1,280 @@
+package lifecycle
+
+import (
+	"encoding/json"
+	"slices"
+	"time"
+)
+
+// Begin records the intent for every target of the case that has none and is not held.
+// The caller has had Erase from Decide.
+func (s *Subject) Begin(env Env, c *Case) {
+	work := s.work(env.Policy, c)
+	entry := Entry{Kind: KindIntent, Names: s.approvers(c, work)}
+	var tasks []Task
+	for i := range work {
+		if u := &work[i]; u.task == nil && !u.held {
+			tasks = append(tasks, Task{No: len(s.Tasks) + len(tasks) + 1, Case: c.No, Processor: u.processor, Item: u.target().Item})
+			entry.Processors = include(entry.Processors, u.processor)
+			if u.item != nil {
+				entry.Items++
+			}
+		}
+	}
+	if len(tasks) == 0 && c.BegunAt != 0 {
+		return
+	}
+	s.Tasks = append(s.Tasks, tasks...)
+	if c.BegunAt == 0 {
+		c.BegunAt = env.Now
+	}
+	s.refreshCase(env, c)
+	entry.Case = snapshot(c)
+	s.log(entry)
+}
+
+// Claim is a worker's bid for tasks in one processor.
+type Claim struct {
+	Processor string
+	Run       string
+	Worker    string
+	Alive     func(worker string) bool
+	RetryNow  bool // ignore backoff
+	Limit     int
+}
+
+// Lease is the right to work on one task until it is settled or its worker dies.
+type Lease struct {
+	Task  int
+	Item  int
+	Fence int
+}
+
+// Lease takes the ready tasks of cases that have begun and that Decide allows. It also says
+// whether more would be ready once these are settled.
+func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, more bool) {
+	taken := map[int]string{}
+	for i := range s.Tasks {
+		if t := &s.Tasks[i]; t.Processor == claim.Processor && t.Worker != "" && claim.Alive(t.Worker) {
+			taken[t.Item] = t.Worker
+		}
+	}
+	for _, c := range cases {
+		work := s.work(env.Policy, c)
+		if !c.Open() || behind(env.Policy, work, claim.Processor) {
+			continue
+		}
+		for i := range work {
+			u, t := &work[i], work[i].task
+			if u.processor != claim.Processor || t == nil || u.done() || u.held {
+				continue
+			}
+			switch worker, busy := taken[t.Item]; {
+			case busy:
+				more = more || worker == claim.Worker && t.Worker == "" && len(leases) > 0
+			case u.item == nil && s.Shares(env.Policy, c, u.processor):
+				t.finish(env, RetainedShared)
+			case env.Policy.Processors[u.processor].Manual:
+			case t.Failure != "" && (t.Run == claim.Run || !claim.RetryNow && t.RetryAt > env.Now):
+			case len(leases) >= claim.Limit:
+				more = true
+			default:
+				t.Run, t.Worker, t.Fence = claim.Run, claim.Worker, s.Revision+1
+				taken[t.Item] = claim.Worker
+				leases = append(leases, Lease{t.No, t.Item, t.Fence})
+			}
+		}
+	}
+	return leases, more
+}
+
+// Permitted returns the leases that still hold and whose tasks may still be erased. The engine
+// asks just before it deletes.
+func (s *Subject) Permitted(p *Policy, leases []Lease, when Conditions) (permitted []Lease) {
+	allowed, seen := map[int]bool{}, map[int]bool{}
+	for _, lease := range leases {
+		t := &s.Tasks[lease.Task-1]
+		if c := &s.Cases[t.Case-1]; !seen[c.No] && c.Open() {
+			seen[c.No] = true
+			if work := s.work(p, c); decide(p, s, c, work, when).Action == Erase {
+				for i := range work {
+					if u := &work[i]; u.task != nil && !u.done() && !u.held && (u.item != nil || !s.Shares(p, c, u.processor)) {
+						allowed[u.task.No] = true
+					}
+				}
+			}
+		}
+		if allowed[t.No] && t.Fence == lease.Fence {
+			permitted = append(permitted, lease)
+		}
+	}
+	return permitted
+}
+
+// Attempt is what became of a lease. With neither an outcome nor a failure it was not tried.
+type Attempt struct {
+	Lease
+	Outcome    Outcome
+	Count      int
+	Steps      map[string]int
+	Note       string
+	Failure    string
+	Detail     string
+	RetryAfter time.Duration
+	Jitter     float64 // from 0 to 1
+}
+
+// Backoff is the pause after a number of failed attempts: from about 30 seconds, doubling up to about an hour.
+func Backoff(attempts int, jitter float64) time.Duration {
+	pause := min(30*time.Second<<min(max(attempts-1, 0), 7), time.Hour)
+	return time.Duration(float64(pause) * (0.75 + jitter/2))
+}
+
+// Settle records attempts and frees their leases. An attempt whose lease was taken over is dropped.
+func (s *Subject) Settle(env Env, attempts []Attempt) {
+	var finished []int
+	failed, late := map[int]*Task{}, map[int]int{}
+	for i := range attempts {
+		a := &attempts[i]
+		t := &s.Tasks[a.Task-1]
+		if t.Fence != a.Fence || t.Worker == "" {
+			continue
+		}
+		if t.Worker = ""; t.Outcome != "" || a.Outcome == "" && a.Failure == "" {
+			continue
+		}
+		t.Attempts++
+		t.add(a)
+		if a.Outcome == "" {
+			if t.Failure != a.Failure {
+				failed[t.Case] = t
+			}
+			t.Failure, t.Detail = a.Failure, a.Detail
+			t.RetryAt = env.Now.Add(max(Backoff(t.Attempts, a.Jitter), a.RetryAfter))
+			continue
+		}
+		if t.finish(env, a.Outcome); t.Outcome == AlreadyAbsent && t.Count > 0 {
+			t.Outcome = Deleted // an earlier attempt erased it, and its look failed
+		}
+		finished = append(finished, t.No)
+		if t.Outcome.Gone() && s.Cases[t.Case-1].Status == StatusCancelled {
+			late[t.Case]++
+		}
+	}
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		if t := failed[c.No]; t != nil && c.Open() {
+			entry := c.erasureEntry(ResultFailed, PhaseFailed)
+			entry.Processors, entry.Reason, entry.Failure = []string{t.Processor}, FailureReason(t.Processor), t.Failure
+			s.log(entry)
+		}
+		if late[c.No] > 0 {
+			s.log(Entry{Kind: KindStopped, Case: snapshot(c), Items: late[c.No]})
+		}
+	}
+	s.share(env, finished)
+}
+
+// FailureReason is the reason that users see for a failed task.
+func FailureReason(processor string) string { return processor + "_delete_failed" }
+
+func (t *Task) add(a *Attempt) {
+	t.Count += a.Count
+	if a.Note != "" {
+		t.Note = a.Note
+	}
+	if len(a.Steps) > 0 {
+		steps := t.StepCounts()
+		for name, n := range a.Steps {
+			steps[name] += n
+		}
+		text, _ := json.Marshal(steps) // a map of ints cannot fail
+		t.Steps = string(text)
+	}
+}
+
+// StepCounts decodes Steps.
+func (t *Task) StepCounts() map[string]int {
+	steps := map[string]int{}
+	if t.Steps != "" {
+		_ = json.Unmarshal([]byte(t.Steps), &steps) // written by add alone
+	}
+	return steps
+}
+
+func (t *Task) finish(env Env, outcome Outcome) {
+	t.Outcome, t.DoneAt, t.Failure, t.Detail, t.RetryAt = outcome, env.Now, "", "", 0
+}
+
+// share lets finished item tasks count for every open case that covers their items.
+func (s *Subject) share(env Env, finished []int) {
+	results := make(map[int]Task, len(finished))
+	for _, no := range finished {
+		if t := s.Tasks[no-1]; t.Item != 0 {
+			results[t.Item] = t
+		}
+	}
+	for i := range s.Cases {
+		if c := &s.Cases[i]; c.Open() && len(s.Cases) > 1 {
+			s.adopt(env, c, func(target Target) (Task, bool) {
+				t, ok := results[target.Item]
+				return t, ok && (t.Outcome.Gone() || !c.erasesPerson())
+			})
+		}
+	}
+	for item, t := range results {
+		if s.Items[item-1].State = ItemErased; !t.Outcome.Gone() {
+			s.Items[item-1].State = ItemRetained
+		}
+	}
+}
+
+// adopt finishes the open work of a case with the results of another's tasks.
+func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
+	var added []Task
+	for _, u := range s.work(env.Policy, c) {
+		from, ok := result(u.target())
+		if !ok || u.done() {
+			continue
+		}
+		t := u.task
+		if t == nil {
+			added = append(added, Task{No: len(s.Tasks) + len(added) + 1, Case: c.No, Processor: from.Processor, Item: from.Item})
+			t = &added[len(added)-1]
+		}
+		t.finish(env, from.Outcome)
+		t.Count, t.Steps, t.Note = from.Count, from.Steps, from.Note
+	}
+	s.Tasks = append(s.Tasks, added...)
+}
+
+// Confirm closes a case's tasks in a manual processor on a person's word. The caller has had
+// Erase from Decide and has called Begin.
+func (s *Subject) Confirm(env Env, c *Case, processor, name string, shared func(*Item) bool) error {
+	work := s.work(env.Policy, c)
+	if behind(env.Policy, work, processor) {
+		return Refuse(ReasonWaiting, "%s comes after processors that have not finished case %s", processor, c.ID)
+	}
+	var finished []int
+	for _, u := range work {
+		if u.processor != processor || u.task == nil || u.done() || u.held {
+			continue
+		}
+		u.task.Attempts++
+		if u.item == nil && s.Shares(env.Policy, c, processor) || u.item != nil && shared(u.item) {
+			u.task.finish(env, RetainedShared)
+		} else if u.task.finish(env, Deleted); u.item != nil {
+			u.task.Count = 1
+		}
+		finished = append(finished, u.task.No)
+	}
+	if len(finished) == 0 {
+		if slices.ContainsFunc(work, func(u unit) bool { return u.processor == processor && u.held }) {
+			return Refuse(ReasonOnHold, "a hold keeps what case %s has in %s", c.ID, processor)
+		}
+		return Refuse(CodeNothingToDo, "case %s has no open task in %s", c.ID, processor)
+	}
+	s.log(Entry{Kind: KindConfirmed, Case: snapshot(c), Names: []string{name}, Processors: []string{processor}})
+	s.share(env, finished)
+	return nil
+}

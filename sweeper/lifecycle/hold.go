@@ -1,0 +1,126 @@
+package lifecycle
+
+import "slices"
+
+// Hold is a legal reason to keep a subject's data, or that of one purpose.
+type Hold struct {
+	No         int
+	Name       string
+	Purpose    string
+	Basis      string
+	Authority  string
+	PlacedAt   Time
+	ReviewAt   Time
+	ReleasedAt Time
+	ReleasedBy string
+}
+
+func (s *Subject) anyHold(match func(*Hold) bool) bool {
+	return slices.ContainsFunc(s.Holds, func(h Hold) bool { return h.ReleasedAt == 0 && match(&h) })
+}
+
+// held reports whether a hold covers all of a purpose. With no purpose, it asks about the whole subject.
+func (s *Subject) held(purpose string) bool {
+	return s.anyHold(func(h *Hold) bool { return h.Purpose == "" || h.Purpose == purpose })
+}
+
+// heldIn reports whether a held purpose may have data in the processor.
+func (s *Subject) heldIn(p *Policy, processor string) bool {
+	return s.anyHold(func(h *Hold) bool {
+		return p.mayUse(h.Purpose, processor) || slices.ContainsFunc(s.Items, func(item Item) bool {
+			return item.Present() && item.Purpose == h.Purpose && item.Processor == processor
+		})
+	})
+}
+
+// markHeld marks the open work that a hold stops, and the work that must come after it.
+func (s *Subject) markHeld(p *Policy, c *Case, work []unit) {
+	if !c.Open() || !s.anyHold(func(*Hold) bool { return true }) {
+		return
+	}
+	var stopped []string
+	for i := range work {
+		switch u := &work[i]; {
+		case u.done():
+		case u.item != nil:
+			u.held = s.held(u.item.Purpose)
+		default:
+			u.held = s.held(c.Scope()) || s.heldIn(p, u.processor) && !s.inUse(p, c, u.processor)
+		}
+		if work[i].held {
+			stopped = include(stopped, work[i].processor)
+		}
+	}
+	for i := range work {
+		if u := &work[i]; !u.done() && !u.held {
+			u.held = p.anyBefore(u.processor, func(earlier string) bool { return slices.Contains(stopped, earlier) })
+		}
+	}
+}
+
+// exempt reports whether holds leave the case nothing to do.
+func (s *Subject) exempt(c *Case, work []unit) bool {
+	open, held := 0, 0
+	for i := range work {
+		if !work[i].done() {
+			open++
+		}
+		if work[i].held {
+			held++
+		}
+	}
+	if open > 0 {
+		return held == open
+	}
+	// Completing a full erasure clears the subject's notes, which a hold keeps too.
+	return (c.Full || c.BegunAt == 0) && s.held(c.Scope())
+}
+
+// placeHold adds a hold, or renews the standing one with the same name and purpose.
+func (s *Subject) placeHold(e *Event, entry *Entry) Damage {
+	at := slices.IndexFunc(s.Holds, func(h Hold) bool { return h.ReleasedAt == 0 && h.Name == e.Hold && h.Purpose == e.Purpose })
+	if at < 0 {
+		at = len(s.Holds)
+		s.Holds = append(s.Holds, Hold{No: at + 1, Name: e.Hold, Purpose: e.Purpose, PlacedAt: e.At})
+	}
+	hold := &s.Holds[at]
+	hold.Basis, hold.Authority, hold.ReviewAt = e.Basis, e.Authority, e.ReviewAt
+	entry.Hold = snapshot(hold)
+	s.log(*entry)
+	return s.damage(func(t *Task) bool {
+		if t.Item != 0 {
+			return e.Purpose == "" || s.Items[t.Item-1].Purpose == e.Purpose
+		}
+		c := &s.Cases[t.Case-1]
+		return e.Purpose == "" || c.Full || c.Purpose == e.Purpose
+	})
+}
+
+func (s *Subject) releaseHold(env Env, e *Event, entry *Entry) error {
+	matches := func(h *Hold) bool { return h.ReleasedAt == 0 && h.Name == e.Hold && h.PlacedAt <= e.At }
+	if !s.anyHold(matches) {
+		return Refuse(CodeUnknownHold, "no hold named %q stood at %s", e.Hold, e.At)
+	}
+	var exempt []*Case
+	for i := range s.Cases {
+		if c := &s.Cases[i]; c.Open() && s.exempt(c, s.work(env.Policy, c)) {
+			exempt = append(exempt, c)
+		}
+	}
+	since := e.At
+	for i := range s.Holds {
+		if hold := &s.Holds[i]; matches(hold) {
+			hold.ReleasedAt, hold.ReleasedBy, since = e.At, e.Authority, min(since, hold.PlacedAt)
+			entry.Hold = snapshot(hold)
+			s.log(*entry)
+		}
+	}
+	for _, c := range exempt {
+		deadline := env.Policy.Trigger(c.Trigger).Deadline.Deadline(e.At, env.Policy.Zone)
+		if previous := c.DeadlineAt; previous >= since && deadline > previous {
+			c.DeadlineAt = deadline
+			s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: string(HoldReleased), PreviousDeadline: previous})
+		}
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package lifecycle
+
+import (
+	"slices"
+	"strings"
+)
+
+// Erased lists the targets that a complete case found gone and that can be looked at again: not
+// what a person confirmed, what has lost its ref, or a subject id that is in use again.
+func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
+	if c.Status != StatusComplete {
+		return nil
+	}
+	for _, u := range s.work(p, c) {
+		processor, configured := p.Processors[u.processor]
+		switch {
+		case !u.done() || !u.task.Outcome.Gone() || !configured || processor.Manual:
+		case u.item != nil && u.item.Ref.Cleared:
+		case u.item == nil && (!processor.BySubject || s.Shares(p, c, u.processor)):
+		default:
+			targets = append(targets, u.target())
+		}
+	}
+	return targets
+}
+
+// Sighting is erased data that was seen again. An item comes with its ref.
+type Sighting struct {
+	Target
+	Ref string
+}
+
+// Reappear opens a case for what came back of a complete case, unless an open case already
+// covers it or an operator chose to keep it.
+func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
+	draft := Case{Trigger: TriggerReappeared, Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full, StartedAt: env.Now}
+	var processors []string
+	var items []Item
+	for _, seen := range sightings {
+		if seen.Item == 0 {
+			if !s.answeredFor(env.Policy, from, seen.Processor) {
+				processors = include(processors, seen.Processor)
+			}
+		} else if old := s.Items[seen.Item-1]; !s.anyItem(old.Digest, (*Item).Present) {
+			old.Ref, old.Reappeared = Personal{Text: seen.Ref}, len(s.Cases)+1
+			items = append(items, *s.addItem(old))
+		}
+	}
+	if len(processors) == 0 && len(items) == 0 {
+		return nil
+	}
+	draft.Only = strings.Join(processors, ",")
+	c := s.open(env, draft)
+	for _, item := range items {
+		processors = include(processors, item.Processor)
+	}
+	s.log(Entry{Kind: KindCaseOpened, Case: snapshot(c), Reason: TriggerReappeared, Processors: processors, Items: len(items)})
+	return c
+}
+
+// answeredFor reports whether data under the subject's id in a processor needs no new case.
+func (s *Subject) answeredFor(p *Policy, from *Case, processor string) bool {
+	return s.Shares(p, from, processor) || slices.ContainsFunc(s.Cases, func(c Case) bool {
+		if c.Open() {
+			return slices.ContainsFunc(s.work(p, &c), func(u unit) bool { return u.item == nil && u.processor == processor && !u.done() })
+		}
+		return c.No > from.No && c.CancelledBy != "" && slices.Contains(strings.Split(c.Only, ","), processor)
+	})
+}
+
+// Forget ends a closed case's backup window, and clears the refs that no other case still needs.
+func (s *Subject) Forget(c *Case) {
+	c.Rechecking = false
+	needed := make([]bool, len(s.Items)+1)
+	for _, t := range s.Tasks {
+		if other := &s.Cases[t.Case-1]; other.Open() || other.Rechecking {
+			needed[t.Item] = true
+		}
+	}
+	fullAhead := s.firstOpen((*Case).erasesPerson) != nil
+	for i := range s.Items {
+		if item := &s.Items[i]; !item.Present() && !needed[item.No] && (item.State != ItemRetained || !fullAhead) {
+			item.Ref.Cleared = true
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package lifecycle
+
+import "slices"
+
+// watched reports whether nothing but its expiry would erase the consent's items.
+func (s *Subject) watched(k *Consent) bool {
+	return k.GrantedAt != 0 && s.ScrubbedAt == 0 && s.LastCase(k, func(c *Case) bool { return !c.Full }) == nil
+}
+
+func (s *Subject) watchExpiry() {
+	for i := range s.Facts {
+		s.Facts[i].WatchUntil, s.Facts[i].WatchFrom = 0, 0
+	}
+	s.anyConsent(func(k *Consent) bool {
+		if grant := &s.Facts[k.grant-1]; s.watched(k) {
+			if grant.WatchUntil = k.RetentionUntil; grant.WatchUntil == 0 {
+				grant.WatchFrom = k.activeAt()
+			}
+		}
+		return false
+	})
+}
+
+// stillExpired reads the expiry of a retention case's consent again. An expiry that has moved
+// later must have had its own wait.
+func (s *Subject) stillExpired(p *Policy, c *Case, now Time) bool {
+	k := consentAt(s.Consents(c.Purpose), c.Through)
+	if k == nil {
+		return false
+	}
+	expiry := k.Expiry(p)
+	return expiry != 0 && expiry <= now && (expiry <= c.StartedAt || expiry+(c.EraseAfter-c.StartedAt) <= now)
+}
+
+// Flag cancels each retention case whose consent is no longer expired, then opens one for each
+// expired consent. It returns the numbers of those cases.
+func (s *Subject) Flag(env Env) (opened, cancelled []int) {
+	for i := range s.Cases {
+		if c := &s.Cases[i]; Decide(env.Policy, s, c, Conditions{Now: env.Now}).Action == Cancel {
+			s.cancel(env, c, Entry{Reason: ReasonNotExpired})
+			cancelled = append(cancelled, c.No)
+		}
+	}
+	s.anyConsent(func(k *Consent) bool {
+		expiry := k.Expiry(env.Policy)
+		if expiry == 0 || expiry > env.Now || !s.watched(k) || s.expiryDismissed(k, expiry) {
+			return false
+		}
+		c := s.open(env, Case{Trigger: TriggerRetention, Cause: CauseExpiry, Purpose: k.Purpose, StartedAt: expiry, Through: k.GrantedAt})
+		s.log(Entry{Kind: KindFlagged, Case: snapshot(c)})
+		opened = append(opened, c.No)
+		return false
+	})
+	return opened, cancelled
+}
+
+// expiryDismissed reports whether an operator cancelled the case for this expiry. A later expiry is flagged anew.
+func (s *Subject) expiryDismissed(k *Consent, expiry Time) bool {
+	return slices.ContainsFunc(s.Cases, func(c Case) bool {
+		return c.Cause == CauseExpiry && c.CancelledBy != "" && c.coversConsent(k) && expiry <= c.StartedAt
+	})
+}

@@ -1,0 +1,197 @@
+// Package lifecycle holds the model and every rule about what is erased and when.
+//
+// It is pure: the time is passed in, and it touches no ledger, processor or clock. The engine
+// loads a Subject, calls its methods, and stores the changed state with the Journal's entries.
+package lifecycle
+
+import "slices"
+
+// Subject is all that is known of one person. Its lists only grow, and the No of a record is
+// its place in its list, from 1.
+type Subject struct {
+	Head
+	Facts     []Fact
+	Items     []Item
+	Cases     []Case
+	Tasks     []Task
+	Holds     []Hold
+	Approvals []Approval
+	Requests  []Request
+	Notes     []Note
+
+	// Journal lists what happened since the subject was loaded. Each entry becomes an audit row.
+	Journal []Entry
+
+	byDigest map[string][]int // places in Items, built when first needed
+}
+
+// Head is the subject's own record.
+type Head struct {
+	ID            string
+	CreatedAt     Time
+	CreatedByKind string
+	CreatedByID   string
+	DeletedAt     Time
+	DeletedOrigin string // the state rows that reported the soft delete, and so may reverse it
+	ScrubbedAt    Time
+	ChainLength   int
+	ChainRoot     string
+	ChainBroken   bool
+	Revision      int // grows with every stored change; zero for a subject not yet stored
+}
+
+// Env is what a change needs from outside.
+type Env struct {
+	Policy *Policy
+	Now    Time
+	NewID  func() string
+}
+
+// ItemState says whether an item still holds its ref.
+type ItemState string
+
+// The states of an item. Only a live item keeps a shared ref from being erased.
+const (
+	ItemLive     ItemState = "live"
+	ItemErasing  ItemState = "erasing"
+	ItemErased   ItemState = "erased"
+	ItemRetained ItemState = "retained"
+)
+
+// Item is one thing in one processor. Its consent follows from At.
+type Item struct {
+	No         int
+	Purpose    string
+	Processor  string
+	Digest     string // keyed, of the processor and the ref
+	At         Time
+	State      ItemState
+	Reappeared int // the case that was opened because this item came back
+	Ref        Personal
+}
+
+// Present reports whether the item is still to be erased.
+func (i *Item) Present() bool { return i.State == ItemLive || i.State == ItemErasing }
+
+// Personal is a text that must leave the ledger one day. The store keeps it apart.
+type Personal struct {
+	ID      int64  // set by the store
+	Text    string // set only on a new record
+	Cleared bool
+}
+
+// Note is personal evidence: an IP address, a reason, a reference to a letter.
+type Note struct {
+	No   int
+	Kind string
+	Case int
+	At   Time
+	Text Personal
+}
+
+// Clone returns a copy that shares nothing that a method changes.
+func (s *Subject) Clone() *Subject {
+	return &Subject{
+		Head: s.Head, Facts: slices.Clone(s.Facts), Items: slices.Clone(s.Items), Cases: slices.Clone(s.Cases),
+		Tasks: slices.Clone(s.Tasks), Holds: slices.Clone(s.Holds), Approvals: slices.Clone(s.Approvals),
+		Requests: slices.Clone(s.Requests), Notes: slices.Clone(s.Notes), Journal: slices.Clone(s.Journal),
+	}
+}
+
+// Case finds a case by its id, or returns nil.
+func (s *Subject) Case(id string) *Case {
+	for i := range s.Cases {
+		if s.Cases[i].ID == id {
+			return &s.Cases[i]
+		}
+	}
+	return nil
+}
+
+func (s *Subject) addItem(item Item) *Item {
+	item.No, item.State = len(s.Items)+1, ItemLive
+	s.Items = append(s.Items, item)
+	if s.byDigest != nil {
+		s.byDigest[item.Digest] = append(s.byDigest[item.Digest], item.No-1)
+	}
+	return &s.Items[item.No-1]
+}
+
+// anyItem reports whether match holds for an item with the digest.
+func (s *Subject) anyItem(digest string, match func(*Item) bool) bool {
+	if len(s.Items) < 32 {
+		return slices.ContainsFunc(s.Items, func(item Item) bool { return item.Digest == digest && match(&item) })
+	}
+	if s.byDigest == nil {
+		s.byDigest = make(map[string][]int, len(s.Items))
+		for i := range s.Items {
+			s.byDigest[s.Items[i].Digest] = append(s.byDigest[s.Items[i].Digest], i)
+		}
+	}
+	return slices.ContainsFunc(s.byDigest[digest], func(i int) bool { return match(&s.Items[i]) })
+}
+
+// addNote keeps personal evidence until the full erasure. After one, only the chain's digest is kept.
+func (s *Subject) addNote(env Env, kind string, caseNo int, text string) {
+	if text != "" && s.ScrubbedAt == 0 {
+		s.Notes = append(s.Notes, Note{No: len(s.Notes) + 1, Kind: kind, Case: caseNo, At: env.Now, Text: Personal{Text: text}})
+	}
+}
+
+// Refresh works out the fields that follow from the others. The engine calls it before it stores a subject.
+func (s *Subject) Refresh(env Env) {
+	for i := range s.Items {
+		if s.Items[i].State == ItemErasing {
+			s.Items[i].State = ItemLive
+		}
+	}
+	for i := range s.Cases {
+		s.refreshCase(env, &s.Cases[i])
+	}
+	s.watchExpiry()
+}
+
+func (s *Subject) refreshCase(env Env, c *Case) {
+	c.Blocker, c.RetryAt = "", 0
+	if !c.Open() {
+		return
+	}
+	work := s.work(env.Policy, c)
+	c.Blocker = s.veto(env.Policy, c, work)
+	switch {
+	case c.Blocker == ReasonOnHold:
+		c.Status = StatusExempt
+	case c.BegunAt != 0:
+		c.Status = StatusInProgress
+	default:
+		c.Status = StatusPending
+	}
+	if c.Blocker != "" {
+		return
+	}
+	for _, w := range work {
+		if w.task == nil || w.done() || w.held {
+			continue
+		}
+		if w.item != nil && w.item.Present() {
+			w.item.State = ItemErasing
+		}
+		if w.task.Failure != "" {
+			c.Blocker = ReasonFailing
+			if c.RetryAt == 0 || w.task.RetryAt < c.RetryAt {
+				c.RetryAt = w.task.RetryAt
+			}
+		} else if c.Blocker == "" && env.Policy.Processors[w.processor].Manual {
+			c.Blocker = ReasonManual
+		}
+	}
+}
+
+// Failing counts, by processor, the tasks that failed and that a run would try again.
+func (s *Subject) Failing(visit func(processor string)) {
+	for i := range s.Tasks {
+		if t := &s.Tasks[i]; t.Failure != "" && t.Outcome == "" && s.Cases[t.Case-1].Blocker == ReasonFailing {
+			visit(t.Processor)
+		}
+	}
+}

@@ -1,0 +1,195 @@
+package lifecycle
+
+import (
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Outcome is how a task ended. An open task has none.
+type Outcome string
+
+// The outcomes of a task.
+const (
+	Deleted        Outcome = "deleted"
+	AlreadyAbsent  Outcome = "already_absent"
+	RetainedShared Outcome = "retained_shared"
+)
+
+// Gone reports whether a look found the task's data gone.
+func (o Outcome) Gone() bool { return o == Deleted || o == AlreadyAbsent }
+
+// Target is what a task works on: an item by its number or, with none, the subject's id.
+type Target struct {
+	Processor string
+	Item      int
+}
+
+// Task is one case's work on one target. It exists from the intent on.
+type Task struct {
+	No        int
+	Case      int
+	Processor string
+	Item      int
+
+	Outcome Outcome
+	Count   int    // records erased
+	Steps   string // Count by step, as JSON
+	Note    string
+	DoneAt  Time
+
+	Attempts int
+	Failure  string // a code for why the last attempt failed
+	Detail   string
+	RetryAt  Time
+
+	Run    string // the run of the last lease
+	Worker string // the holder of the lease
+	Fence  int
+}
+
+// unit is a target of a case, with or without a task yet. Its pointers last until a list grows.
+type unit struct {
+	processor string
+	item      *Item
+	task      *Task
+	held      bool
+}
+
+func (u *unit) done() bool { return u.task != nil && u.task.Outcome != "" }
+
+func (u *unit) target() Target {
+	if u.item == nil {
+		return Target{Processor: u.processor}
+	}
+	return Target{u.processor, u.item.No}
+}
+
+// work lists what a case has erased and has yet to erase: items first, then processors by subject id.
+func (s *Subject) work(p *Policy, c *Case) []unit {
+	itemTasks := make([]*Task, len(s.Items))
+	var subjectTasks []*Task
+	for i := range s.Tasks {
+		if t := &s.Tasks[i]; t.Case == c.No && t.Item != 0 {
+			itemTasks[t.Item-1] = t
+		} else if t.Case == c.No {
+			subjectTasks = append(subjectTasks, t)
+		}
+	}
+	var consents []Consent
+	if !c.Full {
+		consents = s.Consents(c.Purpose)
+	}
+	work := make([]unit, 0, len(s.Items)+1)
+	for i := range s.Items {
+		u := unit{processor: s.Items[i].Processor, item: &s.Items[i], task: itemTasks[i]}
+		if u.done() || c.Open() && c.wants(u.item, consents) || !c.Open() && u.task != nil {
+			work = append(work, u)
+		}
+	}
+	names := c.subjectProcessors(p)
+	for _, t := range subjectTasks {
+		// A task outlives a change of configuration, but not the narrowing of its case.
+		if _, configured := p.Processors[t.Processor]; t.Outcome != "" || !configured || !c.Open() {
+			names = include(names, t.Processor)
+		}
+	}
+	for _, name := range names {
+		u := unit{processor: name}
+		if at := slices.IndexFunc(subjectTasks, func(t *Task) bool { return t.Processor == name }); at >= 0 {
+			u.task = subjectTasks[at]
+		}
+		work = append(work, u)
+	}
+	s.markHeld(p, c, work)
+	return work
+}
+
+// wants: a full erasure takes up again what was retained, so that it either goes or is named.
+func (c *Case) wants(item *Item, consents []Consent) bool {
+	again := item.State == ItemRetained && c.erasesPerson() && !item.Ref.Cleared
+	return (item.Present() || again) && c.coversItem(item, consents)
+}
+
+// subjectProcessors lists, in order, where an open case erases by subject id.
+func (c *Case) subjectProcessors(p *Policy) (names []string) {
+	var candidates []string
+	switch {
+	case !c.Open():
+	case c.Cause == CauseReappeared:
+		candidates = strings.Split(c.Only, ",")
+	case c.Full:
+		candidates = slices.Collect(maps.Keys(p.Processors))
+	default:
+		candidates = p.Purposes[c.Purpose].Processors
+	}
+	for _, name := range candidates {
+		if p.Processors[name].BySubject {
+			names = include(names, name)
+		}
+	}
+	return names
+}
+
+// mayUse is true also for a purpose that is no longer configured, since nothing says otherwise.
+func (p *Policy) mayUse(purpose, processor string) bool {
+	_, configured := p.Purposes[purpose]
+	return !configured || p.uses(purpose, processor)
+}
+
+// inUse reports whether a consent outside the case, and not ended, uses the processor.
+func (s *Subject) inUse(p *Policy, c *Case, processor string) bool {
+	return s.ScrubbedAt == 0 && s.anyConsent(func(k *Consent) bool {
+		return k.EndedAt == 0 && !c.coversConsent(k) && p.mayUse(k.Purpose, processor)
+	})
+}
+
+// Shares reports whether erasing by subject id in the processor would take data that is not the
+// case's: that of a consent whose own erasure has not begun, or a live item.
+func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
+	return s.anyConsent(func(k *Consent) bool {
+		begun := s.LastCase(k, func(other *Case) bool {
+			return other == c || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker)
+		})
+		return begun == nil && p.mayUse(k.Purpose, processor)
+	}) || slices.ContainsFunc(s.Items, func(item Item) bool { return item.State == ItemLive && item.Processor == processor })
+}
+
+// openProcessors lists the processors in which the case has work left.
+func openProcessors(work []unit) (names []string) {
+	for i := range work {
+		if !work[i].done() {
+			names = include(names, work[i].processor)
+		}
+	}
+	return names
+}
+
+// behind reports whether a processor must wait for one that is configured to come before it.
+func behind(p *Policy, work []unit, processor string) bool {
+	if len(p.Processors[processor].After) == 0 {
+		return false
+	}
+	open := openProcessors(work)
+	return p.anyBefore(processor, func(earlier string) bool { return slices.Contains(open, earlier) })
+}
+
+// Step is one line of a case's work, for people to read.
+type Step struct {
+	Target
+	Task Task // zero before the intent
+	Held bool
+}
+
+// Steps lists what a case has erased and has yet to erase.
+func (s *Subject) Steps(p *Policy, c *Case) []Step {
+	work := s.work(p, c)
+	steps := make([]Step, len(work))
+	for i := range work {
+		steps[i] = Step{Target: work[i].target(), Held: work[i].held}
+		if work[i].task != nil {
+			steps[i].Task = *work[i].task
+		}
+	}
+	return steps
+}
