@@ -1,0 +1,91 @@
+// Package importer turns files and queries into valid events in the order in which they are to be
+// recorded. It reads its input and writes temporary files, and never touches the ledger.
+package importer
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"sweeperd/sweeper/importer/internal/spool"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Options say how input is read.
+type Options struct {
+	Policy *lifecycle.Policy
+	Now    lifecycle.Time
+	// DateOrder is "dmy", "mdy", or empty to let each file settle it.
+	DateOrder string
+	// Check sees every event, and may clean its ref. Nil means Event.Validate.
+	Check func(*lifecycle.Event) error
+	// TempDir is where large input is sorted. Empty means the system's directory.
+	TempDir string
+	// Progress, if set, is told now and then how many rows have been read.
+	Progress func(rows int)
+}
+
+// Error is a fault in the input. Several are joined, one to a line of text; errors.As finds the first.
+type Error struct {
+	File string // a path, "standard input", or "source:" and a name
+	Line int    // a line of a file or a row of a query; zero for the input as a whole
+	Err  error
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return fmt.Sprintf("%s: %v", e.File, e.Err)
+	}
+	return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// Batch holds the events of input that was read to its end. It must be closed.
+type Batch struct {
+	events   spool.Sorter
+	count    int
+	files    []string
+	warnings []string
+	closed   bool
+
+	malformed    int
+	firstErrors  []error
+	subjects     map[string]struct{}
+	moreSubjects bool
+}
+
+// Each visits the events by subject (bytewise), then lifecycle.Compare, then the order of the input.
+// It stops at the first error, and may be called again.
+func (b *Batch) Each(visit func(event lifecycle.Event, file string, line int) error) error {
+	if b.closed {
+		return errors.New("the batch of events is closed")
+	}
+	var event lifecycle.Event
+	return b.events.Each(func(_, record []byte) error {
+		at := decodeRecord(record, &event)
+		return visit(event, b.files[at.file], at.line)
+	})
+}
+
+// Len is the number of events.
+func (b *Batch) Len() int { return b.count }
+
+// Warnings name what was left out or assumed.
+func (b *Batch) Warnings() []string { return b.warnings }
+
+// Malformed counts the rows of a query that could not be used, and explains the first of them.
+func (b *Batch) Malformed() (count int, first []error) { return b.malformed, b.firstErrors }
+
+// MalformedSubjects lists, sorted, the subjects that had a malformed row, which may hide a reversal.
+// If the list is not complete, any subject may have had one.
+func (b *Batch) MalformedSubjects() (subjects []string, complete bool) {
+	return slices.Sorted(maps.Keys(b.subjects)), !b.moreSubjects
+}
+
+// Close frees the memory and the temporary file.
+func (b *Batch) Close() error {
+	b.closed = true
+	return b.events.Close()
+}

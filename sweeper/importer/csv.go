@@ -1,0 +1,184 @@
+package importer
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"sweeperd/sweeper/importer/internal/dates"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// maxTitleLines is how many lines with text may stand above the header.
+const maxTitleLines = 50
+
+// header says where the table starts in a file.
+type header struct {
+	offset, linesAbove, titleLines int
+	separator                      rune
+}
+
+var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t:~^])`)
+
+// findHeader looks for the line with a column named subject. One that names a second known column
+// wins over an earlier one that does not, which may be a title such as "Subject;Export for March".
+func findHeader(head []byte, policy *lifecycle.Policy) (best header, found bool) {
+	separators := ",;\t|"
+	var at header
+	for line := range bytes.Lines(head) {
+		if m := separatorLine.FindSubmatch(line); m != nil {
+			separators = string(m[1])
+		} else if len(bytes.Trim(line, ",;|\" \t\n")) > 0 {
+			for _, at.separator = range separators {
+				names, err := newCSVReader(bytes.NewReader(line), at.separator).Read()
+				if err != nil || !slices.ContainsFunc(names, func(name string) bool { return plainName(name) == "subject" }) {
+					continue
+				}
+				if slices.ContainsFunc(names, func(name string) bool { return columnFor(name, policy) != "" && plainName(name) != "subject" }) {
+					return at, true
+				}
+				if !found {
+					best, found = at, true
+				}
+			}
+			if at.titleLines++; at.titleLines > maxTitleLines {
+				break
+			}
+		}
+		at.offset, at.linesAbove = at.offset+len(line), at.linesAbove+1
+	}
+	return best, found
+}
+
+func newCSVReader(in io.Reader, separator rune) *csv.Reader {
+	records := csv.NewReader(in)
+	records.Comma, records.FieldsPerRecord, records.ReuseRecord = separator, -1, true
+	records.TrimLeadingSpace = separator != '\t' // it would swallow empty cells
+	return records
+}
+
+// boundedReader keeps an open quote from drawing the whole file into memory.
+type boundedReader struct {
+	in          io.Reader
+	read, limit int64
+}
+
+func (b *boundedReader) Read(p []byte) (int, error) {
+	if b.read >= b.limit {
+		return 0, errTooLong
+	}
+	n, err := b.in.Read(p[:min(int64(len(p)), b.limit-b.read)])
+	b.read += int64(n)
+	return n, err
+}
+
+// csvRows yields the rows that hold anything, trimmed, with their lines.
+type csvRows struct {
+	bound      boundedReader
+	records    *csv.Reader
+	linesAbove int
+	lastLine   int // where the last row that was read ends
+}
+
+func (c *csvRows) next() (cells []string, line int, err error) {
+	for {
+		c.bound.limit = c.records.InputOffset() + maxLine + 1
+		cells, err = c.records.Read()
+		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
+			c.lastLine = broken.Line
+			return nil, c.linesAbove + broken.StartLine, errQuote
+		}
+		if errors.Is(err, errTooLong) {
+			err = fmt.Errorf("%w, or a quote is not closed", err)
+		}
+		if err != nil {
+			return nil, c.linesAbove + c.lastLine + 1, err
+		}
+		line, _ = c.records.FieldPos(0)
+		c.lastLine, _ = c.records.FieldPos(len(cells) - 1)
+		c.lastLine += strings.Count(cells[len(cells)-1], "\n")
+		for i, cell := range cells {
+			cells[i] = trimCell(cell)
+		}
+		if filledWidth(cells) > 0 {
+			return cells, c.linesAbove + line, nil
+		}
+	}
+}
+
+var errQuote = errors.New(`a quote is misplaced or not closed; put the whole cell in quotes and write "" for a quote inside it`)
+
+// filledWidth counts the cells up to the last that holds anything.
+func filledWidth(cells []string) int {
+	width := len(cells)
+	for width > 0 && cells[width-1] == "" {
+		width--
+	}
+	return width
+}
+
+func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) error {
+	_, _ = in.Discard(start.offset) // buffered already
+	if start.titleLines > 0 {
+		r.warn("skipped the text above the header in line %d", start.linesAbove+1)
+	}
+	rows := &csvRows{bound: boundedReader{in: in}, linesAbove: start.linesAbove}
+	rows.records = newCSVReader(&rows.bound, start.separator)
+	names, line, err := rows.next()
+	var table *table
+	if err == nil {
+		names = slices.Clone(names)
+		table, err = r.newTable(names, "file")
+	}
+	if err != nil {
+		return r.reject(r.here(line), "", err)
+	}
+	for {
+		cells, line, err := rows.next()
+		switch {
+		case errors.Is(err, io.EOF):
+			err = r.resume(table.add)
+			table.warnOfSkippedRefs()
+			return err
+		case err != nil && !errors.Is(err, errQuote):
+			return errors.Join(r.reject(r.here(line), "", err), r.postponed.Close())
+		case slices.Equal(cells, names):
+			continue // exports that were joined repeat their header
+		}
+		at, stop := r.nextRow(line)
+		if stop != nil {
+			return stop
+		}
+		if err == nil {
+			err = checkWidth(cells, names, start.separator)
+		}
+		for i := 0; err == nil && i < len(table.used); i++ {
+			cells[table.used[i]], err = encoding.decode(cells[table.used[i]])
+		}
+		if err != nil {
+			stop = r.reject(at, "", err)
+		} else if stop = table.add(at, cells); errors.Is(stop, dates.ErrAmbiguous) {
+			stop = r.postpone(at, table.usedCells(cells)...)
+		}
+		if stop != nil {
+			return stop
+		}
+	}
+}
+
+// checkWidth refuses a row whose cells may have shifted, or been cut off.
+func checkWidth(cells, names []string, separator rune) error {
+	switch {
+	case len(cells) < filledWidth(names):
+		return fmt.Errorf("the header has %d cells but this row %d; end it with %q for each empty cell, or remove it", filledWidth(names), len(cells), separator)
+	case filledWidth(cells) > len(names):
+		return fmt.Errorf("the header has %d cells but this row %d; put a cell that holds %q in quotes", len(names), filledWidth(cells), separator)
+	}
+	return nil
+}

@@ -1,0 +1,189 @@
+package importer
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"sweeperd/sweeper/importer/internal/dates"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// DecodeEvent reads one JSON object as strictly as a line of a file, except that at may be left out.
+// A time without a zone is in zone. The event has yet to be validated.
+func DecodeEvent(data []byte, zone *time.Location) (lifecycle.Event, error) {
+	if len(data) > maxLine {
+		return lifecycle.Event{}, errors.New("the event is larger than the limit of 1 MiB")
+	}
+	var event lifecycle.Event
+	decoder := eventDecoder{dates: &dates.Parser{Zone: zoneOrUTC(zone)}}
+	if err := decoder.decode(string(data), &event); err != nil {
+		return lifecycle.Event{}, askForISO(err)
+	}
+	return event, nil
+}
+
+// askForISO completes the error of an ambiguous date where no option can settle it.
+func askForISO(err error) error {
+	if errors.Is(err, dates.ErrAmbiguous) {
+		return fmt.Errorf("%w; write it as 2026-03-14", err)
+	}
+	return err
+}
+
+type eventDecoder struct {
+	dates  *dates.Parser
+	buffer bytes.Buffer
+	json   jsontext.Decoder
+	names  []string
+}
+
+// decode reports an ambiguous date last, so that the event's other dates can settle the order.
+func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous error) {
+	*e, d.names = lifecycle.Event{}, d.names[:0]
+	d.buffer.Reset()
+	d.buffer.WriteString(object)
+	d.json.Reset(&d.buffer, jsontext.AllowDuplicateNames(true)) // found below, at less cost
+	if token, err := d.json.ReadToken(); err != nil || token.Kind() != '{' {
+		return errNoObject
+	}
+	for d.json.PeekKind() != '}' {
+		name, _, err := d.value(object)
+		if err != nil {
+			return err
+		}
+		if slices.Contains(d.names, name) {
+			return fmt.Errorf("%s: is given twice; keep one", name)
+		}
+		d.names = append(d.names, name)
+		text, kind, err := d.value(object)
+		if err != nil {
+			return err
+		}
+		switch err := d.set(e, name, text, kind); {
+		case err == nil:
+		case errors.Is(err, errUnknownField):
+			return fmt.Errorf("%.64q %w", name, err)
+		case errors.Is(err, dates.ErrAmbiguous):
+			ambiguous = fmt.Errorf("%s: %w", name, err)
+		default:
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	if _, err := d.json.ReadToken(); err != nil {
+		return syntaxError(err)
+	}
+	if strings.Trim(object[d.json.InputOffset():], " \t\r\n") != "" {
+		return errors.New("more follows the event's closing }; give one object")
+	}
+	return ambiguous
+}
+
+// value returns the content of the next string, or any other value as it is written.
+func (d *eventDecoder) value(object string) (string, jsontext.Kind, error) {
+	raw, err := d.json.ReadValue()
+	if err != nil {
+		return "", 0, syntaxError(err)
+	}
+	end := int(d.json.InputOffset())
+	text, kind := object[end-len(raw):end], raw.Kind()
+	switch {
+	case kind != '"':
+		return text, kind, nil
+	case strings.IndexByte(text, '\\') < 0:
+		return text[1 : len(text)-1], kind, nil
+	}
+	unquoted, err := jsontext.AppendUnquote(nil, raw)
+	return string(unquoted), kind, err
+}
+
+func syntaxError(err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return errors.New("the JSON object has no closing }; it may be cut short")
+	}
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		return fmt.Errorf("is not valid JSON at byte %d: %w; check quotes, commas and backslashes", syntax.ByteOffset+1, syntax.Err)
+	}
+	return err
+}
+
+var errUnknownField = errors.New("is not a field of an event; correct its name or remove it")
+
+func (d *eventDecoder) set(e *lifecycle.Event, name, text string, kind jsontext.Kind) (err error) {
+	textField, timeField, flags := eventField(e, name)
+	switch {
+	case textField == nil && timeField == nil && flags == nil:
+		return errUnknownField
+	case kind == 'n':
+	case flags != nil:
+		*flags = []byte(text)
+		if (*jsontext.Value)(flags).Compact(jsontext.AllowDuplicateNames(false)) != nil {
+			return errors.New("holds a name twice; keep one")
+		}
+	case kind != '"' && kind != '0':
+		return errors.New("is not a text; write it in double quotes")
+	case timeField != nil:
+		*timeField, err = readTime(d.dates, text, name == "retention_until")
+	case name == "purpose" && text == "":
+		// Taken as absent, it would widen a request to a full erasure.
+		return errors.New("is empty; name a purpose or leave the field out")
+	default:
+		*textField = text
+	}
+	return err
+}
+
+// eventField finds a field by its name in JSON. At most one result is set.
+func eventField(e *lifecycle.Event, name string) (text *string, at *lifecycle.Time, flags *[]byte) {
+	switch name {
+	case "type":
+		text = (*string)(&e.Type)
+	case "subject":
+		text = &e.Subject
+	case "id":
+		text = &e.ID
+	case "created_by_kind":
+		text = &e.CreatedByKind
+	case "created_by_id":
+		text = &e.CreatedByID
+	case "purpose":
+		text = &e.Purpose
+	case "processor":
+		text = &e.Processor
+	case "ref":
+		text = &e.Ref
+	case "ip":
+		text = &e.IP
+	case "kind":
+		text = &e.Kind
+	case "trigger":
+		text = &e.Trigger
+	case "evidence":
+		text = &e.Evidence
+	case "hold":
+		text = &e.Hold
+	case "basis":
+		text = &e.Basis
+	case "authority":
+		text = &e.Authority
+	case "at":
+		at = &e.At
+	case "retention_until":
+		at = &e.RetentionUntil
+	case "deadline_at":
+		at = &e.DeadlineAt
+	case "review_at":
+		at = &e.ReviewAt
+	case "before":
+		flags = (*[]byte)(&e.Before)
+	case "after":
+		flags = (*[]byte)(&e.After)
+	}
+	return text, at, flags
+}

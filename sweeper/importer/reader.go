@@ -1,0 +1,178 @@
+package importer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"sweeperd/sweeper/importer/internal/dates"
+	"sweeperd/sweeper/importer/internal/spool"
+	"sweeperd/sweeper/lifecycle"
+)
+
+const (
+	maxLine              = 1 << 20
+	maxErrors            = 20
+	maxMalformedSubjects = 10_000
+	progressEvery        = 4096
+)
+
+var (
+	errTooLong = errors.New("the line is longer than the limit of 1 MiB")
+	errEnough  = fmt.Errorf("stopped after %d errors; there may be more", maxErrors)
+)
+
+// reader fills a batch.
+type reader struct {
+	Options
+	ctx   context.Context
+	batch *Batch
+	query bool // malformed rows are counted and stop nothing
+	dates dates.Parser
+	rows  int
+
+	facts     spool.Sorter // what state rows imply, until the rows of each subject can be compared
+	postponed spool.Sorter // rows whose dates need the rest of the file
+
+	key, record []byte
+}
+
+func newReader(ctx context.Context, options Options) (*reader, error) {
+	if order := options.DateOrder; order != "" && order != dates.DayFirst && order != dates.MonthFirst {
+		return nil, &Error{File: "--date-order", Err: fmt.Errorf("%.64q is not an order; write dmy or mdy", order)}
+	}
+	if options.Check == nil {
+		options.Check = func(e *lifecycle.Event) error { return e.Validate(options.Policy, options.Now) }
+	}
+	r := &reader{Options: options, ctx: ctx, batch: &Batch{subjects: map[string]struct{}{}}}
+	r.batch.events.Dir, r.facts.Dir, r.postponed.Dir = options.TempDir, options.TempDir, options.TempDir
+	return r, nil
+}
+
+// begin starts a file or a query. A query cannot settle the order of day and month, since the
+// row that settles it today may be gone tomorrow.
+func (r *reader) begin(name string) {
+	r.batch.files = append(r.batch.files, name)
+	r.dates = dates.Parser{Zone: zoneOrUTC(r.Policy.Zone), Order: r.DateOrder, Learn: !r.query}
+}
+
+func zoneOrUTC(zone *time.Location) *time.Location {
+	if zone == nil {
+		return time.UTC
+	}
+	return zone
+}
+
+// here is a line of the present input.
+func (r *reader) here(line int) place { return place{len(r.batch.files) - 1, line, r.rows} }
+
+// nextRow counts a row.
+func (r *reader) nextRow(line int) (place, error) {
+	r.rows++
+	if r.rows%progressEvery != 0 {
+		return r.here(line), nil
+	}
+	if r.Progress != nil {
+		r.Progress(r.rows)
+	}
+	return r.here(line), r.ctx.Err()
+}
+
+func (r *reader) warn(format string, args ...any) {
+	r.batch.warnings = append(r.batch.warnings, r.batch.files[len(r.batch.files)-1]+": "+fmt.Sprintf(format, args...))
+}
+
+// reject notes a malformed row. It returns an error only when reading should end.
+func (r *reader) reject(at place, subject string, cause error) error {
+	b := r.batch
+	b.malformed++
+	if b.malformed <= maxErrors {
+		b.firstErrors = append(b.firstErrors, &Error{b.files[at.file], at.line, cause})
+	}
+	if !r.query && b.malformed >= maxErrors {
+		return errEnough
+	}
+	if _, listed := b.subjects[subject]; !listed && lifecycle.CheckSubject(subject) == nil {
+		if len(b.subjects) < maxMalformedSubjects {
+			b.subjects[strings.Clone(subject)] = struct{}{}
+		} else {
+			b.moreSubjects = true
+		}
+	}
+	return nil
+}
+
+// emit adds a checked event to the batch.
+func (r *reader) emit(e *lifecycle.Event, at place) error {
+	r.key = appendOrdered(appendSubject(r.key[:0], e.Subject), e.At)
+	r.key = appendOrdered(append(r.key, byte(e.Type.Rank())), at.row)
+	if e.Origin != "" {
+		r.key = appendOrdered(r.key, r.batch.count) // one row can imply several events of a rank
+	}
+	r.record = appendRecord(r.record[:0], e, at)
+	r.batch.count++
+	return r.batch.events.Add(r.key, r.record)
+}
+
+// postpone keeps a row until the end of its file, which may be a pipe and cannot be read twice.
+func (r *reader) postpone(at place, texts ...string) error {
+	r.record = appendPlace(r.record[:0], at)
+	for _, text := range texts {
+		r.record = appendText(r.record, text)
+	}
+	return r.postponed.Add(appendOrdered(r.key[:0], at.row), r.record)
+}
+
+// resume hands back the postponed rows. If read finds one still ambiguous, the file has settled nothing.
+func (r *reader) resume(read func(at place, texts []string) error) error {
+	if err := r.postponed.Sort(); err != nil {
+		return err
+	}
+	var at place
+	var texts []string
+	err := r.postponed.Each(func(_, record []byte) error {
+		in := newRecordReader(record)
+		for at, texts = in.place(), texts[:0]; in.next < len(record); {
+			texts = append(texts, in.text())
+		}
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
+		return read(at, texts)
+	})
+	if errors.Is(err, dates.ErrAmbiguous) {
+		err = r.reject(at, "", fmt.Errorf("%w, and no other date in the file settles it; pass --date-order dmy or --date-order mdy", err))
+	}
+	if err != nil {
+		return err
+	}
+	return r.postponed.Close()
+}
+
+// finish ends the reading, which stopped with err.
+func (r *reader) finish(err error) (*Batch, error) {
+	defer r.facts.Close()
+	defer r.postponed.Close()
+	if err == nil {
+		err = r.reconcile()
+	}
+	if !r.query && r.batch.malformed > 0 {
+		err = errors.Join(append(r.batch.firstErrors, err)...)
+	}
+	if err == nil {
+		err = r.ctx.Err()
+	}
+	if err == nil {
+		err = r.batch.events.Sort()
+	}
+	if err != nil {
+		_ = r.batch.Close() // nothing in it is needed
+		return nil, err
+	}
+	if r.Progress != nil {
+		r.Progress(r.rows)
+	}
+	return r.batch, nil
+}
