@@ -69,6 +69,7 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 	}
 	c, w := v.cursor(), newWalker()
 	defer c.close()
+	w.erasing = true
 	for i, target := range targets {
 		path, err := p.locate(target)
 		if err != nil {

@@ -24,6 +24,8 @@ type walker struct {
 	dir func(path string)
 	// nestedRoot is the result of meeting a marker below the root. Nil skips that tree.
 	nestedRoot error
+	// erasing says that files go during the walk, which makes some systems skip others.
+	erasing bool
 
 	buffer []byte
 }
@@ -75,15 +77,11 @@ func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
 	}
 	defer closeFD(fd)
 
-	for {
-		n, err := uninterrupted(func() (int, error) { return unix.ReadDirent(fd, w.buffer) })
-		if n == 0 && err == nil || errors.Is(err, unix.ENOENT) {
-			break // ENOENT: an overlapping call has removed the directory
+	for done := false; !done; {
+		var names []string
+		if names, done, err = w.read(fd); err != nil {
+			return err
 		}
-		if err != nil {
-			return failed("read a directory", err)
-		}
-		_, _, names := unix.ParseDirent(w.buffer[:n], -1, nil)
 		if dir != "" && len(names) > 0 {
 			if _, err := findIn(fd, markerName); err == nil {
 				return w.nestedRoot
@@ -99,6 +97,21 @@ func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
 		w.dir(dir)
 	}
 	return nil
+}
+
+// read returns some more of a directory's names, or all of them if w.erasing.
+func (w *walker) read(fd int) (names []string, done bool, err error) {
+	for len(names) == 0 || w.erasing {
+		n, err := uninterrupted(func() (int, error) { return unix.ReadDirent(fd, w.buffer) })
+		if n == 0 && err == nil || errors.Is(err, unix.ENOENT) {
+			return names, true, nil // ENOENT: an overlapping call has removed the directory
+		}
+		if err != nil {
+			return nil, true, failed("read a directory", err)
+		}
+		_, _, names = unix.ParseDirent(w.buffer[:n], -1, names)
+	}
+	return names, false, nil
 }
 
 func (w *walker) visit(ctx context.Context, parent int, name, ref string) error {
