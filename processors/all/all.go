@@ -1,0 +1,24 @@
+// Package all is the one list of processor types. It only names them.
+package all
+
+import (
+	"sweeperd/processors"
+	"sweeperd/processors/elevenlabs"
+	"sweeperd/processors/files"
+	"sweeperd/processors/gotrue"
+	"sweeperd/processors/manual"
+	"sweeperd/processors/s3"
+	"sweeperd/processors/webhook"
+)
+
+// Types returns every value of `type` that a configuration may use.
+func Types() processors.Types {
+	return processors.Types{
+		"elevenlabs": elevenlabs.Defaults,
+		"files":      files.Defaults,
+		"gotrue":     gotrue.Defaults,
+		"manual":     manual.Defaults,
+		"s3":         s3.Defaults,
+		"webhook":    webhook.Defaults,
+	}
+}
