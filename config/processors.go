@@ -85,10 +85,15 @@ func (l *loader) openProcessor(key string, node *yaml.Node, types processors.Typ
 }
 
 func unjoin(err error) []error {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		return joined.Unwrap()
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return []error{err}
 	}
-	return []error{err}
+	var errs []error
+	for _, inner := range joined.Unwrap() {
+		errs = append(errs, unjoin(inner)...)
+	}
+	return errs
 }
 
 // checkReferences checks a list of processors' names against the known ones, which are sorted.

@@ -1,0 +1,248 @@
+// Package remote is the HTTP client of the processors that call a web service. It calls only the
+// configured address, and its errors hold no path, header or reply body.
+package remote
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+	"unicode"
+
+	"sweeperd/processors"
+)
+
+// The defaults of the settings `concurrency` and `timeout`.
+const (
+	DefaultConcurrency = 4
+	DefaultTimeout     = "30s"
+)
+
+const (
+	maxConcurrency = 64
+	maxReply       = 8 << 20
+	// coolDown is how long a slot rests after the service asked for less load. Without it a refused
+	// call, which returns at once, would be followed by the whole rest of the batch.
+	coolDown = time.Second
+)
+
+// ErrUnreachable marks a call that got no whole reply.
+var ErrUnreachable = errors.New("no reply")
+
+// Options are the settings that these processors share.
+type Options struct {
+	URLKey      string // the setting that URL came from
+	URL         string
+	Example     string // a good URL, for errors
+	AllowQuery  bool
+	Concurrency int
+	Timeout     string
+}
+
+// Client calls one service, with one limit on concurrent calls for all who use it.
+type Client struct {
+	base      *url.URL
+	timeout   time.Duration
+	slots     chan struct{}
+	transport *http.Transport
+}
+
+// New validates the options. Its error joins one *processors.SettingError for each bad one.
+func New(o Options) (*Client, error) {
+	var problems []error
+	bad := func(key, problem string) {
+		problems = append(problems, &processors.SettingError{Key: key, Problem: problem})
+	}
+	base, err := url.Parse(o.URL)
+	switch {
+	case o.URL == "":
+		bad(o.URLKey, "is missing; write an address such as "+o.Example)
+	case err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Hostname() == "":
+		bad(o.URLKey, "is not a web address; write one such as "+o.Example)
+	case base.User != nil:
+		bad(o.URLKey, "holds a user name or password; remove it")
+	case base.Fragment != "" || base.RawQuery != "" && !o.AllowQuery:
+		bad(o.URLKey, "goes on after its path; remove the part from ? or #")
+	}
+	if o.Concurrency < 1 || o.Concurrency > maxConcurrency {
+		bad("concurrency", fmt.Sprintf("is out of range; write 1 to %d", maxConcurrency))
+	}
+	timeout := parseTimeout(o.Timeout)
+	if timeout == 0 {
+		bad("timeout", "is not a usable period; write 1s to 10min")
+	}
+	if problems != nil {
+		return nil, errors.Join(problems...)
+	}
+	base.Host = strings.ToLower(base.Host)
+	return &Client{base: base, timeout: timeout, slots: make(chan struct{}, o.Concurrency), transport: &http.Transport{
+		Proxy:                  http.ProxyFromEnvironment,
+		DialContext:            (&net.Dialer{Timeout: timeout}).DialContext,
+		TLSHandshakeTimeout:    timeout,
+		MaxIdleConnsPerHost:    o.Concurrency,
+		IdleConnTimeout:        time.Minute,
+		MaxResponseHeaderBytes: 64 << 10,
+	}}, nil
+}
+
+func parseTimeout(text string) time.Duration {
+	for suffix, unit := range map[string]time.Duration{"s": time.Second, "min": time.Minute} {
+		digits, found := strings.CutSuffix(text, suffix)
+		if n, err := strconv.ParseUint(strings.TrimSpace(digits), 10, 16); found && err == nil && time.Duration(n)*unit <= 10*time.Minute {
+			return time.Duration(n) * unit
+		}
+	}
+	return 0
+}
+
+// Origin is the scheme and host of the service.
+func (c *Client) Origin() string { return c.base.Scheme + "://" + c.base.Host }
+
+// BasePath is the configured path, without a final slash.
+func (c *Client) BasePath() string { return strings.TrimRight(c.base.EscapedPath(), "/") }
+
+// Close drops the idle connections.
+func (c *Client) Close() error {
+	c.transport.CloseIdleConnections()
+	return nil
+}
+
+// Request is one call.
+type Request struct {
+	Method string
+	Path   []string // segments below the configured URL; each is escaped
+	Query  url.Values
+	Body   []byte // JSON
+	// Authorize sets the credentials. It runs once the call has its turn, so a signed time is fresh.
+	Authorize func(http.Header) error
+}
+
+// Do makes one call and follows no redirect. A reply that asks for less load is a *processors.BusyError.
+func (c *Client) Do(ctx context.Context, request Request) (Reply, error) {
+	if err := ctx.Err(); err != nil {
+		return Reply{}, context.Cause(ctx)
+	}
+	select {
+	case c.slots <- struct{}{}:
+	case <-ctx.Done():
+		return Reply{}, context.Cause(ctx)
+	}
+	reply, err := c.send(ctx, request)
+	if isBusy(err) {
+		time.AfterFunc(coolDown, func() { <-c.slots })
+	} else {
+		<-c.slots
+	}
+	return reply, err
+}
+
+func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
+	call, cancel := context.WithTimeout(ctx, c.timeout)
+	defer cancel()
+	out, err := http.NewRequestWithContext(call, request.Method, c.address(request), bytes.NewReader(request.Body))
+	if err != nil {
+		return Reply{}, errors.New("the request cannot be written as a URL")
+	}
+	out.Header.Set("User-Agent", "sweeperd")
+	out.Header.Set("Accept", "application/json")
+	out.Header.Set("Cache-Control", "no-cache")
+	if request.Body != nil {
+		out.Header.Set("Content-Type", "application/json")
+	}
+	if err := request.Authorize(out.Header); err != nil {
+		return Reply{}, err
+	}
+
+	// The transport alone follows no redirect, and does not wrap errors with the URL.
+	in, err := c.transport.RoundTrip(out)
+	if err != nil {
+		return Reply{}, c.unreachable(ctx, call, err)
+	}
+	defer in.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(in.Body, maxReply+1))
+	if err != nil {
+		return Reply{}, c.unreachable(ctx, call, err)
+	}
+	if len(body) > maxReply {
+		return Reply{}, fmt.Errorf("%s sent a reply of more than %d MiB", c.base.Host, maxReply>>20)
+	}
+	reply := Reply{Status: in.StatusCode, host: c.base.Host, body: body}
+	if reply.Status == http.StatusTooManyRequests || reply.Status == http.StatusServiceUnavailable {
+		return Reply{}, &processors.BusyError{RetryAfter: retryAfter(in.Header, time.Now()), Err: reply.Unexpected("")}
+	}
+	return reply, nil
+}
+
+func (c *Client) address(request Request) string {
+	if len(request.Path) == 0 {
+		return c.base.String()
+	}
+	address := c.Origin() + c.BasePath()
+	for _, segment := range request.Path {
+		if segment == "." || segment == ".." {
+			address += "/" + strings.Repeat("%2E", len(segment))
+		} else {
+			address += "/" + url.PathEscape(segment)
+		}
+	}
+	if len(request.Query) > 0 {
+		address += "?" + request.Query.Encode()
+	}
+	return address
+}
+
+// unreachable names the cause in its own words, since the transport's errors can quote the reply.
+func (c *Client) unreachable(ctx, call context.Context, err error) error {
+	var (
+		dns         *net.DNSError
+		certificate *tls.CertificateVerificationError
+		record      tls.RecordHeaderError
+		errno       syscall.Errno
+	)
+	cause := "the connection broke, or did not speak HTTP"
+	switch {
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case call.Err() != nil:
+		cause = "timed out after " + c.timeout.String()
+	case errors.As(err, &dns):
+		cause = "its name cannot be looked up"
+	case errors.As(err, &certificate):
+		cause = "its certificate is not trusted, has expired or is for another name"
+	case errors.As(err, &record):
+		cause = "it does not speak TLS; check the scheme and port"
+	case errors.As(err, &errno):
+		cause = errno.Error()
+	}
+	return fmt.Errorf("%w from %s: %s", ErrUnreachable, c.base.Host, cause)
+}
+
+// Credential reads a secret that is sent in a header.
+func Credential(key string, secret processors.Secret) (string, error) {
+	value, err := secret.Value()
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", key, err)
+	}
+	value = strings.TrimSpace(strings.TrimPrefix(value, "\ufeff"))
+	if strings.ContainsFunc(value, unicode.IsControl) {
+		return "", fmt.Errorf("%s: the %s holds more than one line of text; keep only the key in it", key, secret)
+	}
+	return value, nil
+}
+
+// RequireSecret is a *processors.SettingError if the secret was not given.
+func RequireSecret(key string, secret processors.Secret) error {
+	if secret.IsZero() {
+		return &processors.SettingError{Key: key, Problem: "is missing; write {file: PATH} or {env: NAME}"}
+	}
+	return nil
+}

@@ -1,0 +1,180 @@
+// Package webhook has a service of the user's own erase and look, through signed requests. It calls
+// only url. docs/processors-http.md describes the protocol, and receiver is a sample of the other side.
+package webhook
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"sweeperd/processors"
+	"sweeperd/processors/internal/remote"
+)
+
+const targetsPerCall = 100
+
+// Settings configures a processor of type webhook.
+type Settings struct {
+	URL         string            `yaml:"url"`
+	Secret      processors.Secret `yaml:"secret"`
+	Concurrency int               `yaml:"concurrency"`
+	Timeout     string            `yaml:"timeout"`
+}
+
+// Defaults returns a *Settings with the default values.
+func Defaults() processors.Settings {
+	return &Settings{Concurrency: remote.DefaultConcurrency, Timeout: remote.DefaultTimeout}
+}
+
+// Open implements processors.Settings.
+func (s *Settings) Open() (processors.Processor, error) {
+	client, err := remote.New(remote.Options{
+		URLKey: "url", URL: s.URL, Example: "https://app.example/hooks/erase", AllowQuery: true, Concurrency: s.Concurrency, Timeout: s.Timeout,
+	})
+	if err := errors.Join(err, remote.RequireSecret("secret", s.Secret)); err != nil {
+		return nil, err
+	}
+	return &endpoint{client: client, url: s.URL, secret: s.Secret}, nil
+}
+
+type endpoint struct {
+	client *remote.Client
+	url    string
+	secret processors.Secret
+}
+
+func (e *endpoint) Traits() processors.Traits { return processors.Traits{Items: true, BySubject: true} }
+
+func (e *endpoint) Close() error { return e.client.Close() }
+
+// CleanRef changes nothing, since only the receiver knows what a ref means. JSON would alter invalid UTF-8.
+func (e *endpoint) CleanRef(ref string) (string, error) {
+	if strings.TrimSpace(ref) == "" || !utf8.ValidString(ref) {
+		return "", errors.New("is empty or not valid UTF-8")
+	}
+	return ref, nil
+}
+
+// Identify gives the URL as a digest, since some carry a token in their path.
+func (e *endpoint) Identify(ctx context.Context) (string, error) {
+	answer, err := e.call(ctx, typeIdentify, nil)
+	if err != nil {
+		return "", err
+	}
+	if answer.Identity == "" || len(answer.Identity) > 200 || strings.ContainsFunc(answer.Identity, unicode.IsControl) {
+		return "", errors.New("the receiver gave no usable identity; it must be one line of 1 to 200 bytes")
+	}
+	digest := sha256.Sum256([]byte(e.url))
+	return fmt.Sprintf("%s at %s (url sha256:%x)", answer.Identity, e.client.Origin(), digest[:8]), nil
+}
+
+func (e *endpoint) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
+	return e.inChunks(ctx, targets, e.erase)
+}
+
+func (e *endpoint) Look(ctx context.Context, targets []processors.Target) []processors.Result {
+	return e.inChunks(ctx, targets, func(ctx context.Context, chunk []processors.Target) ([]processors.Result, error) {
+		results, _, err := e.look(ctx, chunk)
+		return results, err
+	})
+}
+
+func (e *endpoint) clean(target processors.Target) (_ processors.Target, err error) {
+	switch {
+	case !utf8.ValidString(target.Subject):
+		err = errors.New("the subject id is not valid UTF-8")
+	case target.Ref != "":
+		_, err = e.CleanRef(target.Ref)
+	case strings.TrimSpace(target.Subject) == "":
+		err = errors.New("the target has neither subject nor ref")
+	}
+	return target, err
+}
+
+func (e *endpoint) inChunks(ctx context.Context, targets []processors.Target, do func(context.Context, []processors.Target) ([]processors.Result, error)) []processors.Result {
+	return remote.Valid(targets, e.clean, func(valid []processors.Target) []processors.Result {
+		chunks := slices.Collect(slices.Chunk(valid, targetsPerCall))
+		results := make([][]processors.Result, len(chunks))
+		for i, call := range e.client.Each(ctx, len(chunks), func(ctx context.Context, i int) (call processors.Result) {
+			results[i], call.Err = do(ctx, chunks[i])
+			return call
+		}) {
+			if call.Err != nil {
+				results[i] = processors.FailAll(len(chunks[i]), call.Err)
+			}
+		}
+		return slices.Concat(results...)
+	})
+}
+
+func mayKeep(t processors.Target) bool { return t.Ref == "" && t.Keep != nil }
+
+// look also returns, for each target, the refs that its Keep protects.
+func (e *endpoint) look(ctx context.Context, targets []processors.Target) ([]processors.Result, [][]string, error) {
+	asked := make([]target, len(targets))
+	for i, t := range targets {
+		asked[i] = target{Subject: t.Subject, Ref: t.Ref}
+	}
+	answer, err := e.call(ctx, typeLook, asked)
+	if err != nil {
+		return nil, nil, err
+	}
+	results, kept := make([]processors.Result, len(targets)), make([][]string, len(targets))
+	for i, seen := range answer.Results {
+		if results[i] = seen.result(asked[i]); results[i].Err != nil || !mayKeep(targets[i]) {
+			continue
+		}
+		if kept[i], err = protected(seen.Refs, targets[i].Keep); err != nil {
+			results[i] = processors.Result{Err: err}
+			continue
+		}
+		results[i].Count, results[i].Kept = results[i].Count-len(kept[i]), len(kept[i])
+	}
+	return results, kept, nil
+}
+
+func protected(refs []string, keep func(string) (bool, error)) ([]string, error) {
+	var kept []string
+	for _, ref := range slices.Compact(slices.Sorted(slices.Values(refs))) {
+		if yes, err := keep(ref); err != nil {
+			return nil, err
+		} else if yes {
+			kept = append(kept, ref)
+		}
+	}
+	return kept, nil
+}
+
+// erase looks first if a subject's records may include items that another holder still needs.
+func (e *endpoint) erase(ctx context.Context, targets []processors.Target) (_ []processors.Result, err error) {
+	results, kept := make([]processors.Result, len(targets)), make([][]string, len(targets))
+	if slices.ContainsFunc(targets, mayKeep) {
+		if results, kept, err = e.look(ctx, targets); err != nil {
+			return nil, err
+		}
+	}
+	var asked []target
+	var places []int
+	for i, t := range targets {
+		if results[i].Err == nil {
+			asked, places = append(asked, target{Subject: t.Subject, Ref: t.Ref, Keep: kept[i]}), append(places, i)
+		}
+	}
+	if len(asked) == 0 {
+		return results, nil
+	}
+	answer, err := e.call(ctx, typeErase, asked)
+	if err != nil {
+		return nil, err
+	}
+	for n, i := range places {
+		results[i] = answer.Results[n].result(asked[n])
+		results[i].Kept = len(kept[i])
+	}
+	return results, nil
+}
