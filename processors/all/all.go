@@ -8,6 +8,7 @@ import (
 	"sweeperd/processors/gotrue"
 	"sweeperd/processors/manual"
 	"sweeperd/processors/s3"
+	"sweeperd/processors/sqlscrub"
 	"sweeperd/processors/webhook"
 )
 
@@ -19,6 +20,7 @@ func Types() processors.Types {
 		"gotrue":     gotrue.Defaults,
 		"manual":     manual.Defaults,
 		"s3":         s3.Defaults,
+		"sqlscrub":   sqlscrub.Defaults,
 		"webhook":    webhook.Defaults,
 	}
 }
