@@ -1,0 +1,192 @@
+// Package where finds the comparisons with :subject in a step's condition, so that each can be
+// made exact. It refuses any other use of :subject, and does no I/O.
+package where
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"sweeperd/processors/appdb"
+)
+
+// Clause is a condition, cut at its comparisons with the subject.
+type Clause struct {
+	// Text surrounds Comparisons, and so has one element more.
+	Text        []string
+	Comparisons []Comparison
+}
+
+// Comparison is `Column = :subject`, however it was spelt.
+type Comparison struct {
+	// Column is a column, or an expression over columns.
+	Column string
+	// Value is set if the subject is part of an expression, such as 'user:' || :subject. It is
+	// the text around each :subject.
+	Value []string
+	// Negated is true for <> and !=.
+	Negated bool
+}
+
+// Sole returns the column if the whole clause is `column = :subject`.
+func (c Clause) Sole() (column string, ok bool) {
+	only := c.Comparisons[0]
+	rest := strings.Trim(strings.Join(c.Text, ""), " ()")
+	return only.Column, len(c.Comparisons) == 1 && rest == "" && only.Value == nil && !only.Negated
+}
+
+var errUse = errors.New(":subject can only be compared for equality; write COLUMN = :subject")
+
+// Parse reads a condition by the rules of a dialect.
+func Parse(condition string, dialect appdb.Dialect) (Clause, error) {
+	tokens, err := (&lexer{rest: condition, dialect: dialect}).tokens(false)
+	if err != nil {
+		return Clause{}, err
+	}
+	if !contains(tokens, subject) {
+		return Clause{}, errors.New("it must use :subject, outside quotes and comments; write COLUMN = :subject")
+	}
+	tokens = recognise(withoutCasts(tokens))
+	if contains(tokens, subject) {
+		return Clause{}, errUse
+	}
+	clause := Clause{Text: []string{""}}
+	clause.write(tokens)
+	return clause, nil
+}
+
+func contains(tokens []token, kinds ...kind) bool {
+	return slices.ContainsFunc(tokens, func(t token) bool {
+		return slices.Contains(kinds, t.kind) || contains(t.inner, kinds...)
+	})
+}
+
+// write appends tokens as text, with a cut at each subject or comparison.
+func (c *Clause) write(tokens []token) {
+	add := func(text string) { c.Text[len(c.Text)-1] += text }
+	for _, t := range tokens {
+		if t.spaced {
+			add(" ")
+		}
+		switch t.kind {
+		case group:
+			add("(")
+			c.write(t.inner)
+			add(")")
+		case comparison:
+			c.Comparisons = append(c.Comparisons, *t.comparison)
+			c.Text = append(c.Text, "")
+		case subject:
+			c.Text = append(c.Text, "")
+		default:
+			add(t.text)
+		}
+	}
+}
+
+func text(tokens []token) []string {
+	c := Clause{Text: []string{""}}
+	c.write(tokens)
+	return c.Text
+}
+
+// withoutCasts drops casts of the subject, which would turn 007 into 7. The subject takes the
+// type of the column anyway.
+func withoutCasts(tokens []token) []token {
+	var out []token
+	for i := 0; i < len(tokens); i++ {
+		t := tokens[i]
+		t.inner = withoutCasts(t.inner)
+		last := len(out) - 1
+		switch {
+		case last >= 0 && out[last].is(word, "CAST") && len(t.inner) > 2 && t.inner[0].kind == subject && t.inner[1].is(word, "AS"):
+			out[last].kind = subject
+		case last >= 0 && out[last].kind == subject && t.is(symbol, "::") && i+1 < len(tokens):
+			i++
+			if i+1 < len(tokens) && tokens[i+1].kind == group {
+				i++
+			}
+		default:
+			out = append(out, t)
+		}
+	}
+	return out
+}
+
+// separates reports whether a token binds more loosely than =, and so ends an operand.
+func separates(tokens []token, i int) bool {
+	if i > 0 && tokens[i-1].is(symbol, ".") {
+		return false
+	}
+	called := i+1 < len(tokens) && tokens[i+1].kind == group
+	return tokens[i].is(symbol, ",") || tokens[i].is(word, "LEFT", "RIGHT") && !called || tokens[i].is(word,
+		"AND", "OR", "XOR", "NOT", "CASE", "WHEN", "THEN", "ELSE", "END", "SELECT", "FROM", "WHERE", "ON", "HAVING",
+		"JOIN", "INNER", "CROSS", "FULL", "GROUP", "ORDER", "LIMIT", "FETCH", "UNION", "INTERSECT", "EXCEPT")
+}
+
+// recognise replaces each comparison with the subject by one token, from the inside out.
+func recognise(tokens []token) []token {
+	var out []token
+	start := 0
+	for i := range len(tokens) + 1 {
+		if i < len(tokens) && !separates(tokens, i) {
+			tokens[i].inner = recognise(tokens[i].inner)
+			continue
+		}
+		if c := compare(tokens[start:i]); c != nil {
+			out = append(out, token{kind: comparison, comparison: c, spaced: len(out) > 0})
+		} else {
+			out = append(out, tokens[start:i]...)
+		}
+		if i < len(tokens) {
+			out = append(out, tokens[i])
+		}
+		start = i + 1
+	}
+	return out
+}
+
+// compare returns nil unless tokens are one comparison of a column with the subject.
+func compare(tokens []token) *Comparison {
+	isOperator := func(t token) bool { return t.is(symbol, "=", "==", "<>", "!=") || t.is(word, "IN") }
+	at := slices.IndexFunc(tokens, isOperator)
+	if at < 0 || slices.ContainsFunc(tokens[at+1:], isOperator) {
+		return nil
+	}
+	column, value := tokens[:at], tokens[at+1:]
+	if !contains(value, subject) && tokens[at].kind == symbol {
+		column, value = value, column
+	}
+	for len(value) == 1 && value[0].kind == group {
+		value = value[0].inner
+	}
+	if !contains(value, subject) || !isValue(value, false) || !isColumn(column) {
+		return nil
+	}
+	c := &Comparison{Column: strings.TrimSpace(text(column)[0]), Negated: tokens[at].is(symbol, "<>", "!=")}
+	if len(value) > 1 {
+		c.Value = text(value)
+	}
+	return c
+}
+
+func isColumn(tokens []token) bool {
+	return contains(tokens, word, name) && !contains(tokens, subject, comparison) &&
+		!slices.ContainsFunc(tokens, func(t token) bool {
+			return t.is(word, "ANY", "SOME", "ALL", "IS", "LIKE", "BETWEEN") || t.is(symbol, "<", ">", "<=", ">=")
+		})
+}
+
+// isValue reports whether tokens build text from the subject and literals alone.
+func isValue(tokens []token, arguments bool) bool {
+	for i, t := range tokens {
+		switch {
+		case t.kind == subject, t.kind == literal, t.is(symbol, "||"), arguments && t.is(symbol, ","):
+		case t.kind == word && i+1 < len(tokens) && tokens[i+1].kind == group && !t.is(word, "SELECT", "VALUES"):
+		case t.kind == group && isValue(t.inner, i > 0 && tokens[i-1].kind == word):
+		default:
+			return false
+		}
+	}
+	return true
+}

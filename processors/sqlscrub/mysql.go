@@ -1,0 +1,99 @@
+package sqlscrub
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+
+	"sweeperd/processors/appdb"
+)
+
+type mysqlDialect struct{}
+
+func (mysqlDialect) identify(ctx context.Context, db *appdb.DB) (string, error) {
+	var database string
+	// DATABASE() alone goes on answering after the database was dropped.
+	err := db.QueryRowContext(ctx, "SELECT schema_name FROM information_schema.schemata WHERE schema_name = DATABASE()").Scan(&database)
+	if errors.Is(err, sql.ErrNoRows) {
+		return "", errors.New("the database no longer exists")
+	} else if err != nil {
+		return "", err
+	}
+	return "mysql://" + db.Location + "/" + database, nil
+}
+
+func (mysqlDialect) describe(ctx context.Context, conn *sql.Conn, name string) (table, error) {
+	const named = "table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND table_name = ?"
+	schema, name := splitTable(name)
+	var kind, engine, transactions string
+	err := conn.QueryRowContext(ctx, `
+		SELECT t.table_type, COALESCE(t.engine, ''), COALESCE(e.transactions, '')
+		FROM information_schema.tables t LEFT JOIN information_schema.engines e ON e.engine = t.engine
+		WHERE `+named, schema, name).Scan(&kind, &engine, &transactions)
+	switch {
+	case errors.Is(err, sql.ErrNoRows):
+		return table{}, errNoTable
+	case err != nil:
+		return table{}, err
+	case kind == "VIEW":
+		return table{}, errView
+	case kind == "SYSTEM VERSIONED":
+		return table{}, errors.New("it is system-versioned, so it would keep the old rows")
+	case transactions != "YES":
+		return table{}, fmt.Errorf("its engine %s is not transactional; convert the table to InnoDB", engine)
+	}
+	return readColumns(ctx, conn, `
+		SELECT column_name, data_type,
+			CASE WHEN data_type IN ('int', 'bigint') THEN 'integer'
+				WHEN data_type IN ('date', 'datetime', 'timestamp') THEN 'time'
+				WHEN character_maximum_length IS NOT NULL OR data_type = 'json' THEN 'text' ELSE 'other' END,
+			is_nullable = 'NO', column_key = 'PRI'
+		FROM information_schema.columns WHERE `+named, schema, name)
+}
+
+func (mysqlDialect) spellers(_ context.Context, _ *sql.Conn, s *step) ([]speller, error) {
+	return slices.Repeat([]speller{asText}, len(s.clause.Comparisons)), nil
+}
+
+// begin asks for READ COMMITTED, in which only the chosen rows stay locked, and no gaps.
+func (mysqlDialect) begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx, error) {
+	return db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted, ReadOnly: !write})
+}
+
+func (mysqlDialect) lock() string { return " FOR UPDATE" }
+
+// maxParameters stays below 1,000, from which MariaDB turns a list into a join.
+func (mysqlDialect) maxParameters() int { return 999 }
+
+func (mysqlDialect) quote(name string) string { return quoteWith("`", name) }
+
+func (mysqlDialect) placeholder(int) string { return "?" }
+
+// exact gives UTF-8 for text, numbers and UUIDs, and leaves binary strings as they are.
+func (mysqlDialect) exact(expression string) string {
+	return fmt.Sprintf("IF(CHARSET(CONCAT(%[1]s)) = 'binary', CAST(%[1]s AS BINARY), CAST(CONVERT(%[1]s USING utf8mb4) AS BINARY))", expression)
+}
+
+func (mysqlDialect) text(q *statement, value string) string { return q.bind(value) }
+
+func (d mysqlDialect) key(c column) string { return d.quote(c.name) }
+
+func (mysqlDialect) value(c column, value any) any {
+	if c.kind == textKind {
+		return fmt.Sprint(value)
+	}
+	return value
+}
+
+func (d mysqlDialect) differs(q *statement, c column, value any) string {
+	if c.kind == textKind {
+		return d.exact(d.quote(c.name)) + " <> " + q.bind(d.value(c, value))
+	}
+	return d.quote(c.name) + " <> " + q.bind(value)
+}
+
+func (mysqlDialect) document(q *statement, _ column, text string) string { return q.bind(text) }
+
+func (mysqlDialect) now(column) string { return "CURRENT_TIMESTAMP" }

@@ -1,0 +1,127 @@
+package sqlscrub
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"sweeperd/processors/appdb"
+	"sweeperd/processors/sqlscrub/internal/where"
+)
+
+// plan is the steps as they apply to today's schema, in the order in which they run.
+type plan struct {
+	db      *appdb.DB
+	dialect dialect
+	steps   []*step
+}
+
+// step is a rule that was resolved against the database.
+type step struct {
+	rule
+	dialect dialect
+	quoted  string // the table
+	key     []column
+	clause  where.Clause
+	// spellers has one element for each comparison of the clause.
+	spellers []speller
+}
+
+// keyless steps cannot name their rows, and so must find them by their condition again.
+func (s *step) keyless() bool { return len(s.key) == 0 }
+
+// failure says which step failed. It passes nil on.
+func (s *step) failure(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("step %s on %s: %w", s.name, s.table, withoutData(err))
+}
+
+// resolve reports every step that does not fit the schema.
+func resolve(ctx context.Context, db *appdb.DB, rules []rule) (*plan, error) {
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return nil, withoutData(err)
+	}
+	defer conn.Close()
+
+	var keyless, keyed []*step
+	var problems []error
+	p := &plan{db: db, dialect: dialectOf(db)}
+	tables := map[string]table{}
+	for _, r := range rules {
+		s := &step{rule: r, dialect: p.dialect, quoted: quoteTable(p.dialect, r.table)}
+		if s.clause, err = where.Parse(r.where, db.Dialect); err != nil {
+			err = fmt.Errorf("where: %w", err)
+		} else {
+			err = s.resolve(ctx, conn, tables)
+		}
+		problems = append(problems, s.failure(err))
+		if s.keyless() {
+			keyless = append(keyless, s)
+		} else {
+			keyed = append(keyed, s)
+		}
+	}
+	// Keyless steps go first, while their conditions still find the chosen rows.
+	p.steps = append(keyless, keyed...)
+	return p, errors.Join(problems...)
+}
+
+func (s *step) resolve(ctx context.Context, conn *sql.Conn, tables map[string]table) (err error) {
+	t, known := tables[s.table]
+	if !known {
+		if t, err = s.dialect.describe(ctx, conn, s.table); err != nil {
+			return err
+		}
+		tables[s.table] = t
+	}
+	s.key = t.key
+	s.changes = slices.Clone(s.changes)
+	var problems []string
+	for i, c := range s.changes {
+		found, ok := t.column(c.column.name)
+		s.changes[i].column = found
+		switch {
+		case !ok:
+			problems = append(problems, fmt.Sprintf("there is no column %q", c.column.name))
+		case slices.Contains(t.key, found):
+			problems = append(problems, fmt.Sprintf("column %q is part of the primary key, by which rows are checked; delete the rows instead", found.name))
+		case s.action == setColumns && c.value == nil && found.notNull:
+			problems = append(problems, fmt.Sprintf("column %q is NOT NULL; set it to a value", found.name))
+		case s.action == stampColumns && found.kind == otherKind:
+			problems = append(problems, fmt.Sprintf("column %q cannot hold a time", found.name))
+		}
+	}
+	if len(problems) > 0 {
+		return errors.New(strings.Join(problems, "; "))
+	}
+	s.spellers, err = s.dialect.spellers(ctx, conn, s)
+	return err
+}
+
+// check changes nothing. nobody is a subject that does not exist.
+func (p *plan) check(ctx context.Context, s *step, nobody string) error {
+	// EXPLAIN tests privileges and types, and fires no trigger.
+	q := s.statement()
+	explained, err := p.db.QueryContext(ctx, "EXPLAIN "+s.change(q, func() string { return "1 = 0" }), q.args...)
+	if err != nil {
+		return err
+	}
+	if err := explained.Close(); err != nil {
+		return err
+	}
+
+	tx, err := p.begin(ctx, false)
+	if err != nil {
+		return err
+	}
+	defer tx.rollback()
+	return tx.find(ctx, s, []string{nobody}, func(row) error {
+		return errors.New("where finds rows of a subject that does not exist, so it would reach other people's rows")
+	})
+}

@@ -1,0 +1,204 @@
+// Package sqlscrub erases a subject from the application's own database by configured steps. It
+// changes only the rows that a step's condition finds for exactly that subject.
+package sqlscrub
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"sweeperd/processors"
+	"sweeperd/processors/appdb"
+)
+
+const (
+	// groupSize is the most subjects that share a transaction.
+	groupSize = 500
+	// maxLockWaits is how many subjects in a row may time out on a lock before the others fail
+	// without waiting: by then it is the table that is locked.
+	maxLockWaits = 3
+)
+
+var (
+	errNoItems = errors.New("sqlscrub erases by subject id and takes no ref")
+	errSubject = errors.New("the subject id is empty or not valid text")
+)
+
+type processor struct {
+	dsn   processors.Secret
+	rules []rule
+	// turn lets one writer through at a time, so that batches never deadlock each other.
+	turn chan struct{}
+
+	mu sync.Mutex
+	db *appdb.DB
+}
+
+func (*processor) Traits() processors.Traits { return processors.Traits{BySubject: true} }
+
+func (*processor) CleanRef(string) (string, error) { return "", errNoItems }
+
+func (p *processor) database() (*appdb.DB, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	var err error
+	if p.db == nil {
+		p.db, err = appdb.Open(p.dsn)
+	}
+	return p.db, err
+}
+
+func (p *processor) Close() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.db == nil {
+		return nil
+	}
+	return p.db.Close()
+}
+
+func (p *processor) Identify(ctx context.Context) (string, error) {
+	db, err := p.database()
+	if err != nil {
+		return "", err
+	}
+	identity, err := dialectOf(db).identify(ctx, db)
+	return identity, withoutData(err)
+}
+
+// Check resolves every step, has the database plan its change, and runs its condition for a
+// subject that cannot exist.
+func (p *processor) Check(ctx context.Context) error {
+	db, err := p.database()
+	if err != nil {
+		return err
+	}
+	plan, err := resolve(ctx, db, p.rules)
+	if err != nil {
+		return err
+	}
+	var problems []error
+	for _, s := range plan.steps {
+		problems = append(problems, s.failure(plan.check(ctx, s, "sweeperd-check-"+rand.Text())))
+	}
+	return errors.Join(problems...)
+}
+
+func (p *processor) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
+	return p.serve(ctx, targets, true)
+}
+
+func (p *processor) Look(ctx context.Context, targets []processors.Target) []processors.Result {
+	return p.serve(ctx, targets, false)
+}
+
+func (p *processor) serve(ctx context.Context, targets []processors.Target, erase bool) []processors.Result {
+	results := make([]processors.Result, len(targets))
+	var subjects []string
+	for i, target := range targets {
+		switch {
+		case target.Ref != "":
+			results[i].Err = errNoItems
+		case target.Subject == "" || !utf8.ValidString(target.Subject) || strings.ContainsRune(target.Subject, 0):
+			results[i].Err = errSubject
+		default:
+			subjects = append(subjects, target.Subject)
+		}
+	}
+	if len(subjects) == 0 {
+		return results
+	}
+	slices.Sort(subjects)
+	b := batch{erase: erase, results: map[string]processors.Result{}}
+	err := p.run(ctx, &b, slices.Compact(subjects))
+	for i, target := range targets {
+		if results[i].Err != nil {
+			continue
+		}
+		result, done := b.results[target.Subject]
+		if !done {
+			result.Err = err
+		}
+		result.Steps = maps.Clone(result.Steps)
+		results[i] = result
+	}
+	return results
+}
+
+// run fills the batch's results. Its error stands for the subjects that it did not reach.
+func (p *processor) run(ctx context.Context, b *batch, subjects []string) error {
+	db, err := p.database()
+	if err != nil {
+		return err
+	}
+	// On SQLite a reader can block a writer too.
+	if b.erase || db.Dialect == appdb.SQLite {
+		select {
+		case p.turn <- struct{}{}:
+			defer func() { <-p.turn }()
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	// The schema is read for each batch, since the application migrates while the daemon runs.
+	if b.plan, err = resolve(ctx, db, p.rules); err != nil {
+		return err
+	}
+	size := groupSize
+	if b.erase && slices.ContainsFunc(b.plan.steps, (*step).keyless) {
+		size = 1
+	}
+	for group := range slices.Chunk(subjects, size) {
+		if err := b.run(ctx, group); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// batch is one call of Erase or Look.
+type batch struct {
+	plan      *plan
+	erase     bool
+	results   map[string]processors.Result
+	lockWaits int
+}
+
+// run tries subjects together, and if that fails one by one. It returns an error only if there
+// is no point in going on.
+func (b *batch) run(ctx context.Context, subjects []string) error {
+	tx, err := b.plan.begin(ctx, b.erase)
+	if err != nil {
+		return fmt.Errorf("cannot start a transaction: %w", withoutData(err))
+	}
+	results, err := tx.run(ctx, subjects)
+	switch {
+	case err == nil:
+		b.lockWaits = 0
+		for i, subject := range subjects {
+			b.results[subject] = results[i]
+		}
+	case len(subjects) > 1:
+		for i := range subjects {
+			if err := b.run(ctx, subjects[i:i+1]); err != nil {
+				return err
+			}
+		}
+	case causeOf(err) == conflict:
+		b.results[subjects[0]] = processors.Result{Err: &processors.BusyError{Err: err}}
+	default:
+		b.results[subjects[0]] = processors.Result{Err: err}
+		if causeOf(err) == lockTimeout {
+			if b.lockWaits++; b.lockWaits == maxLockWaits {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,89 @@
+package sqlscrub
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strconv"
+
+	"sweeperd/processors/appdb"
+)
+
+type sqliteDialect struct{}
+
+func (sqliteDialect) identify(ctx context.Context, db *appdb.DB) (string, error) {
+	var tables int
+	if err := db.QueryRowContext(ctx, "SELECT count(*) FROM sqlite_schema").Scan(&tables); err != nil {
+		return "", err
+	}
+	return "sqlite:" + db.Location, nil
+}
+
+func (sqliteDialect) describe(ctx context.Context, conn *sql.Conn, name string) (table, error) {
+	schema, name := splitTable(name)
+	var kind string
+	var withoutRowID bool
+	err := conn.QueryRowContext(ctx, "SELECT type, wr FROM pragma_table_list(?) WHERE schema = ?", name, cmp.Or(schema, "main")).Scan(&kind, &withoutRowID)
+	switch {
+	case errors.Is(err, sql.ErrNoRows):
+		return table{}, errNoTable
+	case err != nil:
+		return table{}, err
+	case kind == "view":
+		return table{}, errView
+	}
+	t, err := readColumns(ctx, conn, `SELECT name, upper(type), iif(type LIKE '%INT%', 'integer', 'text'), "notnull", pk > 0 FROM pragma_table_info(?)`, name)
+	if namesRowID := len(t.key) == 1 && t.key[0].sqlType == "INTEGER"; !withoutRowID && !namesRowID {
+		// Any other primary key may hold NULL.
+		t.key = []column{{name: "_rowid_", kind: integerKind}}
+	}
+	return t, err
+}
+
+func (sqliteDialect) spellers(_ context.Context, _ *sql.Conn, s *step) ([]speller, error) {
+	// Any column can hold any type, and one without a declared type converts nothing.
+	spell := func(subject string) []any {
+		if n, err := strconv.ParseInt(subject, 10, 64); err == nil {
+			return []any{subject, []byte(subject), n}
+		}
+		return []any{subject, []byte(subject)}
+	}
+	return slices.Repeat([]speller{spell}, len(s.clause.Comparisons)), nil
+}
+
+// begin takes the database's one write lock at once.
+func (sqliteDialect) begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx, error) {
+	return db.BeginTx(ctx, &sql.TxOptions{ReadOnly: !write})
+}
+
+func (sqliteDialect) lock() string { return "" }
+
+// maxParameters is low because the driver's time to bind grows with its square.
+func (sqliteDialect) maxParameters() int { return 200 }
+
+func (sqliteDialect) quote(name string) string { return quoteWith(`"`, name) }
+
+func (sqliteDialect) placeholder(int) string { return "?" }
+
+func (sqliteDialect) exact(expression string) string {
+	return "CAST(" + expression + " AS TEXT) COLLATE BINARY"
+}
+
+func (sqliteDialect) text(q *statement, value string) string { return q.bind(value) }
+
+// key hides the declared type, by which the driver would parse dates.
+func (d sqliteDialect) key(c column) string { return "+" + d.quote(c.name) }
+
+func (sqliteDialect) value(_ column, value any) any { return value }
+
+func (d sqliteDialect) differs(q *statement, c column, value any) string {
+	return d.quote(c.name) + " COLLATE BINARY <> " + q.bind(value)
+}
+
+func (d sqliteDialect) document(q *statement, c column, text string) string {
+	return "iif(typeof(" + d.quote(c.name) + ") = 'blob', " + q.bind([]byte(text)) + ", " + q.bind(text) + ")"
+}
+
+func (sqliteDialect) now(column) string { return "CURRENT_TIMESTAMP" }

@@ -1,0 +1,151 @@
+package sqlscrub
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"sweeperd/processors/sqlscrub/internal/where"
+)
+
+// statement collects the values of one SQL statement. Most placeholders are positional, so its
+// text must be built from left to right.
+type statement struct {
+	dialect dialect
+	args    []any
+}
+
+func (s *step) statement() *statement { return &statement{dialect: s.dialect} }
+
+func (q *statement) bind(value any) string {
+	q.args = append(q.args, value)
+	return q.dialect.placeholder(len(q.args))
+}
+
+func (q *statement) in(expression string, values []any) string {
+	if len(values) == 0 {
+		return "1 = 0"
+	}
+	return expression + " IN (" + join(values, ", ", q.bind) + ")"
+}
+
+func join[T any](elements []T, separator string, format func(T) string) string {
+	texts := make([]string, len(elements))
+	for i, element := range elements {
+		texts[i] = format(element)
+	}
+	return strings.Join(texts, separator)
+}
+
+// condition is the step's where for one subject. Each comparison becomes two: the database's
+// own, which uses an index but may coerce, and an exact one.
+func (s *step) condition(q *statement, subject string, indexed bool) string {
+	text := "(" + s.clause.Text[0]
+	for i, c := range s.clause.Comparisons {
+		test := "(" + s.equals(q, c, s.spellers[i], subject, indexed) + ")"
+		if c.Negated {
+			test = "(NOT " + test + ")"
+		}
+		text += test + s.clause.Text[i+1]
+	}
+	return text + ")"
+}
+
+func (s *step) equals(q *statement, c where.Comparison, spell speller, subject string, indexed bool) string {
+	column, text := "("+c.Column+")", ""
+	if c.Value == nil {
+		if indexed && spell != nil {
+			text = q.in(column, spell(subject)) + " AND "
+		}
+		return text + s.dialect.exact(column) + " = " + q.bind(subject)
+	}
+	// The dialect may repeat the expression, so the subject is bound last, at each mark.
+	const mark = "\x00"
+	value := "(" + strings.Join(c.Value, mark) + ")"
+	if indexed {
+		text = column + " = " + value + " AND "
+	}
+	parts := strings.Split(text+s.dialect.exact(column)+" = "+s.dialect.exact(value), mark)
+	return parts[0] + join(parts[1:], "", func(part string) string { return s.dialect.text(q, subject) + part })
+}
+
+// keyIn is true of the rows that have one of the keys.
+func (s *step) keyIn(q *statement, keys [][]any) string {
+	if len(s.key) == 1 {
+		return q.in(s.dialect.quote(s.key[0].name), slices.Concat(keys...))
+	}
+	return "(" + join(keys, " OR ", func(key []any) string {
+		tests := make([]string, len(key))
+		for i, c := range s.key {
+			tests[i] = s.dialect.quote(c.name) + " = " + q.bind(key[i])
+		}
+		return "(" + strings.Join(tests, " AND ") + ")"
+	}) + ")"
+}
+
+// pending is true of a row that a set or stamp step has yet to change.
+func (s *step) pending(q *statement) string {
+	return "(" + join(s.changes, " OR ", func(c change) string {
+		switch {
+		case s.action == stampColumns:
+			return s.dialect.quote(c.column.name) + " IS NULL"
+		case c.value == nil:
+			return s.dialect.quote(c.column.name) + " IS NOT NULL"
+		default:
+			return s.dialect.differs(q, c.column, c.value)
+		}
+	}) + ")"
+}
+
+// selection starts a query for what scan reads: the owner, the key and the state of each row.
+func (s *step) selection(q *statement, owner string) string {
+	columns := []string{owner}
+	for _, c := range s.key {
+		columns = append(columns, s.dialect.key(c))
+	}
+	switch s.action {
+	case setColumns, stampColumns:
+		columns = append(columns, "CASE WHEN "+s.pending(q)+" THEN 1 ELSE 0 END")
+	case editJSON:
+		for _, c := range s.changes {
+			columns = append(columns, s.dialect.exact(s.dialect.quote(c.column.name)))
+		}
+	}
+	return "SELECT " + strings.Join(columns, ", ") + " FROM " + s.quoted + " WHERE "
+}
+
+// change is the step's statement for the rows in scope. A json step's has only the right shape,
+// since its documents are written one by one.
+func (s *step) change(q *statement, scope func() string) string {
+	if s.action == deleteRows {
+		return "DELETE FROM " + s.quoted + " WHERE " + scope()
+	}
+	text := "UPDATE " + s.quoted + " SET " + join(s.changes, ", ", func(c change) string {
+		name := s.dialect.quote(c.column.name)
+		switch {
+		case s.action == editJSON:
+			return name + " = " + name
+		case s.action == stampColumns:
+			return name + " = COALESCE(" + name + ", " + s.now(q, c.column) + ")"
+		case c.value == nil:
+			return name + " = NULL"
+		default:
+			return name + " = CASE WHEN " + name + " IS NULL THEN " + name + " ELSE " + q.bind(s.dialect.value(c.column, c.value)) + " END"
+		}
+	}) + " WHERE " + scope()
+	if s.action == editJSON {
+		return text
+	}
+	return text + " AND " + s.pending(q)
+}
+
+func (s *step) now(q *statement, c column) string {
+	switch c.kind {
+	case integerKind:
+		return q.bind(time.Now().Unix())
+	case textKind:
+		return q.bind(time.Now().UTC().Format(time.RFC3339))
+	default:
+		return s.dialect.now(c)
+	}
+}

@@ -1,0 +1,232 @@
+package sqlscrub
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+
+	"sweeperd/processors"
+)
+
+// maxGroupRows bounds the keys in memory and the rows locked for several subjects at once.
+const maxGroupRows = 100_000
+
+var (
+	errTooMany = errors.New("too many rows for one transaction")
+	errRemains = errors.New("rows still hold the data after the step; look for a trigger or another step that undoes it, or a value that does not fit its column")
+	errHidden  = errors.New("another step changed which rows it finds; give the table a primary key")
+	errBadKey  = errors.New("the primary key does not find exactly the chosen rows again")
+)
+
+// transaction is one attempt to erase, or look at, a group of subjects.
+type transaction struct {
+	plan  *plan
+	tx    *sql.Tx
+	write bool
+	// indexed is false once the database has refused to compare the subject in its own way.
+	indexed bool
+}
+
+func (p *plan) begin(ctx context.Context, write bool) (*transaction, error) {
+	tx, err := p.dialect.begin(ctx, p.db.DB, write)
+	return &transaction{plan: p, tx: tx, write: write, indexed: true}, err
+}
+
+// rollback needs no result: without a commit, nothing stays either way.
+func (t *transaction) rollback() { _ = t.tx.Rollback() }
+
+func (t *transaction) lock() string {
+	if !t.write {
+		return ""
+	}
+	return t.plan.dialect.lock()
+}
+
+// choice is the rows of one step, as they were before any step ran.
+type choice struct {
+	step   *step
+	scopes []scope
+}
+
+// scope is some of the chosen rows, and the condition that finds them again.
+type scope struct {
+	rows      int
+	condition func(*statement) string
+}
+
+// run ends the transaction. It commits only if every chosen row was seen to be scrubbed.
+func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.Result, error) {
+	defer t.rollback()
+	results, choices, err := t.choose(ctx, subjects)
+	if len(subjects) == 1 && causeOf(err) == foreignCharacters {
+		t.indexed = false
+		results, choices, err = t.choose(ctx, subjects)
+	}
+	if err != nil || !t.write {
+		return results, err
+	}
+	for _, phase := range []func(context.Context, *step, scope) error{t.confirmKeys, t.apply, t.verify} {
+		for _, c := range choices {
+			for _, in := range c.scopes {
+				if err := phase(ctx, c.step, in); err != nil {
+					return nil, c.step.failure(err)
+				}
+			}
+		}
+	}
+	if err := t.tx.Commit(); err != nil {
+		return nil, fmt.Errorf("cannot commit: %w", withoutData(err))
+	}
+	return results, nil
+}
+
+// choose counts what each step has to change for each subject and, for a writer, notes the rows.
+func (t *transaction) choose(ctx context.Context, subjects []string) ([]processors.Result, []choice, error) {
+	results := make([]processors.Result, len(subjects))
+	for i := range results {
+		results[i].Steps = map[string]int{}
+		for _, s := range t.plan.steps {
+			results[i].Steps[s.name] = 0
+		}
+	}
+	var choices []choice
+	total := 0
+	for _, s := range t.plan.steps {
+		var keys [][]any
+		err := t.find(ctx, s, subjects, func(r row) error {
+			results[r.owner].Count += r.count
+			results[r.owner].Steps[s.name] += r.count
+			if t.write {
+				keys = append(keys, r.key)
+				if total++; total > maxGroupRows && len(subjects) > 1 {
+					return errTooMany
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, nil, s.failure(err)
+		}
+		if len(keys) > 0 {
+			choices = append(choices, choice{s, t.scopes(s, subjects, keys)})
+		}
+	}
+	return results, choices, nil
+}
+
+func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
+	if s.keyless() {
+		// A plan with such a step erases one subject at a time.
+		return []scope{{len(keys), func(q *statement) string { return s.condition(q, subjects[0], t.indexed) }}}
+	}
+	if _, sole := s.clause.Sole(); !sole {
+		// Two subjects may share a row.
+		seen := map[string]bool{}
+		keys = slices.DeleteFunc(keys, func(key []any) bool {
+			text := fmt.Sprintf("%#v", key)
+			repeated := seen[text]
+			seen[text] = true
+			return repeated
+		})
+	}
+	var scopes []scope
+	for chunk := range slices.Chunk(keys, s.dialect.maxParameters()/len(s.key)) {
+		scopes = append(scopes, scope{len(chunk), func(q *statement) string { return s.keyIn(q, chunk) }})
+	}
+	return scopes
+}
+
+// confirmKeys guards against a key, such as a float, that changes on its way here and back. Its
+// row would be missed by the step, and then pass for deleted.
+func (t *transaction) confirmKeys(ctx context.Context, s *step, in scope) error {
+	if !slices.ContainsFunc(s.key, func(c column) bool { return c.kind != integerKind }) {
+		return nil
+	}
+	rows, err := t.read(ctx, s, in)
+	if err == nil && len(rows) != in.rows {
+		return errBadKey
+	}
+	return err
+}
+
+func (t *transaction) apply(ctx context.Context, s *step, in scope) (err error) {
+	var rows []row
+	if s.keyless() || s.action == editJSON {
+		// Documents are read again because an earlier step may have changed them.
+		if rows, err = t.read(ctx, s, in); err != nil {
+			return err
+		}
+	}
+	if s.keyless() && len(rows) != in.rows {
+		return errHidden
+	}
+	if s.action == editJSON {
+		err = t.writeDocuments(ctx, s, in, rows)
+	} else {
+		err = t.changeRows(ctx, s, in)
+	}
+	if err == nil && s.keyless() {
+		// Later steps may hide these rows from the last check.
+		return t.verify(ctx, s, in)
+	}
+	return err
+}
+
+func (t *transaction) changeRows(ctx context.Context, s *step, in scope) error {
+	q := s.statement()
+	changed, err := t.exec(ctx, s.change(q, func() string { return in.condition(q) }), q)
+	if err == nil && changed > in.rows {
+		return errors.New("it reached more rows than were chosen")
+	}
+	return err
+}
+
+func (t *transaction) writeDocuments(ctx context.Context, s *step, in scope, rows []row) error {
+	left := 0
+	for _, r := range rows {
+		for _, d := range r.documents {
+			q, name := s.statement(), s.dialect.quote(d.column.name)
+			query := "UPDATE " + s.quoted + " SET " + name + " = " + s.dialect.document(q, d.column, string(d.after)) + " WHERE "
+			if s.keyless() {
+				query += in.condition(q) + " AND " + s.dialect.exact(name) + " = " + q.bind(string(d.before))
+			} else {
+				query += s.keyIn(q, [][]any{r.key})
+			}
+			changed, err := t.exec(ctx, query, q)
+			if err != nil {
+				return err
+			}
+			left += 1 - changed
+		}
+	}
+	if left != 0 {
+		return errRemains
+	}
+	return nil
+}
+
+func (t *transaction) exec(ctx context.Context, query string, q *statement) (int, error) {
+	result, err := t.tx.ExecContext(ctx, query, q.args...)
+	if err != nil {
+		return 0, err
+	}
+	changed, err := result.RowsAffected()
+	return int(changed), err
+}
+
+// verify reads the chosen rows again, wherever they now belong.
+func (t *transaction) verify(ctx context.Context, s *step, in scope) error {
+	rows, err := t.read(ctx, s, in)
+	switch {
+	case err != nil:
+		return err
+	case slices.ContainsFunc(rows, func(r row) bool { return r.count > 0 }):
+		return errRemains
+	case !s.keyless() && len(rows) != in.rows && !slices.ContainsFunc(t.plan.steps, func(s *step) bool { return s.action == deleteRows }):
+		// No step deletes, so a cascade or a trigger has changed their keys.
+		return errBadKey
+	}
+	return nil
+}
