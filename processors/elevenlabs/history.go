@@ -17,17 +17,21 @@ const (
 	pageSize    = "100"
 	maxPageSize = "1000"
 	maxPages    = 100_000
+	// voicesPerPage is how many voices of a batch justify one more page of the whole history.
+	voicesPerPage = 50
 )
 
 var errFilterRefused = errors.New("the history cannot be searched by a voice that is gone")
 
+type historyEntry struct {
+	ID    string `json:"history_item_id"`
+	Voice string `json:"voice_id"`
+}
+
 type historyPage struct {
-	Entries *[]struct {
-		ID    string `json:"history_item_id"`
-		Voice string `json:"voice_id"`
-	} `json:"history"`
-	Last    string `json:"last_history_item_id"`
-	HasMore *bool  `json:"has_more"`
+	Entries *[]historyEntry `json:"history"`
+	Last    string          `json:"last_history_item_id"`
+	HasMore *bool           `json:"has_more"`
 }
 
 // index holds the ids of history entries, by voice.
@@ -40,23 +44,23 @@ type history struct {
 	scan    func() (index, error) // reads the whole account's history, once
 }
 
-// openHistory spends one call to save one for each voice where the whole history fits on a page.
+// openHistory spends a few calls to save one for each voice, where the whole history fits on a few pages.
 func (a *account) openHistory(ctx context.Context, voices []string) (*history, error) {
 	if !a.deleteHistory {
 		return &history{known: index{}}, nil
 	}
-	h := &history{account: a, scan: sync.OnceValues(func() (index, error) { return a.readHistory(ctx, url.Values{}, voices) })}
+	h := &history{account: a, scan: sync.OnceValues(func() (index, error) {
+		return a.readHistory(ctx, url.Values{"page_size": {pageSize}}, voices, maxPages)
+	})}
 	if len(voices) < 3 {
 		return h, nil
 	}
-	page, err := a.historyPage(ctx, url.Values{"page_size": {maxPageSize}})
-	if remote.Unavailable(err) {
+	// If the large pages time out, asking by voice may still work.
+	known, err := a.readHistory(ctx, url.Values{"page_size": {maxPageSize}}, voices, 1+len(voices)/voicesPerPage)
+	if remote.Busy(err) {
 		return nil, err
 	}
-	if err == nil && !*page.HasMore {
-		h.known = newIndex(voices)
-		h.known.add(page)
-	}
+	h.known = known
 	return h, nil
 }
 
@@ -69,8 +73,8 @@ func newIndex(voices []string) index {
 }
 
 // add takes only entries of the index's own voices, whatever the service's filter let through.
-func (found index) add(page historyPage) {
-	for _, entry := range *page.Entries {
+func (found index) add(entries []historyEntry) {
+	for _, entry := range entries {
 		if ids, wanted := found[entry.Voice]; wanted {
 			found[entry.Voice] = append(ids, entry.ID)
 		}
@@ -117,26 +121,38 @@ func (h *history) erase(ctx context.Context, voice string) (existed bool, err er
 }
 
 func (a *account) voiceHistory(ctx context.Context, voice string) (index, error) {
-	return a.readHistory(ctx, url.Values{"voice_id": {voice}}, []string{voice})
+	return a.readHistory(ctx, url.Values{"voice_id": {voice}, "page_size": {pageSize}}, []string{voice}, maxPages)
 }
 
-func (a *account) readHistory(ctx context.Context, query url.Values, voices []string) (index, error) {
-	found, cursors := newIndex(voices), map[string]bool{"": true}
-	query.Set("page_size", pageSize)
-	for range maxPages {
+// readHistory makes each page overlap the one before it by an entry. Another batch may delete the
+// entry that a page starts after, and what the service lists then is not documented.
+func (a *account) readHistory(ctx context.Context, query url.Values, voices []string, pages int) (index, error) {
+	found, cursors, overlap := newIndex(voices), map[string]bool{"": true}, ""
+	for range pages {
 		page, err := a.historyPage(ctx, query)
 		if err != nil {
 			return nil, err
 		}
-		found.add(page)
+		entries := *page.Entries
+		if overlap != "" {
+			if len(entries) == 0 || entries[0].ID != overlap {
+				return nil, errors.New("cannot list generated audio: it changed between two pages")
+			}
+			entries = entries[1:]
+		}
+		found.add(entries)
 		if !*page.HasMore {
 			return found, nil
 		}
-		if cursors[page.Last] {
+		cursor := page.Last
+		if overlap = ""; len(entries) > 1 {
+			cursor, overlap = entries[len(entries)-2].ID, entries[len(entries)-1].ID
+		}
+		if cursors[cursor] {
 			break
 		}
-		cursors[page.Last] = true
-		query.Set("start_after_history_item_id", page.Last)
+		cursors[cursor] = true
+		query.Set("start_after_history_item_id", cursor)
 	}
 	return nil, errors.New("cannot list generated audio: its pages do not come to an end")
 }

@@ -96,12 +96,30 @@ func (e *endpoint) clean(target processors.Target) (_ processors.Target, err err
 	return target, err
 }
 
-func (e *endpoint) inChunks(ctx context.Context, targets []processors.Target, do func(context.Context, []processors.Target) ([]processors.Result, error)) []processors.Result {
+type chunkFunc func(context.Context, []processors.Target) ([]processors.Result, error)
+
+// halving keeps a subject with too many refs for one reply from failing those beside it.
+func halving(ctx context.Context, chunk []processors.Target, do chunkFunc) ([]processors.Result, error) {
+	results, err := do(ctx, chunk)
+	if !errors.Is(err, remote.ErrTooLarge) || len(chunk) == 1 {
+		return results, err
+	}
+	for half := range slices.Chunk(chunk, (len(chunk)+1)/2) {
+		part, err := halving(ctx, half, do)
+		if err != nil {
+			part = processors.FailAll(len(half), err)
+		}
+		results = append(results, part...)
+	}
+	return results, nil
+}
+
+func (e *endpoint) inChunks(ctx context.Context, targets []processors.Target, do chunkFunc) []processors.Result {
 	return remote.Valid(targets, e.clean, func(valid []processors.Target) []processors.Result {
 		chunks := slices.Collect(slices.Chunk(valid, targetsPerCall))
 		results := make([][]processors.Result, len(chunks))
 		for i, call := range e.client.Each(ctx, len(chunks), func(ctx context.Context, i int) (call processors.Result) {
-			results[i], call.Err = do(ctx, chunks[i])
+			results[i], call.Err = halving(ctx, chunks[i], do)
 			return call
 		}) {
 			if call.Err != nil {
@@ -129,7 +147,7 @@ func (e *endpoint) look(ctx context.Context, targets []processors.Target) ([]pro
 		if results[i] = seen.result(asked[i]); results[i].Err != nil || !mayKeep(targets[i]) {
 			continue
 		}
-		if kept[i], err = protected(seen.Refs, targets[i].Keep); err != nil {
+		if kept[i], err = protected(seen, targets[i].Keep); err != nil {
 			results[i] = processors.Result{Err: err}
 			continue
 		}
@@ -138,9 +156,13 @@ func (e *endpoint) look(ctx context.Context, targets []processors.Target) ([]pro
 	return results, kept, nil
 }
 
-func protected(refs []string, keep func(string) (bool, error)) ([]string, error) {
+func protected(seen outcome, keep func(string) (bool, error)) ([]string, error) {
+	// A receiver that forgot the list would have items erased that others still hold.
+	if *seen.Count > 0 && seen.Refs == nil {
+		return nil, errors.New(`the receiver counted a subject's records but gave no "refs"; it must list them, or give [] if they have none`)
+	}
 	var kept []string
-	for _, ref := range slices.Compact(slices.Sorted(slices.Values(refs))) {
+	for _, ref := range slices.Compact(slices.Sorted(slices.Values(seen.Refs))) {
 		if yes, err := keep(ref); err != nil {
 			return nil, err
 		} else if yes {

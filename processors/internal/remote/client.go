@@ -38,6 +38,9 @@ const (
 // ErrUnreachable marks a call that got no whole reply.
 var ErrUnreachable = errors.New("no reply")
 
+// ErrTooLarge marks a reply that was past the limit.
+var ErrTooLarge = fmt.Errorf("a reply of more than %d MiB", maxReply>>20)
+
 // Options are the settings that these processors share.
 type Options struct {
 	URLKey      string // the setting that URL came from
@@ -137,7 +140,7 @@ func (c *Client) Do(ctx context.Context, request Request) (Reply, error) {
 		return Reply{}, context.Cause(ctx)
 	}
 	reply, err := c.send(ctx, request)
-	if isBusy(err) {
+	if Busy(err) {
 		time.AfterFunc(coolDown, func() { <-c.slots })
 	} else {
 		<-c.slots
@@ -173,7 +176,7 @@ func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
 		return Reply{}, c.unreachable(ctx, call, err)
 	}
 	if len(body) > maxReply {
-		return Reply{}, fmt.Errorf("%s sent a reply of more than %d MiB", c.base.Host, maxReply>>20)
+		return Reply{}, fmt.Errorf("%s sent %w", c.base.Host, ErrTooLarge)
 	}
 	reply := Reply{Status: in.StatusCode, host: c.base.Host, body: body}
 	if reply.Status == http.StatusTooManyRequests || reply.Status == http.StatusServiceUnavailable {
@@ -234,7 +237,7 @@ func Credential(key string, secret processors.Secret) (string, error) {
 	}
 	value = strings.TrimSpace(strings.TrimPrefix(value, "\ufeff"))
 	if strings.ContainsFunc(value, unicode.IsControl) {
-		return "", fmt.Errorf("%s: the %s holds more than one line of text; keep only the key in it", key, secret)
+		return "", fmt.Errorf("%s: the %s is not one line of UTF-8 text; keep only the key in it", key, secret)
 	}
 	return value, nil
 }

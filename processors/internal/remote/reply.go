@@ -61,11 +61,12 @@ func retryAfter(header http.Header, now time.Time) time.Duration {
 	return min(max(until.Sub(now), 0), maxRetryAfter)
 }
 
-func isBusy(err error) bool {
+// Busy reports whether the service asked for less load.
+func Busy(err error) bool {
 	var busy *processors.BusyError
 	return errors.As(err, &busy)
 }
 
 // Unavailable reports whether an error is about the service as a whole, so that asking it in
 // another way would not help.
-func Unavailable(err error) bool { return isBusy(err) || errors.Is(err, ErrUnreachable) }
+func Unavailable(err error) bool { return Busy(err) || errors.Is(err, ErrUnreachable) }

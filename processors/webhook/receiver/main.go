@@ -63,7 +63,7 @@ type answer struct {
 
 type result struct {
 	Count int      `json:"count"`
-	Refs  []string `json:"refs,omitempty"`
+	Refs  []string `json:"refs,omitzero"`
 	Error string   `json:"error,omitempty"`
 }
 

@@ -11,7 +11,7 @@ import (
 const schema = `
 	PRAGMA busy_timeout = 10000;
 	PRAGMA secure_delete = ON;
-	CREATE TABLE IF NOT EXISTS records (ref TEXT PRIMARY KEY, subject TEXT NOT NULL, content TEXT);
+	CREATE TABLE IF NOT EXISTS records (ref TEXT PRIMARY KEY NOT NULL, subject TEXT NOT NULL, content TEXT);
 	CREATE INDEX IF NOT EXISTS records_by_subject ON records (subject);
 	CREATE TABLE IF NOT EXISTS identity AS SELECT 'records-' || lower(hex(randomblob(8))) AS name;`
 

@@ -1,0 +1,54 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"sweeperd/processors"
+	"sweeperd/processors/internal/remote/remotetest"
+)
+
+func TestEachStopsOnlyForAServiceThatStaysUnavailable(t *testing.T) {
+	for name, c := range map[string]struct {
+		err          error
+		every, tried int
+	}{
+		"dead":                {ErrUnreachable, 1, 3},
+		"busy":                {&processors.BusyError{Err: errors.New("429")}, 1, 3},
+		"every other is lost": {ErrUnreachable, 2, 20},
+		"each fails alone":    {errors.New("500"), 1, 20},
+	} {
+		tried := 0
+		client := open(t, remotetest.Serve(t, http.NotFoundHandler()), 1)
+		results := client.Each(t.Context(), 20, func(_ context.Context, i int) processors.Result {
+			if tried++; i%c.every == 0 {
+				return processors.Result{Err: c.err}
+			}
+			return processors.Result{}
+		})
+		assert.Equal(t, c.tried, tried, name)
+		assert.ErrorIs(t, results[18].Err, c.err, "%s: what was not tried must not read as gone", name)
+	}
+}
+
+func TestEachFillsEverySlot(t *testing.T) {
+	const slots = 8
+	var arrived sync.WaitGroup
+	arrived.Add(slots)
+	client := open(t, remotetest.Serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		arrived.Done()
+		arrived.Wait()
+	})), slots)
+	for _, result := range client.Each(t.Context(), slots, func(ctx context.Context, _ int) processors.Result {
+		_, err := client.Do(ctx, get())
+		return processors.Result{Err: err}
+	}) {
+		require.NoError(t, result.Err)
+	}
+}
