@@ -59,13 +59,13 @@ func (f existingFile) Connect(ctx context.Context) (driver.Conn, error) {
 	return f.Connector.Connect(ctx)
 }
 
-// checkUserinfo refuses a URL whose password has a raw / ? or #. Part of that password would be
-// taken for the port or database, and so be shown in errors.
+// checkUserinfo refuses a URL whose password has a raw @ / ? or #. Part of that password would be
+// taken for the host, port or database, and so be shown in errors.
 func checkUserinfo(dsn string) error {
 	_, rest, _ := strings.Cut(dsn, "//")
-	end := strings.IndexAny(rest, "/?#")
-	if end < 0 {
-		return nil
+	end := strings.IndexAny(rest+"/", "/?#")
+	if strings.Count(rest[:end], "@") > 1 {
+		return errURL
 	}
 	before, _, found := strings.Cut(rest[end:], "@")
 	inOption := strings.Contains(before, "?") && strings.Contains(before, "=")

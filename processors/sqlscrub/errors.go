@@ -43,6 +43,9 @@ func causeOf(err error) cause {
 func withoutData(err error) error {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		message := messageFor(e.Code, e.Message)
+		if e.Routine == "exec_stmt_raise" {
+			message = byTrigger // which may choose any SQLSTATE
+		}
 		if name := e.ConstraintName + e.ColumnName; name != "" {
 			message += ": " + name
 		}
@@ -52,6 +55,9 @@ func withoutData(err error) error {
 	if e, ok := errors.AsType[*mysql.MySQLError](err); ok {
 		causes := map[uint16]cause{1205: lockTimeout, 1213: conflict, 1267: foreignCharacters, 1270: foreignCharacters, 1271: foreignCharacters, 3988: foreignCharacters}
 		message := messageFor(string(e.SQLState[:]), e.Message)
+		if e.Number == 1644 {
+			message = byTrigger
+		}
 		// These name only the schema: a NULL where none may be, and the foreign keys.
 		if causes[e.Number] != otherCause || slices.Contains([]uint16{1048, 1451, 1452}, e.Number) {
 			message = e.Message

@@ -2,7 +2,9 @@ package sqlscrub
 
 import (
 	"context"
+	"crypto/rand"
 	"database/sql"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
@@ -32,6 +34,12 @@ type step struct {
 
 // keyless steps cannot name their rows, and so must find them by their condition again.
 func (s *step) keyless() bool { return len(s.key) == 0 }
+
+// sole steps have the usual condition, `column = :subject`, which gives a row one subject at most.
+func (s *step) sole() bool {
+	_, sole := s.clause.Sole()
+	return sole
+}
 
 // failure says which step failed. It passes nil on.
 func (s *step) failure(err error) error {
@@ -104,24 +112,47 @@ func (s *step) resolve(ctx context.Context, conn *sql.Conn, tables map[string]ta
 	return err
 }
 
-// check changes nothing. nobody is a subject that does not exist.
-func (p *plan) check(ctx context.Context, s *step, nobody string) error {
-	// EXPLAIN tests privileges and types, and fires no trigger.
+// explain tests a step's privileges and types. It changes nothing and fires no trigger.
+func (p *plan) explain(ctx context.Context, s *step) error {
 	q := s.statement()
-	explained, err := p.db.QueryContext(ctx, "EXPLAIN "+s.change(q, func() string { return "1 = 0" }), q.args...)
+	return discard(p.db.QueryContext(ctx, "EXPLAIN "+s.change(q, func() string { return "1 = 0" }), q.args...))
+}
+
+func discard(rows *sql.Rows, err error) error {
 	if err != nil {
 		return err
 	}
-	if err := explained.Close(); err != nil {
-		return err
-	}
+	return errors.Join(rows.Close(), rows.Err())
+}
 
+// confine reports each of the steps whose condition is not confined to one subject.
+func (p *plan) confine(ctx context.Context, steps []*step) error {
+	var problems []error
+	for _, s := range steps {
+		problems = append(problems, s.failure(p.confineStep(ctx, s)))
+	}
+	return errors.Join(problems...)
+}
+
+func (p *plan) confineStep(ctx context.Context, s *step) error {
 	tx, err := p.begin(ctx, false)
 	if err != nil {
 		return err
 	}
 	defer tx.rollback()
-	return tx.find(ctx, s, []string{nobody}, func(row) error {
+	// Hex digits also pass a condition that decodes the subject.
+	nobody := make([]byte, 16)
+	_, _ = rand.Read(nobody) // it never fails
+	err = tx.find(ctx, s, []string{hex.EncodeToString(nobody)}, func(row) error {
 		return errors.New("where finds rows of a subject that does not exist, so it would reach other people's rows")
 	})
+	if err != nil {
+		return err
+	}
+	for _, query := range s.clause.Subqueries {
+		if err := discard(tx.tx.QueryContext(ctx, query)); err != nil {
+			return fmt.Errorf("where: a subquery must select a column of its own table, or it finds other people's rows; write it as TABLE.COLUMN: %w", withoutData(err))
+		}
+	}
+	return nil
 }

@@ -4,7 +4,6 @@ package sqlscrub
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"maps"
@@ -85,9 +84,9 @@ func (p *processor) Check(ctx context.Context) error {
 	}
 	var problems []error
 	for _, s := range plan.steps {
-		problems = append(problems, s.failure(plan.check(ctx, s, "sweeperd-check-"+rand.Text())))
+		problems = append(problems, s.failure(plan.explain(ctx, s)))
 	}
-	return errors.Join(problems...)
+	return errors.Join(append(problems, plan.confine(ctx, plan.steps))...)
 }
 
 func (p *processor) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
@@ -150,6 +149,10 @@ func (p *processor) run(ctx context.Context, b *batch, subjects []string) error 
 	if b.plan, err = resolve(ctx, db, p.rules); err != nil {
 		return err
 	}
+	compound := slices.DeleteFunc(slices.Clone(b.plan.steps), (*step).sole)
+	if err := b.plan.confine(ctx, compound); err != nil {
+		return err
+	}
 	size := groupSize
 	if b.erase && slices.ContainsFunc(b.plan.steps, (*step).keyless) {
 		size = 1
@@ -170,8 +173,8 @@ type batch struct {
 	lockWaits int
 }
 
-// run tries subjects together, and if that fails one by one. It returns an error only if there
-// is no point in going on.
+// run tries subjects together, and if that fails in smaller groups. It returns an error only if
+// there is no point in going on.
 func (b *batch) run(ctx context.Context, subjects []string) error {
 	tx, err := b.plan.begin(ctx, b.erase)
 	if err != nil {
@@ -185,8 +188,12 @@ func (b *batch) run(ctx context.Context, subjects []string) error {
 			b.results[subject] = results[i]
 		}
 	case len(subjects) > 1:
-		for i := range subjects {
-			if err := b.run(ctx, subjects[i:i+1]); err != nil {
+		size := (len(subjects) + 1) / 2
+		if causeOf(err) == lockTimeout {
+			size = 1 // each halving would wait for the same lock again
+		}
+		for group := range slices.Chunk(subjects, size) {
+			if err := b.run(ctx, group); err != nil {
 				return err
 			}
 		}

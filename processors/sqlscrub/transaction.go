@@ -121,7 +121,7 @@ func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 		// A plan with such a step erases one subject at a time.
 		return []scope{{len(keys), func(q *statement) string { return s.condition(q, subjects[0], t.indexed) }}}
 	}
-	if _, sole := s.clause.Sole(); !sole {
+	if !s.sole() {
 		// Two subjects may share a row.
 		seen := map[string]bool{}
 		keys = slices.DeleteFunc(keys, func(key []any) bool {

@@ -15,6 +15,9 @@ type Clause struct {
 	// Text surrounds Comparisons, and so has one element more.
 	Text        []string
 	Comparisons []Comparison
+	// Subqueries return no rows, and fail if a subquery selects a bare name that its own tables
+	// lack. SQL would take that column from the outer row, so that `a IN (SELECT a …)` is always true.
+	Subqueries []string
 }
 
 // Comparison is `Column = :subject`, however it was spelt.
@@ -50,7 +53,7 @@ func Parse(condition string, dialect appdb.Dialect) (Clause, error) {
 	if contains(tokens, subject) {
 		return Clause{}, errUse
 	}
-	clause := Clause{Text: []string{""}}
+	clause := Clause{Text: []string{""}, Subqueries: subqueries(tokens)}
 	clause.write(tokens)
 	return clause, nil
 }
@@ -189,4 +192,29 @@ func isValue(tokens []token, arguments bool) bool {
 		}
 	}
 	return true
+}
+
+// subqueries finds each `(SELECT name FROM …)` and cuts it off before its own conditions.
+func subqueries(tokens []token) []string {
+	var queries []string
+	for i, t := range tokens {
+		queries = append(queries, subqueries(t.inner)...)
+		if !t.is(word, "SELECT") {
+			continue
+		}
+		rest := tokens[i+1:]
+		if len(rest) > 0 && rest[0].is(word, "DISTINCT") {
+			rest = rest[1:]
+		}
+		if len(rest) < 3 || rest[0].kind != word && rest[0].kind != name || !rest[1].is(word, "FROM") {
+			continue
+		}
+		if end := slices.IndexFunc(rest, func(t token) bool {
+			return t.is(word, "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "FETCH", "UNION", "INTERSECT", "EXCEPT")
+		}); end >= 0 {
+			rest = rest[:end]
+		}
+		queries = append(queries, "SELECT "+strings.TrimSpace(strings.Join(text(rest), "(1 = 0)"))+" WHERE 1 = 0")
+	}
+	return queries
 }
