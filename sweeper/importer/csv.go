@@ -35,17 +35,13 @@ func findHeader(head []byte, policy *lifecycle.Policy) (best header, found bool)
 		if m := separatorLine.FindSubmatch(line); m != nil {
 			separators = string(m[1])
 		} else if len(bytes.Trim(line, ",;|\" \t\n")) > 0 {
-			for _, at.separator = range separators {
-				names, err := newCSVReader(bytes.NewReader(line), at.separator).Read()
-				if err != nil || !slices.ContainsFunc(names, func(name string) bool { return plainName(name) == "subject" }) {
-					continue
-				}
-				if slices.ContainsFunc(names, func(name string) bool { return columnFor(name, policy) != "" && plainName(name) != "subject" }) {
-					return at, true
-				}
-				if !found {
-					best, found = at, true
-				}
+			var names []string
+			names, at.separator = splitHeader(head[at.offset:], separators)
+			if slices.ContainsFunc(names, func(name string) bool { return columnFor(name, policy) != "" && !namesSubject(name) }) {
+				return at, true
+			}
+			if names != nil && !found {
+				best, found = at, true
 			}
 			if at.titleLines++; at.titleLines > maxTitleLines {
 				break
@@ -55,6 +51,20 @@ func findHeader(head []byte, policy *lifecycle.Policy) (best header, found bool)
 	}
 	return best, found
 }
+
+// splitHeader returns the first row of text, if it has a column named subject. The separator that
+// gives the most cells wins: "subject;" is also one cell of a table with commas.
+func splitHeader(text []byte, separators string) (names []string, separator rune) {
+	for _, candidate := range separators {
+		cells, err := newCSVReader(bytes.NewReader(text), candidate).Read()
+		if err == nil && len(cells) > len(names) && slices.ContainsFunc(cells, namesSubject) {
+			names, separator = cells, candidate
+		}
+	}
+	return names, separator
+}
+
+func namesSubject(heading string) bool { return plainName(heading) == "subject" }
 
 func newCSVReader(in io.Reader, separator rune) *csv.Reader {
 	records := csv.NewReader(in)
@@ -139,12 +149,16 @@ func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) erro
 	if err != nil {
 		return r.reject(r.here(line), "", err)
 	}
+	shape := rowShape{names: names, separator: start.separator}
 	for {
 		cells, line, err := rows.next()
 		switch {
 		case errors.Is(err, io.EOF):
 			err = r.resume(table.add)
 			table.warnOfSkippedRefs()
+			if shape.unnamed != 0 {
+				r.warn("ignored column %d, which has no name", shape.unnamed)
+			}
 			return err
 		case err != nil && !errors.Is(err, errQuote):
 			return errors.Join(r.reject(r.here(line), "", err), r.postponed.Close())
@@ -156,10 +170,13 @@ func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) erro
 			return stop
 		}
 		if err == nil {
-			err = checkWidth(cells, names, start.separator)
+			err = shape.check(cells, line)
 		}
 		for i := 0; err == nil && i < len(table.used); i++ {
-			cells[table.used[i]], err = encoding.decode(cells[table.used[i]])
+			cell := &cells[table.used[i]]
+			if *cell, err = encoding.decode(*cell); encoding.windows {
+				*cell = trimCell(*cell) // only now does a no-break space show
+			}
 		}
 		if err != nil {
 			stop = r.reject(at, "", err)
@@ -172,13 +189,32 @@ func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) erro
 	}
 }
 
-// checkWidth refuses a row whose cells may have shifted, or been cut off.
-func checkWidth(cells, names []string, separator rune) error {
+// rowShape refuses a row whose cells may have shifted, or been cut off.
+type rowShape struct {
+	names     []string
+	separator rune
+
+	firstWidth, firstLine int
+	unnamed               int // the first column that holds a value under no name, from 1
+}
+
+func (s *rowShape) check(cells []string, line int) error {
 	switch {
-	case len(cells) < filledWidth(names):
-		return fmt.Errorf("the header has %d cells but this row %d; end it with %q for each empty cell, or remove it", filledWidth(names), len(cells), separator)
-	case filledWidth(cells) > len(names):
-		return fmt.Errorf("the header has %d cells but this row %d; put a cell that holds %q in quotes", len(names), filledWidth(cells), separator)
+	case len(cells) < filledWidth(s.names):
+		return fmt.Errorf("the header has %d cells but this row %d; end it with %q for each empty cell, or remove it", filledWidth(s.names), len(cells), s.separator)
+	case filledWidth(cells) > len(s.names):
+		return fmt.Errorf("the header has %d cells but this row %d; put a cell that holds %q in quotes", len(s.names), filledWidth(cells), s.separator)
+	case s.firstLine == 0:
+		s.firstWidth, s.firstLine = len(cells), line
+	case len(cells) != s.firstWidth && max(len(cells), s.firstWidth) > len(s.names):
+		// Some programs end every row with a separator. In only some rows, it is a cell that was split.
+		return fmt.Errorf("the header has %d cells, line %d has %d and this row %d; put a cell that holds %q in quotes, or remove the last %[5]q",
+			len(s.names), s.firstLine, s.firstWidth, len(cells), s.separator)
+	}
+	for i := 0; s.unnamed == 0 && i < min(len(cells), len(s.names)); i++ {
+		if s.names[i] == "" && cells[i] != "" {
+			s.unnamed = i + 1
+		}
 	}
 	return nil
 }

@@ -80,8 +80,8 @@ func (n *newlines) Transform(dst, src []byte, _ bool) (written, read int, err er
 type charset struct{ unicode, windows bool }
 
 func (c *charset) decode(text string) (string, error) {
-	if utf8.RuneCountInString(text) == len(text) && utf8.ValidString(text) {
-		return text, nil // ASCII
+	if isASCII(text) {
+		return text, nil
 	}
 	valid := utf8.ValidString(text)
 	switch {
@@ -93,6 +93,14 @@ func (c *charset) decode(text string) (string, error) {
 		return charmap.Windows1252.NewDecoder().String(text)
 	}
 	return "", errors.New("the file mixes UTF-8 with another encoding; save it as UTF-8")
+}
+
+func isASCII(text string) bool {
+	var bits byte
+	for i := range len(text) {
+		bits |= text[i]
+	}
+	return bits < utf8.RuneSelf
 }
 
 func holdsUTF8(text string) bool {

@@ -42,6 +42,8 @@ type eventDecoder struct {
 	buffer bytes.Buffer
 	json   jsontext.Decoder
 	names  []string
+
+	anySpelling bool // as in the header of a table, retentionUntil is retention_until
 }
 
 // decode reports an ambiguous date last, so that the event's other dates can settle the order.
@@ -58,6 +60,7 @@ func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous erro
 		if err != nil {
 			return err
 		}
+		name = d.fieldName(e, name)
 		if slices.Contains(d.names, name) {
 			return fmt.Errorf("%s: is given twice; keep one", name)
 		}
@@ -83,6 +86,23 @@ func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous erro
 		return errors.New("more follows the event's closing }; give one object")
 	}
 	return ambiguous
+}
+
+// fieldName returns the field that a name stands for, or else the name.
+func (d *eventDecoder) fieldName(e *lifecycle.Event, name string) string {
+	if text, at, flags := eventField(e, name); !d.anySpelling || text != nil || at != nil || flags != nil {
+		return name
+	}
+	plain := plainName(name)
+	for _, field := range [...]string{"created_by_kind", "created_by_id", "retention_until", "deadline_at", "review_at"} {
+		if plainName(field) == plain {
+			return field
+		}
+	}
+	if text, at, flags := eventField(e, plain); text != nil || at != nil || flags != nil {
+		return plain
+	}
+	return name
 }
 
 // value returns the content of the next string, or any other value as it is written.
@@ -122,14 +142,17 @@ func (d *eventDecoder) set(e *lifecycle.Event, name, text string, kind jsontext.
 		return errUnknownField
 	case kind == 'n':
 	case flags != nil:
+		// In one spelling, so that the order of keys does not make a repeated event a new one.
 		*flags = []byte(text)
-		if (*jsontext.Value)(flags).Compact(jsontext.AllowDuplicateNames(false)) != nil {
+		if (*jsontext.Value)(flags).Canonicalize(jsontext.AllowDuplicateNames(false)) != nil {
 			return errors.New("holds a name twice; keep one")
 		}
 	case kind != '"' && kind != '0':
 		return errors.New("is not a text; write it in double quotes")
 	case timeField != nil:
 		*timeField, err = readTime(d.dates, text, name == "retention_until")
+	case kind == '0' && strings.ContainsAny(text, ".eE"):
+		return fmt.Errorf("%.64s is not a whole number, and may be an id that was retyped; write the id in double quotes", text)
 	case name == "purpose" && text == "":
 		// Taken as absent, it would widen a request to a full erasure.
 		return errors.New("is empty; name a purpose or leave the field out")

@@ -74,13 +74,16 @@ func (r *reader) readStream(stream io.Reader) error {
 	} else {
 		return r.unreadable(errors.New("is neither JSON events nor CSV with a column named subject; name the column of ids subject"))
 	}
+	if err != nil {
+		return err
+	}
 	if encoding.windows {
 		r.warn("is not UTF-8 and was read as Windows-1252")
 	}
 	if r.rows == rowsBefore && r.batch.malformed == malformedBefore {
 		r.warn("holds no events or rows")
 	}
-	return err
+	return nil
 }
 
 func peekHead(in *bufio.Reader) ([]byte, error) {

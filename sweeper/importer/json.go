@@ -2,162 +2,141 @@ package importer
 
 import (
 	"bufio"
+	"context"
 	"errors"
+	"fmt"
 	"io"
+	"strconv"
 
 	"sweeperd/sweeper/importer/internal/dates"
 	"sweeperd/sweeper/lifecycle"
 )
 
-// readJSON reads events: one to a line, indented over several, or in arrays.
+// A chunk of decoded objects ends at either bound.
+const (
+	chunkObjects = 512
+	chunkBytes   = 256 << 10
+)
+
+// decoded is an object of a file, with its event or its fault.
+type decoded struct {
+	object string
+	event  lifecycle.Event
+	err    error
+	line   int
+	last   bool // nothing can be read after this fault
+}
+
+// readJSON reads events: one to a line, indented over several, or in arrays. Decoding is half of
+// the work and has a goroutine of its own, which owns in, encoding and r.dates until it has ended.
 func (r *reader) readJSON(in *bufio.Reader, encoding *charset) error {
-	objects := objectScanner{in: in, line: 1}
-	decoder := eventDecoder{dates: &r.dates}
+	ctx, cancel := context.WithCancel(r.ctx)
+	defer cancel()
+	decoder := &eventDecoder{dates: &r.dates, anySpelling: true}
+	full, spent := make(chan []decoded, 4), make(chan []decoded, 8)
+	go decodeAhead(ctx, &objectScanner{in: in, line: 1}, encoding, decoder, full, spent)
+
+	var line, ordinal int
+	for {
+		var chunk []decoded
+		select {
+		case chunk = <-full:
+		case <-ctx.Done():
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if chunk == nil {
+			return r.resumeJSON(decoder)
+		}
+		for i := range chunk {
+			d := &chunk[i]
+			if d.last {
+				<-full // closed now
+				return errors.Join(r.reject(r.here(d.line), "", d.err), r.postponed.Close())
+			}
+			if ordinal++; d.line != line {
+				line, ordinal = d.line, 1
+			}
+			at, err := r.nextRow(line)
+			if err != nil {
+				return err
+			}
+			if err = r.addEvent(at, ordinal, &d.event, d.err); errors.Is(err, dates.ErrAmbiguous) {
+				err = r.postpone(at, d.object, strconv.Itoa(ordinal))
+			}
+			if err != nil {
+				return err
+			}
+		}
+		spent <- chunk // has room for every chunk that can exist
+	}
+}
+
+func (r *reader) resumeJSON(decoder *eventDecoder) error {
 	var event lifecycle.Event
-	read := func(at place, object string) error {
-		err := decoder.decode(object, &event)
-		if errors.Is(err, dates.ErrAmbiguous) {
+	return r.resume(func(at place, texts []string) error {
+		ordinal, err := strconv.Atoi(texts[1])
+		if err != nil {
 			return err
 		}
-		if err == nil && event.At == 0 {
-			err = errors.New("at: is missing; in a file every event says when it happened")
-		}
-		if err == nil {
-			err = r.Check(&event)
-		}
-		if err != nil {
-			return r.reject(at, "", err)
-		}
-		return r.emit(&event, at)
-	}
-	for {
-		raw, line, err := objects.next()
-		if errors.Is(err, io.EOF) {
-			return r.resume(func(at place, texts []string) error { return read(at, texts[0]) })
-		}
-		if err != nil && !errors.Is(err, errNoObject) {
-			return errors.Join(r.reject(r.here(line), "", err), r.postponed.Close())
-		}
-		at, stop := r.nextRow(line)
-		if stop != nil {
-			return stop
-		}
-		var object string
-		if err == nil {
-			object, err = encoding.decode(string(raw))
-		}
-		if err != nil {
-			stop = r.reject(at, "", err)
-		} else if stop = read(at, object); errors.Is(stop, dates.ErrAmbiguous) {
-			stop = r.postpone(at, object)
-		}
-		if stop != nil {
-			return stop
-		}
-	}
+		return r.addEvent(at, ordinal, &event, decoder.decode(texts[0], &event))
+	})
 }
 
-var errNoObject = errors.New(`is not a JSON object; write each event as {"type": …, "subject": …, "at": …}`)
-
-// objectScanner cuts a stream into objects without parsing them. Unlike a JSON decoder it can
-// bound an object's size, count lines, and go on after a broken one.
-type objectScanner struct {
-	in        *bufio.Reader
-	line      int
-	arrayLine int // where the open array began, or zero
-	object    []byte
+// addEvent checks and emits what was decoded, or rejects it. It returns an ambiguous date, for a later try.
+func (r *reader) addEvent(at place, ordinal int, event *lifecycle.Event, fault error) error {
+	if fault == nil && event.At == 0 {
+		fault = errors.New("at: is missing; in a file every event says when it happened")
+	}
+	if fault == nil {
+		fault = r.Check(event)
+	}
+	if fault == nil {
+		return r.emit(event, at)
+	}
+	if ordinal > 1 { // a whole array may stand on one line
+		fault = fmt.Errorf("event %d of the line: %w", ordinal, fault)
+	}
+	if errors.Is(fault, dates.ErrAmbiguous) {
+		return fault
+	}
+	return r.reject(at, "", fault)
 }
 
-// next returns an object, valid until the next call, and its first line. Only after errNoObject can it go on.
-func (s *objectScanner) next() (object []byte, line int, err error) {
-	for {
-		c, err := s.in.ReadByte()
-		switch {
-		case errors.Is(err, io.EOF) && s.arrayLine != 0:
-			return nil, s.arrayLine, errors.New("the array that starts here has no closing ]; the file may be cut short")
-		case err != nil:
-			return nil, s.line, err
-		case c == '{':
-			line = s.line
-			err = s.scanObject()
-			return s.object, line, err
-		case c == '\n':
-			s.line++
-		case c == '[' && s.arrayLine == 0:
-			s.arrayLine = s.line
-		case c == ']' && s.arrayLine != 0:
-			s.arrayLine = 0
-		case c == ' ', c == '\t', c == ',', c == endOfFileMark:
+// decodeAhead sends chunks until the input ends or cannot be read further, and then closes full.
+func decodeAhead(ctx context.Context, objects *objectScanner, encoding *charset, decoder *eventDecoder, full chan<- []decoded, spent <-chan []decoded) {
+	defer close(full)
+	for more := true; more; {
+		var chunk []decoded
+		select {
+		case chunk = <-spent:
+			clear(chunk)
+			chunk = chunk[:0]
 		default:
-			// Files that were joined keep their marks.
-			if rest, _ := s.in.Peek(2); c == byteOrderMark[0] && string(rest) == byteOrderMark[1:] {
-				_, _ = s.in.Discard(2) // buffered already
-				continue
+		}
+		for size := 0; more && size < chunkBytes && len(chunk) < chunkObjects; {
+			raw, line, err := objects.next()
+			if errors.Is(err, io.EOF) {
+				more = false
+				break
 			}
-			line = s.line
-			return nil, line, s.skipLine()
-		}
-	}
-}
-
-// endOfFileMark is what DOS tools append to text.
-const endOfFileMark = 0x1a
-
-func (s *objectScanner) skipLine() error {
-	for size := 0; size <= maxLine; {
-		part, err := s.in.ReadSlice('\n')
-		size += len(part)
-		if err == nil || errors.Is(err, io.EOF) {
-			s.line, s.arrayLine = s.line+1, 0
-			return errNoObject
-		}
-		if !errors.Is(err, bufio.ErrBufferFull) {
-			return err
-		}
-	}
-	return errTooLong
-}
-
-// scanObject reads on from an opening brace. A broken object ends where the next seems to start,
-// and is left for the decoder to explain.
-func (s *objectScanner) scanObject() error {
-	s.object = append(s.object[:0], '{')
-	depth, last := 1, byte('{')
-	var quoted, escaped, lineStart, done bool
-	for !done {
-		if _, err := s.in.Peek(1); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		chunk, _ := s.in.Peek(s.in.Buffered())
-		n := 0
-		for ; n < len(chunk) && !done; n++ {
-			switch c := chunk[n]; {
-			case c == '\n':
-				s.line++
-				lineStart, done = true, quoted
-			case quoted:
-				quoted, escaped = escaped || c != '"', !escaped && c == '\\'
-			case c == ' ' || c == '\t':
-				lineStart = false
-			case c == '{' && lineStart && last != ':' && last != '[' && (depth == 1 || last != ','):
-				n, done = n-1, true
-			default:
-				switch c {
-				case '{', '[':
-					depth++
-				case '}', ']':
-					depth--
+			more = err == nil || errors.Is(err, errNoObject)
+			chunk = append(chunk, decoded{line: line, err: err, last: !more})
+			if d := &chunk[len(chunk)-1]; err == nil {
+				if d.object, d.err = encoding.decode(string(raw)); d.err == nil {
+					d.err = decoder.decode(d.object, &d.event)
 				}
-				last, lineStart, quoted, done = c, false, c == '"', depth == 0
+				size += len(raw)
 			}
 		}
-		if len(s.object)+n > maxLine {
-			return errTooLong
+		if len(chunk) == 0 {
+			return
 		}
-		s.object = append(s.object, chunk[:n]...)
-		_, _ = s.in.Discard(n) // buffered already
+		select {
+		case full <- chunk:
+		case <-ctx.Done():
+			return
+		}
 	}
-	return nil
 }

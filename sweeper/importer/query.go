@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +14,8 @@ import (
 
 // ReadQuery reads the state rows of the source with that name. A source that cannot be read to its
 // end is an error; a malformed row is left out, and shows in Malformed and MalformedSubjects.
+// A time.Time from db must be a true instant, and a time without a zone must come as text, as
+// appdb.OpenReadOnly arranges.
 func ReadQuery(ctx context.Context, db *sql.DB, source, query string, options Options) (*Batch, error) {
 	r, err := newReader(ctx, options)
 	if err != nil {
@@ -47,43 +48,7 @@ func (r *reader) readQuery(db *sql.DB, origin, query string) error {
 	if err != nil {
 		return err
 	}
-	exact, needed := exactQuery(fmt.Sprintf("%T", db.Driver()), query, table.columns, types)
-	if !needed {
-		return table.scan(rows, types)
-	}
-	if err := rows.Close(); err != nil {
-		return err
-	}
-	exactRows, err := db.QueryContext(r.ctx, exact)
-	if err != nil {
-		return fmt.Errorf("the query must be a single SELECT: %w", err)
-	}
-	defer exactRows.Close()
-	return table.scan(exactRows, types)
-}
-
-var queryEnd = regexp.MustCompile(`;(\s|;|--[^\n']*)*$`)
-
-// exactQuery wraps a query whose times would lose their zone on the way. SQLite's driver gives
-// "10:00" and "10:00Z" alike from a column declared as a time, but leaves an expression as it is
-// stored. MySQL shows a TIMESTAMP, which is an instant, in the session's zone without naming it.
-func exactQuery(driver, query string, columns, types []string) (exact string, needed bool) {
-	times := timeColumns()
-	names, selected := make([]string, len(columns)), make([]string, len(columns))
-	for i, column := range columns {
-		names[i] = "c" + strconv.Itoa(i)
-		selected[i] = names[i]
-		switch {
-		case column == "":
-			selected[i] = "NULL"
-		case strings.Contains(driver, "sqlite") && slices.Contains([]string{"DATE", "DATETIME", "TIMESTAMP"}, types[i]):
-			selected[i], needed = "+"+names[i], true
-		case strings.Contains(driver, "mysql") && types[i] == "TIMESTAMP" && slices.Contains(times[:], column):
-			selected[i], needed = "UNIX_TIMESTAMP("+names[i]+")", true
-		}
-	}
-	return fmt.Sprintf("WITH sweeperd_source (%s) AS (\n%s\n) SELECT %s FROM sweeperd_source",
-		strings.Join(names, ", "), queryEnd.ReplaceAllString(query, ""), strings.Join(selected, ", ")), needed
+	return table.scan(rows, types)
 }
 
 func (t *table) scan(rows *sql.Rows, types []string) error {
@@ -140,21 +105,9 @@ func valueText(value any, columnType string) (string, error) {
 			return strconv.FormatFloat(v, 'f', -1, 64), nil
 		}
 	case time.Time:
-		return timeText(v, columnType), nil
+		return v.UTC().Format(time.RFC3339Nano), nil
 	case bool:
 		return "", errors.New("is true or false; select a time, an id or NULL")
 	}
 	return "", errors.New("is not an exact value; cast the column to text in the query")
-}
-
-func timeText(t time.Time, columnType string) string {
-	switch {
-	case t.IsZero(): // MySQL's 0000-00-00
-		return ""
-	case columnType == "DATE":
-		return t.Format(time.DateOnly)
-	case columnType == "TIMESTAMP" || columnType == "DATETIME":
-		return t.Format("2006-01-02 15:04:05.999999")
-	}
-	return t.UTC().Format(time.RFC3339Nano)
 }

@@ -79,6 +79,10 @@ func newRecordReader(record []byte) recordReader {
 }
 
 func (r *recordReader) number() uint64 {
+	if small := r.record[r.next]; small < 0x80 {
+		r.next++
+		return uint64(small)
+	}
 	n, size := binary.Uvarint(r.record[r.next:])
 	r.next += size
 	return n

@@ -60,7 +60,7 @@ func (t *table) set(row *stateRow, column, cell string) (err error) {
 		}
 		return checkIntact(cell)
 	case "purpose":
-		if row.purpose = valueOf(cell); row.purpose != "" {
+		if row.purpose = purposeFor(cell, t.Policy); row.purpose != "" {
 			return t.Policy.CheckPurpose(row.purpose)
 		}
 	case "created_by_kind":
@@ -84,6 +84,23 @@ func (t *table) set(row *stateRow, column, cell string) (err error) {
 		return checkIntact(cell)
 	}
 	return err
+}
+
+// purposeFor undoes the capitals that a spreadsheet adds. A configured name is never a mark for "no value".
+func purposeFor(cell string, policy *lifecycle.Policy) string {
+	if _, exact := policy.Purposes[cell]; exact {
+		return cell
+	}
+	var match string
+	for name := range policy.Purposes {
+		if strings.EqualFold(name, strings.TrimSpace(cell)) {
+			if match != "" {
+				return cell
+			}
+			match = name
+		}
+	}
+	return cmp.Or(match, valueOf(cell))
 }
 
 func valueOf(cell string) string {

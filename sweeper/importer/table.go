@@ -11,10 +11,6 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-func timeColumns() [6]string {
-	return [...]string{"granted_at", "retention_until", "last_activity_at", "withdrawn_at", "deleted_at", "created_at"}
-}
-
 // plainName makes "Granted At", grantedAt and granted_at the same.
 func plainName(name string) string {
 	return strings.Map(func(r rune) rune {
@@ -26,8 +22,10 @@ func plainName(name string) string {
 }
 
 func stateColumns() []string {
-	times := timeColumns()
-	return append([]string{"subject", "purpose", "created_by_kind", "created_by_id"}, times[:]...)
+	return []string{
+		"subject", "purpose", "created_by_kind", "created_by_id",
+		"granted_at", "retention_until", "last_activity_at", "withdrawn_at", "deleted_at", "created_at",
+	}
 }
 
 // columnFor returns the state column or the processor that a heading names, or nothing.

@@ -83,6 +83,7 @@ func (p *Parser) parse(text string, endOfDay bool) (time.Time, error) {
 		return time.Time{}, errUnknown
 	}
 	text = strings.ToLower(strings.Join(strings.Fields(text), " "))
+	text, _, _ = strings.Cut(text, " m=+") // Go programs store their monotonic clock in SQLite
 	if m := epoch.FindStringSubmatch(text); m != nil {
 		// 2026031409 is more likely a date and an hour than a second in 2034.
 		if _, err := time.Parse("2006010215", text); err == nil && strings.HasPrefix(text, "20") {

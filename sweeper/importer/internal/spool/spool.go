@@ -5,6 +5,7 @@ package spool
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"container/heap"
 	"encoding/binary"
 	"errors"
@@ -18,7 +19,7 @@ const (
 	defaultMemory = 8 << 20
 	fanIn         = 128 // runs merged at once
 	runBuffer     = 32 << 10
-	entrySize     = 12
+	entrySize     = 24
 )
 
 // Sorter orders records by key, bytewise. Keys must differ. The zero value is ready for use.
@@ -33,7 +34,10 @@ type Sorter struct {
 	runs    []run
 }
 
-type entry struct{ start, value, end uint32 }
+type entry struct {
+	prefix            uint64 // of the key; settles most comparisons without a look into the arena
+	start, value, end uint32
+}
 
 // run is a sorted stretch of the file.
 type run struct{ start, size int64 }
@@ -53,7 +57,9 @@ func (s *Sorter) Add(key, value []byte) error {
 	}
 	start := len(s.arena)
 	s.arena = append(append(s.arena, key...), value...)
-	s.entries = append(s.entries, entry{uint32(start), uint32(start + len(key)), uint32(len(s.arena))})
+	var prefix [8]byte
+	copy(prefix[:], key)
+	s.entries = append(s.entries, entry{binary.BigEndian.Uint64(prefix[:]), uint32(start), uint32(start + len(key)), uint32(len(s.arena))})
 	return nil
 }
 
@@ -97,7 +103,12 @@ func (s *Sorter) Close() error {
 
 func (s *Sorter) sortMemory() {
 	arena := s.arena
-	slices.SortFunc(s.entries, func(a, b entry) int { return bytes.Compare(arena[a.start:a.value], arena[b.start:b.value]) })
+	slices.SortFunc(s.entries, func(a, b entry) int {
+		if a.prefix != b.prefix {
+			return cmp.Compare(a.prefix, b.prefix)
+		}
+		return bytes.Compare(arena[a.start:a.value], arena[b.start:b.value])
+	})
 }
 
 func (s *Sorter) eachInMemory(visit Visit) error {
