@@ -129,10 +129,33 @@ func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
 	if since := s.deletedSince(); since != 0 && e.At > since {
 		return Refuse(CodeSubjectDeleted, "the subject was deleted at %s; reverse the soft delete, or use a new id", since)
 	}
-	s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil})
 	s.log(*entry)
-	s.followWithdrawals(env, e.Purpose)
+	s.changeConsents(env, e.Purpose, func() {
+		s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil})
+	})
 	return nil
+}
+
+// changeConsents makes a change that may split or join a purpose's consents, and lets the cases
+// follow. An item that it moves into an erased consent counts as reported late.
+func (s *Subject) changeConsents(env Env, purpose string, change func()) {
+	var unerased []int
+	if slices.ContainsFunc(s.Cases, func(c Case) bool { return c.Status == StatusComplete }) {
+		consents := s.Consents(purpose)
+		for i := range s.Items {
+			if item := &s.Items[i]; item.Purpose == purpose && s.erasedUnder(item, consents) == nil {
+				unerased = append(unerased, i)
+			}
+		}
+	}
+	change()
+	s.followWithdrawals(env, purpose)
+	consents := s.Consents(purpose)
+	for _, i := range unerased {
+		if s.Items[i].Present() {
+			s.followLateItem(env, &s.Items[i], consents)
+		}
+	}
 }
 
 // deletedSince is the start of the earliest soft delete or full erasure that stands. The full
@@ -149,9 +172,11 @@ func (s *Subject) deletedSince() Time {
 	return since
 }
 
+// touch keeps the latest activity of each consent.
 func (s *Subject) touch(e *Event) {
+	consents := s.Consents(e.Purpose)
 	for i := range s.Facts {
-		if f := &s.Facts[i]; f.Type == Activity && f.Purpose == e.Purpose {
+		if f := &s.Facts[i]; f.Type == Activity && f.Purpose == e.Purpose && consentAt(consents, f.At) == consentAt(consents, e.At) {
 			f.At = max(f.At, e.At)
 			return
 		}
@@ -188,15 +213,20 @@ func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
 	return Receipt{Case: s.followLateItem(env, item, consents)}, nil
 }
 
+// erasedUnder returns the complete case that erased the item's consent or subject, or nil.
+func (s *Subject) erasedUnder(item *Item, consents []Consent) *Case {
+	k := consentAt(consents, item.At)
+	if s.ScrubbedAt != 0 {
+		k = &Consent{}
+	} else if k == nil || k.GrantedAt == 0 && item.At > k.EndedAt {
+		return nil
+	}
+	return s.LastCase(k, func(c *Case) bool { return !c.Open() })
+}
+
 // followLateItem finds the case that will erase a new item, and opens one if its case is complete.
 func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
-	k := consentAt(consents, item.At)
-	var done *Case
-	if s.ScrubbedAt != 0 {
-		done = s.LastCase(&Consent{}, func(c *Case) bool { return !c.Open() })
-	} else if k != nil && (k.GrantedAt != 0 || item.At <= k.EndedAt) {
-		done = s.LastCase(k, func(c *Case) bool { return !c.Open() })
-	}
+	k, done := consentAt(consents, item.At), s.erasedUnder(item, consents)
 	// After a complete case, only another with no wait will do.
 	if c := s.firstOpen(func(c *Case) bool { return c.coversItem(item, consents) && (done == nil || c.Cause == CauseLateItem) }); c != nil {
 		return c.No

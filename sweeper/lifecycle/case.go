@@ -158,9 +158,25 @@ func (s *Subject) close(env Env, c *Case, status Status) {
 
 func (s *Subject) cancel(env Env, c *Case, entry Entry) {
 	s.close(env, c, StatusCancelled)
+	s.reviveRetained()
 	entry.Kind, entry.Case = KindCaseCancelled, snapshot(c)
 	s.log(entry)
 	s.unlinkErasureRequest(env, c)
+}
+
+// reviveRetained lets an item hold its shared ref again once every case that gave it up is cancelled.
+func (s *Subject) reviveRetained() {
+	givenUp := make([]bool, len(s.Items)+1)
+	for i := range s.Tasks {
+		if t := &s.Tasks[i]; t.Outcome != "" && s.Cases[t.Case-1].Status != StatusCancelled {
+			givenUp[t.Item] = true
+		}
+	}
+	for i := range s.Items {
+		if item := &s.Items[i]; item.State == ItemRetained && !givenUp[item.No] && !item.Ref.Cleared {
+			item.State = ItemLive
+		}
+	}
 }
 
 // Cancel closes an open case on an operator's word, and answers with what it had already done.
@@ -170,8 +186,13 @@ func (s *Subject) Cancel(env Env, c *Case, name, reason string) (Damage, error) 
 	}
 	c.CancelledBy = name
 	s.addNote(env, "cancellation", c.No, reason)
-	s.cancel(env, c, Entry{Reason: "operator", Names: []string{name}, Note: reason})
-	return s.damage(func(t *Task) bool { return t.Case == c.No }), nil
+	cancel := func() { s.cancel(env, c, Entry{Reason: "operator", Names: []string{name}, Note: reason}) }
+	if c.Cause == CauseRequest && !c.Full {
+		s.changeConsents(env, c.Purpose, cancel) // the request no longer ends its consent
+	} else {
+		cancel()
+	}
+	return s.damageOf(c.No), nil
 }
 
 func closedCase(c *Case) *Refusal { return Refuse(CodeCaseClosed, "case %s is %s", c.ID, c.Status) }
@@ -181,31 +202,4 @@ func (s *Subject) AcceptBreak(env Env, name, reason string) {
 	s.ChainBroken = false
 	s.addNote(env, "chain_acceptance", 0, reason)
 	s.log(Entry{Kind: KindChainAccepted, Names: []string{name}, Note: reason})
-}
-
-// Damage is what a hold, a reversal or a cancellation came too late for, counted by processor.
-type Damage struct {
-	Gone     map[string]int `json:"already_gone,omitempty"`
-	InFlight map[string]int `json:"in_flight,omitempty"` // handed to a processor, with no outcome yet
-}
-
-func (s *Subject) damage(match func(*Task) bool) Damage {
-	damage := Damage{Gone: map[string]int{}, InFlight: map[string]int{}}
-	counted := map[Target]bool{}
-	for i := range s.Tasks {
-		t := &s.Tasks[i]
-		target := Target{t.Processor, t.Item}
-		switch {
-		case !match(t) || counted[target]:
-			continue
-		case t.Outcome.Gone():
-			damage.Gone[t.Processor]++
-		case t.Outcome == "" && t.Fence != 0:
-			damage.InFlight[t.Processor]++
-		default:
-			continue
-		}
-		counted[target] = true
-	}
-	return damage
 }

@@ -59,6 +59,7 @@ func (c *Case) erasureEntry(result, phase string) Entry {
 // Complete closes every case that has begun and has no work left, and with it the cases that
 // it covers. It returns their numbers.
 func (s *Subject) Complete(env Env) (completed []int) {
+	s.reopenUnshared(env.Policy)
 	for i := range s.Cases {
 		c := &s.Cases[i]
 		if !c.Open() || c.BegunAt == 0 || !s.finished(env.Policy, c) {
@@ -77,9 +78,14 @@ func (s *Subject) Complete(env Env) (completed []int) {
 	return completed
 }
 
+// finished: with no work left there is nothing to approve, but every other veto still counts.
 func (s *Subject) finished(p *Policy, c *Case) bool {
 	work := s.work(p, c)
-	return len(openProcessors(work)) == 0 && !s.exempt(c, work) && !s.ChainBroken
+	if len(openProcessors(work)) > 0 {
+		return false
+	}
+	veto := s.veto(p, c, work)
+	return veto == "" || veto == ReasonNeedsApproval
 }
 
 func (s *Subject) taskOf(c *Case, target Target) (Task, bool) {
@@ -103,8 +109,15 @@ func (s *Subject) Covers(p *Policy, c, other *Case) bool {
 	}
 	work, ours := s.work(p, other), map[Target]bool{}
 	for _, u := range s.work(p, c) {
-		// What c finished before the other's data came back says nothing about that data.
-		ours[u.target()] = !u.held && (other.Cause != CauseReappeared || !u.done() || u.task.DoneAt >= other.StartedAt)
+		switch {
+		case !u.done() || u.item != nil:
+			ours[u.target()] = !u.held
+		case u.task.Outcome == RetainedShared:
+			ours[u.target()] = s.Shares(p, other, u.processor)
+		default:
+			// What c finished before the other's data came back says nothing about that data.
+			ours[u.target()] = other.Cause != CauseReappeared || c.No > other.No || u.task.DoneAt > other.StartedAt
+		}
 	}
 	return !s.exempt(other, work) && !slices.ContainsFunc(work, func(u unit) bool { return !u.done() && !ours[u.target()] })
 }

@@ -87,6 +87,8 @@ func (s *Subject) veto(p *Policy, c *Case, work []unit) string {
 		return ReasonChainBroken
 	case !c.Full && !configured:
 		return ReasonUnknownPurpose
+	case s.renewed(p, c):
+		return ReasonNotExpired
 	case c.Cause == CauseSoftDelete && s.pendingAccessRequest() != nil:
 		return ReasonRequestPending
 	case c.ApprovalsNeeded > 0 && len(s.approvers(c, work)) < c.ApprovalsNeeded:

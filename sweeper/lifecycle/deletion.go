@@ -54,7 +54,9 @@ func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 	if s.DeletedAt == 0 {
 		s.DeletedAt, s.DeletedOrigin = e.At, e.Origin
 	}
-	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }); c != nil {
+	// An earlier soft delete that arrives late brings its own, earlier clock.
+	s.DeletedAt = min(s.DeletedAt, e.At)
+	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= e.At }); c != nil {
 		return c.No, nil
 	}
 	return s.openSoftDelete(env, &s.Facts[fact-1]), nil
@@ -76,15 +78,13 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Damage, error) {
 				e.At = max(e.At, f.At)
 			}
 		}
-	} else {
-		s.DeletedOrigin = ""
 	}
 	s.addFact(Fact{Type: SoftDeleteReversed, At: e.At})
 	entry.Kind, entry.Phase = KindPersonErasure, PhaseReversed
 	s.log(*entry)
 
 	var standing *Fact
-	var damage Damage
+	var stopped []int
 	for i := range s.Facts {
 		f := &s.Facts[i]
 		switch {
@@ -95,16 +95,18 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Damage, error) {
 			}
 		case f.Case != 0 && s.Cases[f.Case-1].Open() && s.Cases[f.Case-1].Cause == CauseSoftDelete:
 			s.cancel(env, &s.Cases[f.Case-1], Entry{Reason: PhaseReversed})
-			damage = s.damage(func(t *Task) bool { return t.Case == f.Case })
+			stopped = append(stopped, f.Case)
 		}
 	}
 	if s.DeletedAt = 0; standing != nil {
 		s.DeletedAt = standing.At
-		if standing.Case == 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) == nil {
+		if standing.Case == 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= standing.At }) == nil {
 			s.openSoftDelete(env, standing)
 		}
+	} else if e.Origin == "" {
+		s.DeletedOrigin = ""
 	}
-	return damage, nil
+	return s.damageOf(stopped...), nil
 }
 
 func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
@@ -124,13 +126,24 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 	k := consentAt(s.Consents(e.Purpose), e.At)
 	c := s.firstOpen(func(c *Case) bool {
 		return c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose && c.StartedAt <= e.At &&
-			e.DeadlineAt == 0 && (full || k != nil && c.coversConsent(k))
+			e.DeadlineAt == 0 && (full || k != nil && c.coversConsent(k) && c.takesRepeat(e.At))
 	})
 	if c == nil {
 		c = s.openAndLog(env, Case{Trigger: e.Trigger, Cause: CauseRequest, Purpose: e.Purpose, Full: full, StartedAt: e.At, DeadlineAt: e.DeadlineAt})
 	}
-	s.addNote(env, "evidence", c.No, e.Evidence)
-	return c.No, nil
+	no := c.No
+	s.addNote(env, "evidence", no, e.Evidence)
+	if !full {
+		c.Through = max(c.Through, e.At)
+		s.followWithdrawals(env, e.Purpose)
+	}
+	return no, nil
+}
+
+// takesRepeat reports whether a purpose's case can stand for a later request too. A grant that
+// arrives late may fall between the two, and the case must then erase that as well.
+func (c *Case) takesRepeat(at Time) bool {
+	return at <= c.Through || c.BegunAt == 0 && c.EraseAfter == c.StartedAt
 }
 
 // Order is two people's instruction to erase at once.
@@ -146,7 +159,12 @@ type Order struct {
 // approvals. It returns nil if the data is already erased.
 func (s *Subject) Order(env Env, order Order) (*Case, error) {
 	names := []string{order.Operator, order.Witness}
-	c := s.firstOpen(func(c *Case) bool { return c.Scope() == order.Purpose && c.Cause != CauseReappeared })
+	last := s.LastConsent(order.Purpose)
+	c := s.firstOpen(func(c *Case) bool {
+		// What a case has finished says nothing about a consent that was granted or renewed since.
+		current := c.BegunAt == 0 || (last == nil || c.coversConsent(last)) && !s.renewed(env.Policy, c)
+		return c.Scope() == order.Purpose && c.Cause != CauseReappeared && current
+	})
 	if c == nil && s.erased(order.Purpose) {
 		kind := KindFullErasure
 		if order.Purpose != "" {

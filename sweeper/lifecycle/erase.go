@@ -73,7 +73,7 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 			case busy:
 				more = more || worker == claim.Worker && t.Worker == "" && len(leases) > 0
 			case u.item == nil && s.Shares(env.Policy, c, u.processor):
-				t.finish(env, RetainedShared)
+				t.leaveShared(env)
 			case env.Policy.Processors[u.processor].Manual:
 			case t.Failure != "" && (t.Run == claim.Run || !claim.RetryNow && t.RetryAt > env.Now):
 			case len(leases) >= claim.Limit:
@@ -134,13 +134,14 @@ func Backoff(attempts int, jitter float64) time.Duration {
 func (s *Subject) Settle(env Env, attempts []Attempt) {
 	var finished []int
 	failed, late := map[int]*Task{}, map[int]int{}
+	mayRetain := s.mayRetain(env, attempts)
 	for i := range attempts {
 		a := &attempts[i]
 		t := &s.Tasks[a.Task-1]
 		if t.Fence != a.Fence || t.Worker == "" {
 			continue
 		}
-		if t.Worker = ""; t.Outcome != "" || a.Outcome == "" && a.Failure == "" {
+		if t.Worker = ""; t.Outcome != "" || a.Outcome == "" && a.Failure == "" || a.Outcome == RetainedShared && !mayRetain[t.No] {
 			continue
 		}
 		t.Attempts++
@@ -175,6 +176,22 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 	s.share(env, finished)
 }
 
+// mayRetain picks the tasks that may still leave their ref to its other holders. One that was
+// stopped meanwhile erased nothing, so its item must go on holding the ref.
+func (s *Subject) mayRetain(env Env, attempts []Attempt) map[int]bool {
+	var leases []Lease
+	for i := range attempts {
+		if attempts[i].Outcome == RetainedShared {
+			leases = append(leases, attempts[i].Lease)
+		}
+	}
+	tasks := make(map[int]bool, len(leases))
+	for _, lease := range s.Permitted(env.Policy, leases, Conditions{Now: env.Now}) {
+		tasks[lease.Task] = true
+	}
+	return tasks
+}
+
 // FailureReason is the reason that users see for a failed task.
 func FailureReason(processor string) string { return processor + "_delete_failed" }
 
@@ -206,6 +223,12 @@ func (t *Task) finish(env Env, outcome Outcome) {
 	t.Outcome, t.DoneAt, t.Failure, t.Detail, t.RetryAt = outcome, env.Now, "", "", 0
 }
 
+// leaveShared ends a task without a worker. Having no fence tells it from one that a worker retained.
+func (t *Task) leaveShared(env Env) {
+	t.finish(env, RetainedShared)
+	t.Worker, t.Fence = "", 0
+}
+
 // share lets finished item tasks count for every open case that covers their items.
 func (s *Subject) share(env Env, finished []int) {
 	results := make(map[int]Task, len(finished))
@@ -233,8 +256,11 @@ func (s *Subject) share(env Env, finished []int) {
 func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 	var added []Task
 	for _, u := range s.work(env.Policy, c) {
+		if u.done() {
+			continue
+		}
 		from, ok := result(u.target())
-		if !ok || u.done() {
+		if !ok {
 			continue
 		}
 		t := u.task
@@ -251,6 +277,9 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 // Confirm closes a case's tasks in a manual processor on a person's word. The caller has had
 // Erase from Decide and has called Begin.
 func (s *Subject) Confirm(env Env, c *Case, processor, name string, shared func(*Item) bool) error {
+	if !env.Policy.Processors[processor].Manual {
+		return Refuse(CodeNothingToDo, "%s is not a manual processor; sweeperd must itself find its data gone", processor)
+	}
 	work := s.work(env.Policy, c)
 	if behind(env.Policy, work, processor) {
 		return Refuse(ReasonWaiting, "%s comes after processors that have not finished case %s", processor, c.ID)
@@ -262,7 +291,7 @@ func (s *Subject) Confirm(env Env, c *Case, processor, name string, shared func(
 		}
 		u.task.Attempts++
 		if u.item == nil && s.Shares(env.Policy, c, processor) || u.item != nil && shared(u.item) {
-			u.task.finish(env, RetainedShared)
+			u.task.leaveShared(env)
 		} else if u.task.finish(env, Deleted); u.item != nil {
 			u.task.Count = 1
 		}

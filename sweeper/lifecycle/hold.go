@@ -1,6 +1,9 @@
 package lifecycle
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Hold is a legal reason to keep a subject's data, or that of one purpose.
 type Hold struct {
@@ -12,7 +15,7 @@ type Hold struct {
 	PlacedAt   Time
 	ReviewAt   Time
 	ReleasedAt Time
-	ReleasedBy string
+	ReleasedBy string // empty on a hold that ended because it was placed again
 }
 
 func (s *Subject) anyHold(match func(*Hold) bool) bool {
@@ -76,16 +79,20 @@ func (s *Subject) exempt(c *Case, work []unit) bool {
 	return (c.Full || c.BegunAt == 0) && s.held(c.Scope())
 }
 
-// placeHold adds a hold, or renews the standing one with the same name and purpose.
+// placeHold adds a hold. Of two with the same name and purpose the later takes over, and the
+// earlier ends with no ReleasedBy. So a release that is dated between them frees nothing.
 func (s *Subject) placeHold(e *Event, entry *Entry) Damage {
+	placed := Hold{No: len(s.Holds) + 1, Name: e.Hold, Purpose: e.Purpose, Basis: e.Basis, Authority: e.Authority, PlacedAt: e.At, ReviewAt: e.ReviewAt}
 	at := slices.IndexFunc(s.Holds, func(h Hold) bool { return h.ReleasedAt == 0 && h.Name == e.Hold && h.Purpose == e.Purpose })
-	if at < 0 {
-		at = len(s.Holds)
-		s.Holds = append(s.Holds, Hold{No: at + 1, Name: e.Hold, Purpose: e.Purpose, PlacedAt: e.At})
+	switch {
+	case at < 0:
+	case s.Holds[at].PlacedAt <= e.At:
+		s.Holds[at].ReleasedAt = e.At
+	default:
+		placed.ReleasedAt = s.Holds[at].PlacedAt
 	}
-	hold := &s.Holds[at]
-	hold.Basis, hold.Authority, hold.ReviewAt = e.Basis, e.Authority, e.ReviewAt
-	entry.Hold = snapshot(hold)
+	s.Holds = append(s.Holds, placed)
+	entry.Hold = &placed
 	s.log(*entry)
 	return s.damage(func(t *Task) bool {
 		if t.Item != 0 {
@@ -97,25 +104,27 @@ func (s *Subject) placeHold(e *Event, entry *Entry) Damage {
 }
 
 func (s *Subject) releaseHold(env Env, e *Event, entry *Entry) error {
-	matches := func(h *Hold) bool { return h.ReleasedAt == 0 && h.Name == e.Hold && h.PlacedAt <= e.At }
-	if !s.anyHold(matches) {
-		return Refuse(CodeUnknownHold, "no hold named %q stood at %s", e.Hold, e.At)
-	}
-	var exempt []*Case
-	for i := range s.Cases {
-		if c := &s.Cases[i]; c.Open() && s.exempt(c, s.work(env.Policy, c)) {
-			exempt = append(exempt, c)
+	var released []Hold
+	var since Time
+	for _, h := range s.Holds {
+		if h.ReleasedBy == "" && h.Name == e.Hold && h.PlacedAt <= e.At {
+			since = min(cmp.Or(since, h.PlacedAt), h.PlacedAt)
+			released = append(released, h)
 		}
 	}
-	since := e.At
-	for i := range s.Holds {
-		if hold := &s.Holds[i]; matches(hold) {
-			hold.ReleasedAt, hold.ReleasedBy, since = e.At, e.Authority, min(since, hold.PlacedAt)
+	if len(released) == 0 {
+		return Refuse(CodeUnknownHold, "no hold named %q stood at %s", e.Hold, e.At)
+	}
+	delayed := s.delayedBy(env.Policy, released)
+	for _, h := range released {
+		hold := &s.Holds[h.No-1]
+		hold.ReleasedAt, hold.ReleasedBy = min(cmp.Or(h.ReleasedAt, e.At), e.At), e.Authority
+		if hold.ReleasedAt == e.At {
 			entry.Hold = snapshot(hold)
 			s.log(*entry)
 		}
 	}
-	for _, c := range exempt {
+	for _, c := range delayed {
 		deadline := env.Policy.Trigger(c.Trigger).Deadline.Deadline(e.At, env.Policy.Zone)
 		if previous := c.DeadlineAt; previous >= since && deadline > previous {
 			c.DeadlineAt = deadline
@@ -123,4 +132,19 @@ func (s *Subject) releaseHold(env Env, e *Event, entry *Entry) error {
 		}
 	}
 	return nil
+}
+
+// delayedBy lists the exempt cases in which these holds have a part. Releasing any other hold
+// must not move a deadline, or it would hide one that was missed.
+func (s *Subject) delayedBy(p *Policy, holds []Hold) (cases []*Case) {
+	alone := *s
+	alone.Holds = holds
+	for i := range s.Cases {
+		if c := &s.Cases[i]; c.Open() && s.exempt(c, s.work(p, c)) {
+			if work := alone.work(p, c); alone.exempt(c, work) || slices.ContainsFunc(work, func(u unit) bool { return u.held }) {
+				cases = append(cases, c)
+			}
+		}
+	}
+	return cases
 }

@@ -43,11 +43,11 @@ func ParsePeriod(text string) (Period, error) {
 	trimmed := strings.TrimSpace(text)
 	rest := strings.TrimLeft(trimmed, "0123456789")
 	digits, unit := trimmed[:len(trimmed)-len(rest)], strings.TrimSpace(rest)
-	switch {
+	switch text = clip(text); {
 	case digits != "" && unit == "":
-		return Period{}, fmt.Errorf("%q has no unit; write %[2]sd, %[2]smo or %[2]sy", text, digits)
+		return Period{}, fmt.Errorf("%q has no unit; write %[2]sd, %[2]smo or %[2]sy", text, clip(digits))
 	case digits != "" && strings.EqualFold(unit, "m"):
-		return Period{}, fmt.Errorf("%q could mean minutes or months; write %[2]smin or %[2]smo", text, digits)
+		return Period{}, fmt.Errorf("%q could mean minutes or months; write %[2]smin or %[2]smo", text, clip(digits))
 	case digits == "" || unitLength(unit) == 0:
 		return Period{}, fmt.Errorf("%q is not a period; write a whole number and s, min, h, d, mo or y, such as 30d", text)
 	}

@@ -25,11 +25,21 @@ func (s *Subject) watchExpiry() {
 // later must have had its own wait.
 func (s *Subject) stillExpired(p *Policy, c *Case, now Time) bool {
 	k := consentAt(s.Consents(c.Purpose), c.Through)
-	if k == nil {
+	if k == nil || s.renewed(p, c) {
 		return false
 	}
 	expiry := k.Expiry(p)
 	return expiry != 0 && expiry <= now && (expiry <= c.StartedAt || expiry+(c.EraseAfter-c.StartedAt) <= now)
+}
+
+// renewed reports whether a retention case's consent has outlived the case's intent. Such a case
+// never goes on, since what it has finished says nothing about data that was stored afterwards.
+func (s *Subject) renewed(p *Policy, c *Case) bool {
+	if c.Cause != CauseExpiry || c.BegunAt == 0 {
+		return false
+	}
+	k := consentAt(s.Consents(c.Purpose), c.Through)
+	return k == nil || k.Expiry(p) == 0 || k.Expiry(p) > c.BegunAt
 }
 
 // Flag cancels each retention case whose consent is no longer expired, then opens one for each

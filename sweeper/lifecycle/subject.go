@@ -140,6 +140,13 @@ func (s *Subject) addNote(env Env, kind string, caseNo int, text string) {
 
 // Refresh works out the fields that follow from the others. The engine calls it before it stores a subject.
 func (s *Subject) Refresh(env Env) {
+	if s.refreshCases(env); s.reopenUnshared(env.Policy) {
+		s.refreshCases(env)
+	}
+	s.watchExpiry()
+}
+
+func (s *Subject) refreshCases(env Env) {
 	for i := range s.Items {
 		if s.Items[i].State == ItemErasing {
 			s.Items[i].State = ItemLive
@@ -148,7 +155,6 @@ func (s *Subject) Refresh(env Env) {
 	for i := range s.Cases {
 		s.refreshCase(env, &s.Cases[i])
 	}
-	s.watchExpiry()
 }
 
 func (s *Subject) refreshCase(env Env, c *Case) {

@@ -89,7 +89,7 @@ func (s *Subject) work(p *Policy, c *Case) []unit {
 	}
 	names := c.subjectProcessors(p)
 	for _, t := range subjectTasks {
-		// A task outlives a change of configuration, but not the narrowing of its case.
+		// An open task outlives the removal of its processor, but not the narrowing of its case or purpose.
 		if _, configured := p.Processors[t.Processor]; t.Outcome != "" || !configured || !c.Open() {
 			names = include(names, t.Processor)
 		}
@@ -137,22 +137,39 @@ func (p *Policy) mayUse(purpose, processor string) bool {
 	return !configured || p.uses(purpose, processor)
 }
 
-// inUse reports whether a consent outside the case, and not ended, uses the processor.
+// inUse reports whether a consent outside the case uses the processor, and has neither ended nor
+// begun to be erased. It implies Shares, so a task that it frees from a hold erases nothing.
 func (s *Subject) inUse(p *Policy, c *Case, processor string) bool {
 	return s.ScrubbedAt == 0 && s.anyConsent(func(k *Consent) bool {
-		return k.EndedAt == 0 && !c.coversConsent(k) && p.mayUse(k.Purpose, processor)
+		return k.EndedAt == 0 && p.mayUse(k.Purpose, processor) &&
+			s.LastCase(k, func(other *Case) bool { return other == c || other.BegunAt != 0 || !other.Open() }) == nil
 	})
 }
 
 // Shares reports whether erasing by subject id in the processor would take data that is not the
 // case's: that of a consent whose own erasure has not begun, or a live item.
 func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
+	consents := s.Consents(c.Purpose)
 	return s.anyConsent(func(k *Consent) bool {
 		begun := s.LastCase(k, func(other *Case) bool {
-			return other == c || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker)
+			return other == c || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker) && !s.renewed(p, other)
 		})
 		return begun == nil && p.mayUse(k.Purpose, processor)
-	}) || slices.ContainsFunc(s.Items, func(item Item) bool { return item.State == ItemLive && item.Processor == processor })
+	}) || slices.ContainsFunc(s.Items, func(item Item) bool {
+		return item.State == ItemLive && item.Processor == processor && (!c.Open() || !c.coversItem(&item, consents))
+	})
+}
+
+// reopenUnshared takes up again each erasure by subject id that an open case left for data that
+// is now going too. Otherwise two cases could each leave a directory to the other.
+func (s *Subject) reopenUnshared(p *Policy) (reopened bool) {
+	for i := range s.Tasks {
+		t := &s.Tasks[i]
+		if c := &s.Cases[t.Case-1]; t.Item == 0 && t.Outcome == RetainedShared && t.Fence == 0 && c.Open() && !s.Shares(p, c, t.Processor) {
+			t.Outcome, t.DoneAt, reopened = "", 0, true
+		}
+	}
+	return reopened
 }
 
 // openProcessors lists the processors in which the case has work left.
