@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/robfig/cron/v3"
+	"go.yaml.in/yaml/v4"
 
 	"sweeperd/processors"
 	"sweeperd/sweeper/lifecycle"
@@ -102,13 +103,20 @@ func Load(path string, types processors.Types) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, problem := parse(content)
+	var root *yaml.Node
+	text, guessed, problem := toText(content)
+	if problem == nil {
+		root, problem = parse(text)
+	}
 	if problem != nil {
 		problem.File = path
 		return nil, &Error{Problems: []Problem{*problem}}
 	}
 
 	l := newLoader(path, filepath.Dir(absolute))
+	if guessed {
+		l.warn("", "the file is not UTF-8 and was read as Windows-1252; save it as UTF-8")
+	}
 	doc := defaultDocument(l.dir)
 	l.decode("", root, reflect.ValueOf(&doc).Elem())
 	config := l.build(&doc, types)

@@ -30,7 +30,7 @@ func (l *loader) decode(key string, node *yaml.Node, out reflect.Value) {
 		l.lines[key] = node.Line
 	}
 	if node.Style&yaml.TaggedStyle != 0 && node.ShortTag() != "!!str" {
-		l.fail(key, "the tag %s is not supported; remove it", clip(node.ShortTag()))
+		l.fail(key, "starts with !, which YAML reads as a tag; remove the tag, or put quotes around the value")
 		return
 	}
 	if out.Kind() == reflect.Interface {
@@ -159,6 +159,8 @@ func (l *loader) scalar(key string, node *yaml.Node) (string, bool) {
 		l.fail(key, "must be a single value; put quotes around text that starts with { or [")
 	case node.Style == 0 && strings.IndexAny(node.Value, "“”„‘’") == 0:
 		l.fail(key, `starts with a typographic quote; write " instead`)
+	case node.Style == 0 && strings.Trim(node.Value, invisible) != node.Value:
+		l.fail(key, "starts or ends with an invisible character, such as a no-break space; type the value again")
 	default:
 		return node.Value, true
 	}
@@ -177,6 +179,9 @@ func (l *loader) decodeFields(key string, entries []entry, out reflect.Value, ot
 	for _, e := range entries {
 		if field, ok := fields[e.name]; ok {
 			l.decode(child(key, e.name), e.value, field)
+		} else if name, _, glued := strings.Cut(e.name, ":"); glued && slices.Contains(names, name) {
+			l.failAt(child(key, name), e.line, "needs an ordinary space after its colon")
+			l.failed[child(key, name)] = true // it is not also missing
 		} else if !slices.Contains(others, e.name) {
 			l.fail(child(key, e.name), "unknown key; %s", suggest(e.name, names))
 		}

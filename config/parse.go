@@ -1,18 +1,13 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"strings"
-	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
 )
 
 const (
@@ -37,33 +32,8 @@ func readFile(path string) ([]byte, error) {
 	return content, nil
 }
 
-// toUTF8 undoes what editors on Windows do to a file.
-func toUTF8(content []byte) (string, error) {
-	var from encoding.Encoding
-	switch {
-	case bytes.HasPrefix(content, []byte("\xfe\xff")), len(content) > 1 && content[0] == 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case bytes.HasPrefix(content, []byte("\xff\xfe")), len(content) > 1 && content[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case utf8.Valid(content):
-		from = unicode.UTF8BOM
-	default:
-		from = charmap.Windows1252
-		content = bytes.TrimPrefix(content, []byte("\ufeff"))
-	}
-	decoded, err := from.NewDecoder().Bytes(content)
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded)), err
-}
-
 // parse returns the top mapping of the file's one document.
-func parse(content []byte) (*yaml.Node, *Problem) {
-	text, err := toUTF8(content)
-	if err != nil {
-		return nil, &Problem{Text: "the file is not text; save it as UTF-8"}
-	}
-	if problem := checkCharacters(text); problem != nil {
-		return nil, problem
-	}
+func parse(text string) (*yaml.Node, *Problem) {
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document yaml.Node
@@ -94,32 +64,46 @@ func parse(content []byte) (*yaml.Node, *Problem) {
 	return root, nil
 }
 
-// checkCharacters finds what is invisible in an editor and that YAML would refuse without a line, or misread.
-func checkCharacters(text string) *Problem {
-	for i, line := range strings.Split(text, "\n") {
-		if strings.ContainsFunc(line, func(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }) {
-			return &Problem{Line: i + 1, Text: "the line holds a control character; remove it, and save the file as UTF-8"}
-		}
-		if strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0") {
-			return &Problem{Line: i + 1, Text: "the line is indented with a no-break space; use ordinary spaces"}
-		}
-	}
-	return nil
-}
-
 func syntaxProblem(err error, text string) *Problem {
 	var load *yaml.LoadError
 	if !errors.As(err, &load) {
 		return &Problem{Text: "the file is not YAML: " + clip(err.Error())}
 	}
-	line, advice := load.Mark.Line, "check the indentation, and put quotes around a value with any of : # * @ { [ in it"
-	if from := load.ContextMark.Line; from > 0 && from < line {
+	message := clip(load.Message)
+	if strings.HasPrefix(message, "unknown anchor") {
+		message = "a value starts with * but names no anchor" // the name may be a secret
+	}
+	lines := strings.Split(text, "\n")
+	// The parser often notices a slip only on the next line.
+	for _, line := range []int{load.Mark.Line, load.ContextMark.Line, load.Mark.Line - 1} {
+		if line < 1 || line > len(lines) {
+			continue
+		}
+		if advice := slip(lines[line-1], message); advice != "" {
+			return &Problem{Line: line, Text: "the file is not YAML: " + advice}
+		}
+	}
+	advice := "check the indentation and the space after each colon, and put quotes around a value with any of : # * @ { [ in it"
+	if from := load.ContextMark.Line; from > 0 && from < load.Mark.Line {
 		advice += fmt.Sprintf("; the cause may be as early as line %d", from)
 	}
-	if lines := strings.Split(text, "\n"); line > 0 && line <= len(lines) && strings.HasPrefix(strings.TrimLeft(lines[line-1], " "), "\t") {
-		advice = "indent with spaces, not tabs"
+	return &Problem{Line: load.Mark.Line, Text: fmt.Sprintf("the file is not YAML: %s; %s", message, advice)}
+}
+
+// slip names what is commonly wrong with a line that was pasted or typed, if it shows any of it.
+func slip(line, message string) string {
+	switch line = strings.TrimLeft(line, " "); {
+	case strings.HasPrefix(strings.TrimSpace(line), "#") || strings.TrimSpace(line) == "":
+	case strings.HasPrefix(line, "\t"):
+		return "indent with spaces, not tabs"
+	case strings.HasPrefix(line, "```"):
+		return "remove the ``` lines around it"
+	case strings.Contains(line, ":\u00a0"):
+		return "a no-break space follows a colon; use an ordinary space"
+	case strings.Contains(line, `\`) && (strings.Contains(message, "escape") || strings.Contains(message, "hexadecimal")):
+		return `a backslash has a meaning between double quotes; use single quotes`
 	}
-	return &Problem{Line: line, Text: fmt.Sprintf("the file is not YAML: %s; %s", clip(load.Message), advice)}
+	return ""
 }
 
 // exceeds walks a node as if its aliases were written out, and returns the node at which the budget ran out.

@@ -63,7 +63,7 @@ func (l *loader) triggers(sections map[string]triggerSection) map[string]lifecyc
 		if !known {
 			base = rtbf
 			// A misspelt name would leave the real trigger with its default wait and approvals.
-			if near := nearest(name, automatic); near != "" {
+			if near := cmp.Or(nearest(name, automatic), shortFor(name, automatic)); near != "" {
 				l.fail(key, "sweeperd opens no cases by this name; did you mean %s?", near)
 			} else if near := nearest(name, []string{lifecycle.TriggerRTBF, lifecycle.TriggerCourtOrder}); near != "" {
 				l.warn(key, "is a trigger of your own; did you mean %s?", near)

@@ -41,15 +41,15 @@ func parseSchedule(text string, zone *time.Location) (cron.Schedule, error) {
 	if ownZone && !strings.Contains(text, " ") {
 		return nil, errors.New("it has only a zone") // on which the parser panics
 	}
+	if _, every, ok := strings.Cut(text, "@every "); ok {
+		// The parser would round a shorter one up to every second.
+		if interval, _ := time.ParseDuration(every); interval < time.Second {
+			return nil, errors.New("@every takes a second or more, in s, m or h")
+		}
+	}
 	schedule, err := cron.ParseStandard(text)
 	if err != nil {
 		return nil, err
-	}
-	if _, every, ok := strings.Cut(text, "@every "); ok {
-		// The parser would round it up to every second.
-		if interval, _ := time.ParseDuration(every); interval < time.Second {
-			return nil, errors.New("the interval is under a second")
-		}
 	}
 	if spec, ok := schedule.(*cron.SpecSchedule); ok && !ownZone {
 		spec.Location = zone

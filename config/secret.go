@@ -40,6 +40,7 @@ func (l *loader) decodeSecret(key string, node *yaml.Node) processors.Secret {
 		return processors.Secret{}
 	}
 
+	l.scalar(key, value)
 	use := secretUse{place: l.problem(key, "")}
 	if where == "env" {
 		if strings.ContainsFunc(value.Value, notInVariable) {
@@ -78,7 +79,11 @@ func (l *loader) decodeLedger(key string, node *yaml.Node) Ledger {
 		return Ledger{Secret: l.decodeSecret(key, node)}
 	}
 	text, _ := l.scalar(key, node)
-	if strings.Contains(text, "://") || strings.HasPrefix(text, "sqlite:") || strings.HasPrefix(text, "file:") || text == ":memory:" {
+	if strings.HasSuffix(text, "/") {
+		l.fail(key, "names a directory; add the file's name, such as ledger.db")
+	}
+	isDSN := slices.ContainsFunc([]string{"://", "host=", "dbname="}, func(part string) bool { return strings.Contains(text, part) })
+	if isDSN || strings.HasPrefix(text, "sqlite:") || strings.HasPrefix(text, "file:") || text == ":memory:" {
 		l.fail(key, "is not a path; write the path of a SQLite file, or keep a postgres:// URL in a secret: {file: PATH} or {env: NAME}")
 	}
 	return Ledger{Path: l.path(key, text)}

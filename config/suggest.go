@@ -28,6 +28,16 @@ func nearest(word string, choices []string) string {
 	return best
 }
 
+// shortFor returns the choice of which word is a large part, as withdrawal is of consent_withdrawal.
+func shortFor(word string, choices []string) string {
+	for _, choice := range choices {
+		if len(word) >= 7 && strings.Contains(choice, strings.ToLower(word)) {
+			return choice
+		}
+	}
+	return ""
+}
+
 // distance counts the letters to add, drop, change or swap between two words.
 func distance(a, b string) int {
 	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
