@@ -104,7 +104,7 @@ func (a *account) Erase(ctx context.Context, targets []processors.Target) []proc
 		if err != nil {
 			return processors.FailAll(len(voices), err)
 		}
-		return a.client.Each(ctx, len(voices), func(ctx context.Context, i int) processors.Result {
+		return a.client.EachInTurn(ctx, len(voices), func(ctx context.Context, i int) processors.Result {
 			// History first: whether it can still be found once its voice is gone is not documented.
 			hadHistory, err := history.erase(ctx, voices[i])
 			if err != nil {

@@ -15,6 +15,16 @@ const minStreak = 3
 // When a full round of them in a row finds the service unavailable, the rest get the same error
 // without being tried: a dead host costs one timeout, not one for each target.
 func (c *Client) Each(ctx context.Context, n int, work func(ctx context.Context, i int) processors.Result) []processors.Result {
+	return c.each(ctx, n, make(chan struct{}, cap(c.slots)), work)
+}
+
+// EachInTurn is Each for batches that finish one after the other instead of together. The later one
+// then keeps the slots full while the earlier one is looked at and recorded. work must not call it.
+func (c *Client) EachInTurn(ctx context.Context, n int, work func(ctx context.Context, i int) processors.Result) []processors.Result {
+	return c.each(ctx, n, c.turns, work)
+}
+
+func (c *Client) each(ctx context.Context, n int, turns chan struct{}, work func(ctx context.Context, i int) processors.Result) []processors.Result {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	var (
@@ -46,6 +56,11 @@ func (c *Client) Each(ctx context.Context, n int, work func(ctx context.Context,
 	results := make([]processors.Result, n)
 	for range min(n, cap(c.slots)) {
 		group.Go(func() {
+			select {
+			case turns <- struct{}{}:
+				defer func() { <-turns }()
+			case <-ctx.Done(): // work fails at once
+			}
 			for i, err := take(); i < n; i, err = take() {
 				if err != nil {
 					results[i].Err = err

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"sync"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -51,4 +52,27 @@ func TestEachFillsEverySlot(t *testing.T) {
 	}) {
 		require.NoError(t, result.Err)
 	}
+}
+
+func TestLaterBatchWaitsForItsTurnUnlessCancelled(t *testing.T) {
+	address := remotetest.Serve(t, http.NotFoundHandler())
+	synctest.Test(t, func(t *testing.T) {
+		client, gate, order := open(t, address, 1), make(chan struct{}), make(chan string, 4)
+		for _, batch := range []string{"first", "second"} {
+			go client.EachInTurn(t.Context(), 2, func(context.Context, int) processors.Result {
+				order <- batch
+				<-gate
+				return processors.Result{}
+			})
+			synctest.Wait()
+		}
+
+		cancelled, cancel := context.WithCancel(t.Context())
+		cancel()
+		results := client.EachInTurn(cancelled, 1, func(ctx context.Context, _ int) processors.Result { return processors.Result{Err: ctx.Err()} })
+		assert.ErrorIs(t, results[0].Err, context.Canceled)
+
+		close(gate)
+		assert.Equal(t, []string{"first", "first", "second", "second"}, []string{<-order, <-order, <-order, <-order})
+	})
 }

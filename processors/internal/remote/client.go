@@ -55,7 +55,8 @@ type Options struct {
 type Client struct {
 	base      *url.URL
 	timeout   time.Duration
-	slots     chan struct{}
+	slots     chan struct{} // one for each call under way
+	turns     chan struct{} // one for each worker of EachInTurn
 	transport *http.Transport
 }
 
@@ -87,7 +88,8 @@ func New(o Options) (*Client, error) {
 		return nil, errors.Join(problems...)
 	}
 	base.Host = strings.ToLower(base.Host)
-	return &Client{base: base, timeout: timeout, slots: make(chan struct{}, o.Concurrency), transport: &http.Transport{
+	slots, turns := make(chan struct{}, o.Concurrency), make(chan struct{}, o.Concurrency)
+	return &Client{base: base, timeout: timeout, slots: slots, turns: turns, transport: &http.Transport{
 		Proxy:                  http.ProxyFromEnvironment,
 		DialContext:            (&net.Dialer{Timeout: timeout}).DialContext,
 		TLSHandshakeTimeout:    timeout,
