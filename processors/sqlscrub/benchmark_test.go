@@ -40,7 +40,7 @@ func BenchmarkDeleteOnMariaDB(b *testing.B) {
 		require.NoError(b, err, "%s", out)
 	}
 
-	for _, layout := range []struct{ name, person string }{{"together", fmt.Sprint("seq DIV ", each)}, {"scattered", fmt.Sprint("seq MOD ", people)}} {
+	for _, layout := range []struct{ name, person string }{{"together", fmt.Sprint("seq DIV ", each)}, {"scattered", fmt.Sprint("seq * 7919 MOD ", people)}} {
 		b.Run(layout.name, func(b *testing.B) {
 			var spent [2]time.Duration
 			for b.Loop() {

@@ -24,6 +24,8 @@ func TestDatabases(t *testing.T) {
 		"failing subject":       failingSubjectStaysWhole,
 		"locked subject":        lockedSubjectFailsAlone,
 		"undone step":           undoneStepFails,
+		"restored row":          restoredRowFails,
+		"consecutive keys":      sparesRowsBetweenKeys,
 		"rows chosen first":     choosesRowsFirst,
 		"keys":                  findsRowsByAnyKey,
 		"inexact key":           refusesInexactKey,
@@ -136,6 +138,16 @@ func (d database) refuse(table, person string) {
 		"DO $do$ BEGIN CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE insufficient_privilege USING MESSAGE = "+message+"; END $$; "+
 			head+"WHEN ("+when+") EXECUTE FUNCTION refuse(); END $do$",
 		head+"IF "+when+" THEN SIGNAL SQLSTATE '42000' SET MESSAGE_TEXT = "+message+"; END IF"))
+}
+
+// afterDelete adds a trigger that runs a statement for each deleted row.
+func (d database) afterDelete(table, statement string) {
+	d.t.Helper()
+	head := "CREATE TRIGGER after_" + table + " AFTER DELETE ON " + table + " FOR EACH ROW "
+	if d.Dialect == appdb.Postgres {
+		d.exec("CREATE FUNCTION after_" + table + "() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN " + statement + "; RETURN OLD; END $$")
+	}
+	d.exec(head + d.pick("BEGIN "+statement+"; END", "EXECUTE FUNCTION after_"+table+"()", statement))
 }
 
 func open(t testing.TB, dsn, steps string) (processors.Processor, error) {

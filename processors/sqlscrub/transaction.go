@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"sweeperd/processors"
+	"sweeperd/processors/appdb"
 )
 
 // maxGroupRows bounds the keys in memory and the rows locked for several subjects at once.
@@ -27,11 +28,13 @@ type transaction struct {
 	write bool
 	// indexed is false once the database has refused to compare the subject in its own way.
 	indexed bool
+	// missed counts the chosen rows that each step's statements did not change.
+	missed map[*step]int
 }
 
 func (p *plan) begin(ctx context.Context, write bool) (*transaction, error) {
 	tx, err := p.dialect.begin(ctx, p.db.DB, write)
-	return &transaction{plan: p, tx: tx, write: write, indexed: true}, err
+	return &transaction{plan: p, tx: tx, write: write, indexed: true, missed: map[*step]int{}}, err
 }
 
 // rollback needs no result: without a commit, nothing stays either way.
@@ -56,7 +59,7 @@ type scope struct {
 	condition func(*statement) string
 }
 
-// run ends the transaction. It commits only if every chosen row was seen to be scrubbed.
+// run ends the transaction. It commits only if every chosen row is known to be scrubbed.
 func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.Result, error) {
 	defer t.rollback()
 	results, choices, err := t.choose(ctx, subjects)
@@ -67,19 +70,43 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 	if err != nil || !t.write {
 		return results, err
 	}
-	for _, phase := range []func(context.Context, *step, scope) error{t.confirmKeys, t.apply, t.verify} {
-		for _, c := range choices {
-			for _, in := range c.scopes {
-				if err := phase(ctx, c.step, in); err != nil {
-					return nil, c.step.failure(err)
-				}
-			}
-		}
+	if err := each(ctx, choices, t.confirmKeys); err != nil {
+		return nil, err
+	}
+	if err := each(ctx, choices, t.apply); err != nil {
+		return nil, err
+	}
+	if err := each(ctx, t.unproven(choices), t.verify); err != nil {
+		return nil, err
 	}
 	if err := t.tx.Commit(); err != nil {
 		return nil, fmt.Errorf("cannot commit: %w", withoutData(err))
 	}
 	return results, nil
+}
+
+func each(ctx context.Context, choices []choice, phase func(context.Context, *step, scope) error) error {
+	for _, c := range choices {
+		for _, in := range c.scopes {
+			if err := phase(ctx, c.step, in); err != nil {
+				return c.step.failure(err)
+			}
+		}
+	}
+	return nil
+}
+
+// unproven leaves out a last step that MySQL says has deleted every chosen row. Nothing can have
+// put them back, since its triggers cannot write to the table that fired them.
+func (t *transaction) unproven(choices []choice) []choice {
+	last := len(choices) - 1
+	if last < 0 || t.plan.db.Dialect != appdb.MySQL {
+		return choices
+	}
+	if s := choices[last].step; s.action != deleteRows || t.missed[s] > 0 {
+		return choices
+	}
+	return choices[:last]
 }
 
 // choose counts what each step has to change for each subject and, for a writer, notes the rows.
@@ -131,6 +158,12 @@ func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 			return repeated
 		})
 	}
+	// SQLite lets an integer column hold 1.5, and PostgreSQL's keys arrive as text.
+	if t.plan.db.Dialect == appdb.MySQL && len(s.key) == 1 && s.key[0].kind == integerKind {
+		if scopes := s.runScopes(keys); scopes != nil {
+			return scopes
+		}
+	}
 	var scopes []scope
 	for chunk := range slices.Chunk(keys, s.dialect.maxParameters()/len(s.key)) {
 		scopes = append(scopes, scope{len(chunk), func(q *statement) string { return s.keyIn(q, chunk) }})
@@ -180,6 +213,7 @@ func (t *transaction) changeRows(ctx context.Context, s *step, in scope) error {
 	if err == nil && changed > in.rows {
 		return errors.New("it reached more rows than were chosen")
 	}
+	t.missed[s] += in.rows - changed
 	return err
 }
 

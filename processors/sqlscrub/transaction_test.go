@@ -35,7 +35,38 @@ func undoneStepFails(t *testing.T, s server) {
 - {name: notes, table: notes, where: "person = :subject", set: {note: null}}
 - {name: unlinked, table: notes, where: "person = :subject", set: {person: null}}`)
 	require.ErrorContains(t, p.erase("W-1")[0].Err, "step notes on notes: rows still hold the data")
+	last := d.scrubber(`- {name: notes, table: notes, where: "person = :subject", set: {note: null}}`)
+	require.ErrorContains(t, last.erase("W-1")[0].Err, "rows still hold the data")
 	assert.Equal(t, []string{"1|W-1|private"}, d.rows("SELECT * FROM notes"))
+}
+
+func restoredRowFails(t *testing.T, s server) {
+	d := s.database(t, createLogins, "INSERT INTO logins VALUES (1, 'W-1')",
+		"CREATE TABLE visits (id INTEGER PRIMARY KEY, person VARCHAR(64))", "INSERT INTO visits VALUES (1, 'W-1')")
+	const restore = "INSERT INTO logins VALUES (1, 'hidden')"
+	d.afterDelete("visits", restore)
+	p := d.scrubber(deleteLogins + "- {name: visits, table: visits, where: 'person = :subject', delete: true}")
+	require.ErrorContains(t, p.erase("W-1")[0].Err, "step logins on logins: rows still hold the data")
+
+	d.afterDelete("logins", restore)
+	require.Error(t, d.scrubber(deleteLogins).erase("W-1")[0].Err)
+	assert.Equal(t, []string{"1|W-1"}, d.rows("SELECT * FROM logins"))
+}
+
+func sparesRowsBetweenKeys(t *testing.T, s server) {
+	d := s.database(t, createLogins, "CREATE INDEX by_person ON logins (person)")
+	fillLogins(d, 200, 1)
+	d.exec("UPDATE logins SET person = 'W-1' WHERE id BETWEEN 1 AND 14 AND id NOT IN (6, 8)")
+	if d.Dialect != appdb.SQLite {
+		// Nor does the scrub wait for their locks.
+		application, err := d.BeginTx(t.Context(), nil)
+		require.NoError(t, err)
+		defer func() { require.NoError(t, application.Rollback()) }()
+		_, err = application.ExecContext(t.Context(), "SELECT id FROM logins WHERE id = 6 FOR UPDATE")
+		require.NoError(t, err)
+	}
+	d.scrubber(deleteLogins).scrub([]string{"W-1"}, 12)
+	assert.Equal(t, []string{"0", "6", "8", "15"}, d.rows("SELECT id FROM logins WHERE id < 16 ORDER BY id"))
 }
 
 func findsRowsByAnyKey(t *testing.T, s server) {

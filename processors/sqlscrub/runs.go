@@ -1,0 +1,52 @@
+package sqlscrub
+
+import (
+	"slices"
+	"strings"
+)
+
+// minRun is the length from which a range is cheaper than a list of its keys.
+const minRun = 4
+
+// runScopes names rows by an integer key, with each run of consecutive keys as a range: one
+// descent of the index instead of one for each row. It returns nil unless every key is an int64.
+func (s *step) runScopes(keys [][]any) []scope {
+	numbers := make([]int64, len(keys))
+	for i, key := range keys {
+		var ok bool
+		if numbers[i], ok = key[0].(int64); !ok {
+			return nil
+		}
+	}
+	slices.Sort(numbers)
+	var scopes []scope
+	for chunk := range slices.Chunk(numbers, s.dialect.maxParameters()) {
+		scopes = append(scopes, scope{len(chunk), func(q *statement) string {
+			return q.inRuns(s.dialect.quote(s.key[0].name), chunk)
+		}})
+	}
+	return scopes
+}
+
+// inRuns is true of exactly the numbers, which are sorted.
+func (q *statement) inRuns(column string, numbers []int64) string {
+	var tests []string
+	var listed []any
+	for len(numbers) > 0 {
+		n := 1
+		for n < len(numbers) && numbers[n] == numbers[n-1]+1 {
+			n++
+		}
+		run := numbers[:n]
+		if n >= minRun {
+			// A range also locks the row after it, so it ends one short of the run.
+			tests = append(tests, column+" BETWEEN "+q.bind(run[0])+" AND "+q.bind(run[n-2]))
+			run = run[n-1:]
+		}
+		for _, number := range run {
+			listed = append(listed, number)
+		}
+		numbers = numbers[n:]
+	}
+	return "(" + strings.Join(append(tests, q.in(column, listed)), " OR ") + ")"
+}
