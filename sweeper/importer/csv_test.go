@@ -38,7 +38,7 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 		"MySQL's nulls":         with(",,", ",0000-00-00 00:00:00,", ",\n", ",\\N\n"),
 		"quotes":                with("007,", `"007", `, "Zoë", `"Zoë"`),
 		"id kept as a formula":  with("007,", `"=""007""",`),
-		"rows end in a comma":   with("photos\n", "photos\n", "\n", ",\n"),
+		"rows end in a comma":   with(".jpg\n", ".jpg,\n", ",\n", ",,\n"),
 		"joined exports":        with("Zoë", byteOrderMark+"subject,purpose,granted_at,withdrawn_at,photos\nZoë"),
 		"day first, told later": dates("02.01.2025", "14.03.2025", "05.04.2025"),
 		"month first":           dates("1/2/2025", "3/14/2025", "4/5/2025"),

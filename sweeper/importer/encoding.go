@@ -16,7 +16,7 @@ const byteOrderMark = "\xef\xbb\xbf"
 
 // openText undoes UTF-16 and ends every line with \n. What remains is UTF-8 or Windows-1252.
 func openText(stream io.Reader) (*bufio.Reader, *charset, error) {
-	raw := bufio.NewReader(stream)
+	raw := bufio.NewReaderSize(stream, 64<<10)
 	head, err := raw.Peek(1024)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, err
@@ -97,6 +97,9 @@ func (c *charset) decode(text string) (string, error) {
 
 func isASCII(text string) bool {
 	var bits byte
+	for ; len(text) >= 8; text = text[8:] {
+		bits |= text[0] | text[1] | text[2] | text[3] | text[4] | text[5] | text[6] | text[7]
+	}
 	for i := range len(text) {
 		bits |= text[i]
 	}

@@ -1,11 +1,8 @@
 package importer
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
-	"slices"
 	"strings"
 	"time"
 
@@ -38,52 +35,35 @@ func askForISO(err error) error {
 }
 
 type eventDecoder struct {
-	dates  *dates.Parser
-	buffer bytes.Buffer
-	json   jsontext.Decoder
-	names  []string
-
+	splitter
+	dates       *dates.Parser
 	anySpelling bool // as in the header of a table, retentionUntil is retention_until
 }
 
 // decode reports an ambiguous date last, so that the event's other dates can settle the order.
 func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous error) {
-	*e, d.names = lifecycle.Event{}, d.names[:0]
-	d.buffer.Reset()
-	d.buffer.WriteString(object)
-	d.json.Reset(&d.buffer, jsontext.AllowDuplicateNames(true)) // found below, at less cost
-	if token, err := d.json.ReadToken(); err != nil || token.Kind() != '{' {
-		return errNoObject
+	*e = lifecycle.Event{}
+	members, err := d.split(object)
+	if err != nil {
+		return err
 	}
-	for d.json.PeekKind() != '}' {
-		name, _, err := d.value(object)
-		if err != nil {
-			return err
+	for i := range members {
+		m := &members[i]
+		m.name = d.fieldName(e, m.name)
+		for j := range i {
+			if members[j].name == m.name {
+				return fmt.Errorf("%s: is given twice; keep one", m.name)
+			}
 		}
-		name = d.fieldName(e, name)
-		if slices.Contains(d.names, name) {
-			return fmt.Errorf("%s: is given twice; keep one", name)
-		}
-		d.names = append(d.names, name)
-		text, kind, err := d.value(object)
-		if err != nil {
-			return err
-		}
-		switch err := d.set(e, name, text, kind); {
+		switch err := d.set(e, m.name, m.text, m.kind); {
 		case err == nil:
 		case errors.Is(err, errUnknownField):
-			return fmt.Errorf("%.64q %w", name, err)
+			return fmt.Errorf("%.64q %w", m.name, err)
 		case errors.Is(err, dates.ErrAmbiguous):
-			ambiguous = fmt.Errorf("%s: %w", name, err)
+			ambiguous = fmt.Errorf("%s: %w", m.name, err)
 		default:
-			return fmt.Errorf("%s: %w", name, err)
+			return fmt.Errorf("%s: %w", m.name, err)
 		}
-	}
-	if _, err := d.json.ReadToken(); err != nil {
-		return syntaxError(err)
-	}
-	if strings.Trim(object[d.json.InputOffset():], " \t\r\n") != "" {
-		return errors.New("more follows the event's closing }; give one object")
 	}
 	return ambiguous
 }
@@ -103,34 +83,6 @@ func (d *eventDecoder) fieldName(e *lifecycle.Event, name string) string {
 		return plain
 	}
 	return name
-}
-
-// value returns the content of the next string, or any other value as it is written.
-func (d *eventDecoder) value(object string) (string, jsontext.Kind, error) {
-	raw, err := d.json.ReadValue()
-	if err != nil {
-		return "", 0, syntaxError(err)
-	}
-	end := int(d.json.InputOffset())
-	text, kind := object[end-len(raw):end], raw.Kind()
-	switch {
-	case kind != '"':
-		return text, kind, nil
-	case strings.IndexByte(text, '\\') < 0:
-		return text[1 : len(text)-1], kind, nil
-	}
-	unquoted, err := jsontext.AppendUnquote(nil, raw)
-	return string(unquoted), kind, err
-}
-
-func syntaxError(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return errors.New("the JSON object has no closing }; it may be cut short")
-	}
-	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-		return fmt.Errorf("is not valid JSON at byte %d: %w; check quotes, commas and backslashes", syntax.ByteOffset+1, syntax.Err)
-	}
-	return err
 }
 
 var errUnknownField = errors.New("is not a field of an event; correct its name or remove it")

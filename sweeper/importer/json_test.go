@@ -115,3 +115,9 @@ func TestAnArrayOnOneLineMayHaveAnySize(t *testing.T) {
 	require.Greater(t, len(text), maxLine)
 	assert.Equal(t, 10_000, accepted(t, text).Len())
 }
+
+func TestBracesAndQuotesInATextDoNotEndTheEvent(t *testing.T) {
+	for _, subject := range []string{"a}b", "a{b", `a"}b`, "a]b"} {
+		assert.Equal(t, []string{subject + " soft_deleted 2025-03-13T23:00:00Z"}, summaries(t, accepted(t, deletion(subject, "2025-03-14"))))
+	}
+}

@@ -55,7 +55,7 @@ func (a application) read(t *testing.T, query string) *Batch {
 	return batch
 }
 
-// Each database stores 09:30 UTC in deleted_at, as an instant, and 10:30 with no zone in granted_at.
+// persons takes the types of a UUID, of a time without a zone and of an instant.
 const persons = "CREATE TABLE persons (id BIGINT, code CHAR(8), login %s, granted_at %s, retention_until DATE, deleted_at %s)"
 
 func TestSourceOnSQLite(t *testing.T) {
