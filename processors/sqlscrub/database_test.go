@@ -26,6 +26,8 @@ func TestDatabases(t *testing.T) {
 		"undone step":           undoneStepFails,
 		"restored row":          restoredRowFails,
 		"consecutive keys":      sparesRowsBetweenKeys,
+		"moved row":             movedRowFails,
+		"reassigned row":        sparesReassignedRow,
 		"rows chosen first":     choosesRowsFirst,
 		"keys":                  findsRowsByAnyKey,
 		"inexact key":           refusesInexactKey,

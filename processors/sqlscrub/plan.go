@@ -35,6 +35,11 @@ type step struct {
 // keyless steps cannot name their rows, and so must find them by their condition again.
 func (s *step) keyless() bool { return len(s.key) == 0 }
 
+// naturalKey is true of a key that is not only integers.
+func (s *step) naturalKey() bool {
+	return slices.ContainsFunc(s.key, func(c column) bool { return c.kind != integerKind })
+}
+
 // sole steps have the usual condition, `column = :subject`, which gives a row one subject at most.
 func (s *step) sole() bool {
 	_, sole := s.clause.Sole()

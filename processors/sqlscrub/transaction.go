@@ -18,6 +18,7 @@ var (
 	errTooMany = errors.New("too many rows for one transaction")
 	errRemains = errors.New("rows still hold the data after the step; look for a trigger or another step that undoes it, or a value that does not fit its column")
 	errHidden  = errors.New("another step changed which rows it finds; give the table a primary key")
+	errMoved   = errors.New("an earlier step moved or removed its rows, by a cascade or a trigger; put this step first")
 	errBadKey  = errors.New("the primary key does not find exactly the chosen rows again")
 )
 
@@ -73,8 +74,10 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 	if err := each(ctx, choices, t.confirmKeys); err != nil {
 		return nil, err
 	}
-	if err := each(ctx, choices, t.apply); err != nil {
-		return nil, err
+	for i := range choices {
+		if err := t.applyStep(ctx, choices[i], choices[i+1:]); err != nil {
+			return nil, err
+		}
 	}
 	if err := each(ctx, t.unproven(choices), t.verify); err != nil {
 		return nil, err
@@ -91,6 +94,37 @@ func each(ctx context.Context, choices []choice, phase func(context.Context, *st
 			if err := phase(ctx, c.step, in); err != nil {
 				return c.step.failure(err)
 			}
+		}
+	}
+	return nil
+}
+
+// applyStep fails if a set step cascades into the key of a row that a later step has chosen. That
+// step would miss the row, which would then pass for deleted.
+func (t *transaction) applyStep(ctx context.Context, c choice, later []choice) error {
+	later = slices.DeleteFunc(slices.Clone(later), func(l choice) bool {
+		return c.step.action != setColumns || !l.step.naturalKey()
+	})
+	present := map[*step]int{}
+	count := func(sign int) error {
+		return each(ctx, later, func(ctx context.Context, s *step, in scope) error {
+			rows, err := t.read(ctx, s, in)
+			present[s] += sign * len(rows)
+			return err
+		})
+	}
+	if err := count(1); err != nil {
+		return err
+	}
+	if err := each(ctx, []choice{c}, t.apply); err != nil {
+		return err
+	}
+	if err := count(-1); err != nil {
+		return err
+	}
+	for _, l := range later {
+		if present[l.step] != 0 {
+			return l.step.failure(errMoved)
 		}
 	}
 	return nil
@@ -174,7 +208,7 @@ func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 // confirmKeys guards against a key, such as a float, that changes on its way here and back. Its
 // row would be missed by the step, and then pass for deleted.
 func (t *transaction) confirmKeys(ctx context.Context, s *step, in scope) error {
-	if !slices.ContainsFunc(s.key, func(c column) bool { return c.kind != integerKind }) {
+	if !s.naturalKey() {
 		return nil
 	}
 	rows, err := t.read(ctx, s, in)

@@ -2,10 +2,12 @@ package sqlscrub_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"sweeperd/processors"
 	"sweeperd/processors/appdb"
 )
 
@@ -51,6 +53,44 @@ func restoredRowFails(t *testing.T, s server) {
 	d.afterDelete("logins", restore)
 	require.Error(t, d.scrubber(deleteLogins).erase("W-1")[0].Err)
 	assert.Equal(t, []string{"1|W-1"}, d.rows("SELECT * FROM logins"))
+}
+
+// movedRowFails has a cascade change the key of a chosen row, so that the delete misses it.
+func movedRowFails(t *testing.T, s server) {
+	d := s.database(t)
+	d.exec("CREATE TABLE persons (id INTEGER PRIMARY KEY, email VARCHAR(64) NOT NULL UNIQUE)", "INSERT INTO persons VALUES (1, 'w@example.com')",
+		"CREATE TABLE readers (email VARCHAR(64) PRIMARY KEY, FOREIGN KEY (email) REFERENCES persons (email) ON UPDATE CASCADE)"+d.pick(" WITHOUT ROWID", "", ""),
+		"INSERT INTO readers VALUES ('w@example.com')")
+	p := d.scrubber(`
+- {name: persons, table: persons, where: "id = :subject", set: {email: x}}
+- {name: readers, table: readers, where: "email IN (SELECT email FROM persons WHERE id = :subject)", delete: true}`)
+	require.ErrorContains(t, p.erase("1")[0].Err, "step readers on readers: an earlier step moved or removed its rows")
+	assert.Equal(t, []string{"w@example.com"}, d.rows("SELECT email FROM readers"))
+}
+
+// sparesReassignedRow has the application give a row to someone else while the scrub waits for it.
+func sparesReassignedRow(t *testing.T, s server) {
+	d := s.database(t, createLogins, "INSERT INTO logins VALUES (1, 'W-1'), (2, 'W-1')")
+	if d.Dialect == appdb.SQLite {
+		t.Skip("SQLite has one writer at a time")
+	}
+	application, err := d.BeginTx(t.Context(), nil)
+	require.NoError(t, err)
+	_, err = application.ExecContext(t.Context(), "UPDATE logins SET person = 'W-2' WHERE id = 1")
+	require.NoError(t, err)
+	p, done := d.scrubber(deleteLogins), make(chan []processors.Result, 1)
+	go func() { done <- p.erase("W-1") }()
+	waiting := d.pick("", "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'",
+		"SELECT 1 FROM information_schema.global_status WHERE variable_name = 'INNODB_ROW_LOCK_CURRENT_WAITS' AND variable_value > 0")
+	require.Eventually(t, func() bool { return len(d.rows(waiting)) > 0 }, time.Minute, 10*time.Millisecond)
+	require.NoError(t, application.Commit())
+
+	if err := (<-done)[0].Err; err != nil {
+		var busy *processors.BusyError
+		require.ErrorAs(t, err, &busy)
+		p.scrub([]string{"W-1"}, 1)
+	}
+	assert.Equal(t, []string{"1|W-2"}, d.rows("SELECT * FROM logins"))
 }
 
 func sparesRowsBetweenKeys(t *testing.T, s server) {
