@@ -36,12 +36,17 @@ func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 	draft := Case{Trigger: TriggerReappeared, Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full, StartedAt: env.Now}
 	var processors []string
 	var items []Item
+	// Subject ids first: an item that came back is live, and would seem to share its directory.
+	for _, seen := range sightings {
+		if seen.Item == 0 && !s.answeredFor(env.Policy, from, seen.Processor) {
+			processors = include(processors, seen.Processor)
+		}
+	}
 	for _, seen := range sightings {
 		if seen.Item == 0 {
-			if !s.answeredFor(env.Policy, from, seen.Processor) {
-				processors = include(processors, seen.Processor)
-			}
-		} else if old := s.Items[seen.Item-1]; !s.anyItem(old.Digest, (*Item).Present) {
+			continue
+		}
+		if old := s.Items[seen.Item-1]; !s.anyItem(old.Digest, (*Item).Present) {
 			old.Ref, old.Reappeared = Personal{Text: seen.Ref}, len(s.Cases)+1
 			items = append(items, *s.addItem(old))
 		}
