@@ -45,6 +45,9 @@ func (s *Subject) markHeld(p *Policy, c *Case, work []unit) {
 	for i := range work {
 		switch u := &work[i]; {
 		case u.done():
+		case u.item != nil && u.item.Reappeared != 0:
+			// A ref comes back as one item, though several purposes may have listed it.
+			u.held = s.anyItem(u.item.Digest, func(item *Item) bool { return s.held(item.Purpose) })
 		case u.item != nil:
 			u.held = s.held(u.item.Purpose)
 		default:

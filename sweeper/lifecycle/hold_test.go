@@ -34,7 +34,9 @@ func TestAHoldOnOnePurposeLetsTheRestGo(t *testing.T) {
 
 func TestAHoldKeepsASharedDirectoryFromEveryCase(t *testing.T) {
 	f := newFixture(t, granted("face", 0), granted("account", 0), voice("v", 0), withdrawn("face", 1), softDeleted(1), held("h", "account", 1))
-	assert.Equal(t, []string{"v"}, f.on(31).run())
+	f.on(31).begin()
+	assert.Empty(t, f.lease("files"))
+	assert.Equal(t, []string{"v"}, f.run())
 	f.send(released("h", 32))
 	assert.Equal(t, []string{"files/*"}, f.run())
 }

@@ -41,10 +41,12 @@ func (w *world) grant(purpose int) bool {
 	k := &w.consents[purpose]
 	if !k.live {
 		k.number++
-	} else if d := w.find("expiry", purpose); d != nil {
-		w.stop(d)
+	} else if purpose == face && k.number == 1 {
+		w.expires = time.Time{}
+		if d := w.find("expiry", face); d != nil {
+			w.stop(d)
+		}
 	}
-	k.withdrawn, k.expires = false, time.Time{}
 	w.revive(purpose)
 	w.send(lc.Event{Type: lc.ConsentGranted, Purpose: scopeName(purpose)})
 	w.store(purpose, "files", "")
@@ -56,7 +58,7 @@ func (w *world) withdraw(purpose int) bool {
 	if !k.live || w.scrubbed {
 		return false
 	}
-	k.live, k.withdrawn = false, true
+	k.live = false
 	d := duty{cause: "withdrawal", scope: purpose, purpose: purpose, first: k.number}
 	if w.policy.Purposes[scopeName(purpose)].FullErasureWhenLast && !w.consents[1-purpose].live {
 		d.scope = everything

@@ -13,6 +13,7 @@ type record struct {
 	duties   []duty // in the order of the subject's cases
 	consents [2]consentRecord
 	holds    [3]time.Time // when each standing hold was placed: by purpose, then on the subject
+	expires  time.Time    // when the first consent to face runs out, if it does
 	deleted  bool
 	asked    bool // an access request is pending
 	scrubbed bool
@@ -28,10 +29,8 @@ const (
 func scopeName(scope int) string { return [...]string{"face", "account", ""}[scope] }
 
 type consentRecord struct {
-	number    int
-	live      bool
-	withdrawn bool
-	expires   time.Time
+	number int
+	live   bool
 }
 
 // datum is data that one consent has in one place. With no ref it was never reported, and only
@@ -171,7 +170,8 @@ func (r *record) complete(d *duty, retained map[string]int) {
 	must(d.open(), "a second closing row for %+v", *d)
 	for i, x := range r.data {
 		if x.exists && r.covers(d, i) {
-			must(d.scope != everything && (x.givenUp || retained[x.processor] > 0), "complete, but still there: %+v", x)
+			mayShare := d.scope != everything || d.cause == "reappeared"
+			must(mayShare && (x.givenUp || retained[x.processor] > 0), "complete, but still there: %+v", x)
 		}
 	}
 	d.doneAt = len(r.data)
@@ -180,7 +180,8 @@ func (r *record) complete(d *duty, retained map[string]int) {
 // nothingLeft checks a subject with no open case: what was retained has gone with its last holder.
 func (r *record) nothingLeft() {
 	for i, x := range r.data {
-		if x.exists && r.settled(i) {
+		spared := slices.ContainsFunc(r.duties, func(d duty) bool { return d.cancelled && d.only&(1<<i) != 0 })
+		if x.exists && r.settled(i) && !spared {
 			must(r.keptFor(i), "left behind for nobody: %+v", x)
 		}
 	}
@@ -202,7 +203,7 @@ func (r *record) touches(d *duty, scope int) bool {
 // excused reports whether holds may be all that keeps a duty from finishing.
 func (r *record) excused(d *duty, ordered bool) bool {
 	for i, x := range r.data {
-		if r.covers(d, i) && x.exists && x.ref != "" && !x.givenUp && !r.held(x.purpose) && (!ordered || x.processor == "voices") {
+		if r.covers(d, i) && x.exists && x.ref != "" && (x.ref != "both" || d.cause != "reappeared") && !x.givenUp && !r.held(x.purpose) && (!ordered || x.processor == "voices") {
 			return false
 		}
 	}

@@ -125,8 +125,8 @@ func (sc *scenario) start() *world {
 		w.store(account, "files", "both")
 	}
 	if sc.expires {
-		w.consents[face].expires = w.now.Add(modelWait)
-		w.send(lc.Event{Type: lc.ConsentGranted, Purpose: "face", RetentionUntil: lc.At(w.consents[face].expires)})
+		w.expires = w.now.Add(modelWait)
+		w.send(lc.Event{Type: lc.ConsentGranted, Purpose: "face", RetentionUntil: lc.At(w.expires)})
 	}
 	for _, event := range events(sc.first) {
 		event.take(w)

@@ -99,14 +99,14 @@ func (w *world) checkDeadlines() {
 
 // flag is the retention job.
 func (w *world) flag() {
-	k := &w.consents[face]
 	covered := slices.ContainsFunc(w.duties, func(d duty) bool {
-		return d.scope == face && d.cause != "reappeared" && d.last[face] == k.number && (!d.void || d.cause == "expiry" && d.due.Equal(k.expires))
+		return d.scope == face && d.cause != "reappeared" && d.first <= 1 && (!d.void || d.cause == "expiry")
 	})
-	if !k.expires.IsZero() && !w.now.Before(k.expires) && !covered && !w.scrubbed {
-		w.owe(duty{cause: "expiry", scope: face, first: k.number, approval: true}, k.expires, 0)
+	if !w.expires.IsZero() && !w.now.Before(w.expires) && !covered && !w.scrubbed {
+		w.owe(duty{cause: "expiry", scope: face, first: 1, last: [2]int{face: 1}, approval: true}, w.expires, 0)
 	}
 	w.transact(func(s *lc.Subject, env lc.Env) { s.Flag(env) })
+	must(!slices.ContainsFunc(w.duties, func(d duty) bool { return d.void && d.open() }), "a renewed consent keeps its case")
 }
 
 func (w *world) mayErase(at int) bool {

@@ -47,6 +47,14 @@ func TestDataThatIsWantedHasNotReappeared(t *testing.T) {
 	assert.Nil(t, f.findAll(), "an operator chose to keep it")
 }
 
+func TestAHoldOnAnyOfItsPurposesKeepsARefThatCameBack(t *testing.T) {
+	f := newFixture(t, file("face", "both", 0), file("account", "both", 0), softDeleted(1))
+	f.on(31).run()
+	f.send(held("h", "account", 32))
+	require.NotNil(t, f.findAll())
+	assert.Empty(t, f.run())
+}
+
 func TestRetainedDataIsNotLookedAt(t *testing.T) {
 	f := newFixture(t, granted("account", 0), voice("v", 0), voice("shared", 0), withdrawn("face", 1))
 	f.elsewhere = []string{"shared"}

@@ -64,6 +64,15 @@ func TestTheExpiryIsReadAgainBeforeTheErasure(t *testing.T) {
 	}
 }
 
+func TestARenewalCancelsAFlaggedCase(t *testing.T) {
+	f := newFixture(t, granted("face", 0))
+	f.on(365).flag()
+	f.send(active(366))
+	opened, cancelled := f.Flag(f.env)
+	assert.Empty(t, opened)
+	assert.Equal(t, []int{1}, cancelled)
+}
+
 func TestAGrantDuringTheLastDeletionStands(t *testing.T) {
 	f := newFixture(t, granted("face", 0))
 	f.on(365).flag()
