@@ -1,0 +1,152 @@
+package audit
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"hash"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// KindAccepted is the kind of the row in which an operator accepts a broken chain.
+const KindAccepted = "chain_accepted"
+
+// Sign makes the row the successor of prev, which is empty for a new chain.
+func (k *Keyring) Sign(row *Row, keyID, prev string) (Link, error) {
+	key, err := k.key(keyID)
+	if err != nil {
+		return Link{}, err
+	}
+	row.Schema, row.Accessor.Daemon, row.KeyID, row.Prev = schema, daemon, keyID, cmp.Or(prev, Genesis)
+	body, err := row.canonical()
+	if err != nil {
+		return Link{}, fmt.Errorf("cannot encode a %s row: %w", row.Accessor.Kind, err)
+	}
+	link := Link{Body: string(body)}
+	link.HMAC = key.hex(row.Prev, link.Body)
+	return link, nil
+}
+
+// Break says why a chain does not verify.
+type Break struct {
+	Row        int    `json:"row,omitempty"` // from 1; zero for the chain as a whole
+	Reason     string `json:"reason"`
+	MissingKey string `json:"missing_key,omitempty"` // set if the row could not be judged
+}
+
+func (b *Break) Error() string {
+	if b.Row == 0 {
+		return b.Reason
+	}
+	return fmt.Sprintf("row %d %s", b.Row, b.Reason)
+}
+
+// Chain verifies one subject's rows as they stream by.
+type Chain struct {
+	keys    *Keyring
+	subject string // as a row spells it
+	length  int
+	root    string
+
+	first, standing *Break
+	accepted        bool
+	// The rows before the first break are bound by the last good HMAC. This binds the rest.
+	damaged hash.Hash
+}
+
+// NewChain starts at a subject's first row.
+func (k *Keyring) NewChain(subject string) *Chain {
+	quoted, _ := jsontext.AppendQuote([]byte(`"candidate_id":`), subject) // an id that is no UTF-8 matches no row
+	return &Chain{keys: k, subject: string(quoted), root: Genesis}
+}
+
+// Add takes the next row and reports whether it verifies.
+func (c *Chain) Add(link Link) bool {
+	c.length++
+	prev := c.root
+	if link.Kind() == KindAccepted && c.accepts(link) {
+		if named := link.code(`"prev_chain_hash":"`); named != prev {
+			c.fail(&Break{Row: c.length, Reason: "follows a row that is missing"})
+			prev = named
+		}
+		c.standing, c.accepted = nil, true
+	}
+	broken := c.judge(link, prev)
+	if broken != nil {
+		c.fail(broken)
+	}
+	if c.damaged != nil {
+		fmt.Fprintf(c.damaged, "%d:%s%d:%s", len(link.Body), link.Body, len(link.HMAC), link.HMAC)
+	}
+	c.root = link.HMAC
+	return broken == nil
+}
+
+// accepts reports whether the row accepts the rows before it exactly as they are now, or as they
+// were while a key that has since come back was missing.
+func (c *Chain) accepts(link Link) bool {
+	prev := link.code(`"prev_chain_hash":"`)
+	return c.judge(link, prev) == nil && (link.code(`"accepted_digest":"`) == c.Digest() || c.first == nil && prev == c.root)
+}
+
+func (c *Chain) judge(link Link, prev string) *Break {
+	id := link.code(`"key_id":"`)
+	if !isKeyID(id) {
+		return &Break{Row: c.length, Reason: "has been changed"}
+	}
+	key, err := c.keys.key(id)
+	switch {
+	case err != nil:
+		return &Break{Row: c.length, Reason: "cannot be checked: " + err.Error(), MissingKey: id}
+	case key.hex(prev, link.Body) != link.HMAC:
+		if named := link.code(`"prev_chain_hash":"`); key.hex(named, link.Body) == link.HMAC {
+			return &Break{Row: c.length, Reason: "does not follow the row before it: a row was removed, inserted or moved"}
+		}
+		return &Break{Row: c.length, Reason: "has been changed"}
+	case !strings.Contains(link.Body, c.subject):
+		return &Break{Row: c.length, Reason: "belongs to another subject"}
+	}
+	return nil
+}
+
+func (c *Chain) fail(broken *Break) {
+	if c.first == nil {
+		c.first, c.damaged = broken, sha256.New()
+		c.damaged.Write([]byte(c.root))
+	}
+	// A row that is proven wrong matters more than one that cannot be checked.
+	if c.first.MissingKey != "" && broken.MissingKey == "" {
+		c.first = broken
+	}
+	if c.standing == nil || c.standing.MissingKey != "" && broken.MissingKey == "" {
+		c.standing = broken
+	}
+}
+
+// Digest fingerprints the rows so far. An acceptance carries it, so a later change to them is a new break.
+func (c *Chain) Digest() string {
+	if c.damaged == nil {
+		sum := sha256.Sum256([]byte(c.root))
+		return hex.EncodeToString(sum[:])
+	}
+	return hex.EncodeToString(c.damaged.Sum(nil))
+}
+
+// Len is the number of rows so far.
+func (c *Chain) Len() int { return c.length }
+
+// Accepted reports whether a valid acceptance was among the rows.
+func (c *Chain) Accepted() bool { return c.accepted }
+
+// End compares the chain with the length and root that the ledger recorded. It returns the first
+// break, and the first that no operator has accepted. Both are nil for a chain that verifies.
+func (c *Chain) End(length int, root string) (first, standing *Break) {
+	if c.length != length || c.root != cmp.Or(root, Genesis) {
+		end := &Break{Reason: fmt.Sprintf("the chain has %d rows and does not end as the ledger recorded, at row %d", c.length, length)}
+		return cmp.Or(c.first, end), cmp.Or(c.standing, end)
+	}
+	return c.first, c.standing
+}

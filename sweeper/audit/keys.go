@@ -1,0 +1,169 @@
+package audit
+
+import (
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+)
+
+// digestKeyID names the key of items' and notes' digests. It never rotates.
+const digestKeyID = "digest"
+
+// Keyring reads keys from a directory, each when it is first needed. It is safe for concurrent use.
+type Keyring struct {
+	dir    string
+	digest *key
+	keys   sync.Map // of *key, by id
+}
+
+type key struct {
+	secret []byte
+	macs   sync.Pool // of *mac
+}
+
+type mac struct {
+	hash.Hash
+	buffer []byte
+}
+
+func (k *key) sum(parts ...string) (sum [sha256.Size]byte) {
+	m, ok := k.macs.Get().(*mac)
+	if !ok {
+		m = &mac{Hash: hmac.New(sha256.New, k.secret)}
+	}
+	m.buffer = m.buffer[:0]
+	for _, part := range parts {
+		m.buffer = append(m.buffer, part...)
+	}
+	m.Reset()
+	m.Write(m.buffer)
+	m.buffer = m.Sum(m.buffer[:0])
+	copy(sum[:], m.buffer)
+	k.macs.Put(m)
+	return sum
+}
+
+func (k *key) hex(parts ...string) string {
+	sum := k.sum(parts...)
+	return hex.EncodeToString(sum[:])
+}
+
+// OpenKeyring opens existing keys. It never makes one.
+func OpenKeyring(dir string) (*Keyring, error) {
+	k := &Keyring{dir: dir}
+	var err error
+	if k.digest, err = k.key(digestKeyID); err != nil {
+		return nil, err
+	}
+	return k, nil
+}
+
+// CreateKeyring makes the directory and the digest key, unless they exist.
+func CreateKeyring(dir string) (*Keyring, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, fmt.Errorf("cannot create the directory of audit keys: %w", err)
+	}
+	if err := writeKey(dir, digestKeyID); err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, err
+	}
+	return OpenKeyring(dir)
+}
+
+// NewKey makes a key for rows and returns its id.
+func (k *Keyring) NewKey(now time.Time) (string, error) {
+	id := "k" + now.UTC().Format("20060102") + "-" + strings.ToLower(rand.Text()[:6])
+	return id, writeKey(k.dir, id)
+}
+
+// writeKey links a finished file into place, so that a crash leaves no half key and no key is replaced.
+func writeKey(dir, id string) error {
+	path := filepath.Join(dir, id+".key")
+	if _, err := os.Lstat(path); err == nil {
+		return fs.ErrExist
+	}
+	secret := make([]byte, sha256.Size)
+	rand.Read(secret)
+	file, err := os.CreateTemp(dir, ".new-*")
+	if err != nil {
+		return fmt.Errorf("cannot write an audit key: %w", err)
+	}
+	defer os.Remove(file.Name())
+	_, err = file.WriteString(hex.EncodeToString(secret) + "\n")
+	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+		err = os.Link(file.Name(), path)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write an audit key: %w", err)
+	}
+	directory, err := os.Open(dir)
+	if err != nil {
+		return err
+	}
+	return errors.Join(directory.Sync(), directory.Close())
+}
+
+// isKeyID keeps an id that was read from a row inside the directory.
+func isKeyID(id string) bool {
+	return id != "" && len(id) <= 64 && !strings.ContainsFunc(id, func(r rune) bool {
+		return r != '-' && (r < '0' || r > '9') && (r < 'a' || r > 'z')
+	})
+}
+
+func (k *Keyring) key(id string) (*key, error) {
+	if known, ok := k.keys.Load(id); ok {
+		return known.(*key), nil
+	}
+	if !isKeyID(id) {
+		return nil, fmt.Errorf("%.64q is not the id of an audit key", id)
+	}
+	path := filepath.Join(k.dir, id+".key")
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("the audit key %s is missing; restore it from your backup of the keys", path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the audit key: %w", err)
+	}
+	secret, err := hex.DecodeString(strings.TrimSpace(string(text)))
+	if err != nil || len(secret) != sha256.Size {
+		return nil, fmt.Errorf("the audit key %s is not 64 hex digits; restore it from your backup of the keys", path)
+	}
+	loaded := &key{secret: secret}
+	k.keys.Store(strings.Clone(id), loaded)
+	return loaded, nil
+}
+
+// Fingerprint tells the digest key and one key for rows from any others, and gives neither away.
+func (k *Keyring) Fingerprint(id string) (string, error) {
+	key, err := k.key(id)
+	if err != nil {
+		return "", err
+	}
+	return k.digest.hex("\x00fingerprint\x00", key.hex("fingerprint")), nil
+}
+
+// ItemDigest is the keyed digest of a ref.
+func (k *Keyring) ItemDigest(processor, ref string) string {
+	return k.digest.hex(processor, "\x00", ref)
+}
+
+// NoteDigest is the keyed digest of personal evidence. It includes the subject, so that the rows
+// of two subjects do not show that they had one address.
+func (k *Keyring) NoteDigest(subject, note string) string {
+	return k.digest.hex("\x00note\x00", subject, "\x00", note)
+}
+
+// EventDigest is the keyed digest by which an event is known again.
+func (k *Keyring) EventDigest(event string) [sha256.Size]byte {
+	return k.digest.sum("\x00event\x00", event)
+}
