@@ -1,0 +1,46 @@
+package store
+
+import "sweeperd/sweeper/lifecycle"
+
+// fillGaps stands an inert record in for each one that was deleted behind sweeperd's back. Records
+// refer to each other by place, so one damaged subject would otherwise fail its whole batch.
+// Comparing the subject with its chain then shows the loss.
+func fillGaps(s *lifecycle.Subject) {
+	cases, items := 0, 0
+	for _, t := range s.Tasks {
+		cases, items = max(cases, t.Case), max(items, t.Item)
+	}
+	for _, f := range s.Facts {
+		cases = max(cases, f.Case)
+	}
+	for _, r := range s.Requests {
+		cases = max(cases, r.Case)
+	}
+	fill(&s.Facts, 0, func(f *lifecycle.Fact) *int { return &f.No }, lifecycle.Fact{})
+	fill(&s.Items, items, func(i *lifecycle.Item) *int { return &i.No }, lifecycle.Item{State: lifecycle.ItemErased, Ref: lifecycle.Personal{Cleared: true}})
+	fill(&s.Cases, cases, func(c *lifecycle.Case) *int { return &c.No }, lifecycle.Case{Status: lifecycle.StatusCancelled, ClosedAt: 1})
+	fill(&s.Tasks, 0, func(t *lifecycle.Task) *int { return &t.No }, lifecycle.Task{Case: 1, Outcome: lifecycle.AlreadyAbsent})
+	fill(&s.Holds, 0, func(h *lifecycle.Hold) *int { return &h.No }, lifecycle.Hold{ReleasedAt: 1})
+	fill(&s.Approvals, 0, func(a *lifecycle.Approval) *int { return &a.No }, lifecycle.Approval{})
+	fill(&s.Notes, 0, func(n *lifecycle.Note) *int { return &n.No }, lifecycle.Note{Text: lifecycle.Personal{Cleared: true}})
+}
+
+func fill[T any](records *[]T, atLeast int, no func(*T) *int, inert T) {
+	if n := len(*records); n > 0 {
+		atLeast = max(atLeast, *no(&(*records)[n-1]))
+	}
+	if atLeast <= len(*records) {
+		return
+	}
+	whole := make([]T, atLeast)
+	for i := range whole {
+		whole[i] = inert
+		*no(&whole[i]) = i + 1
+	}
+	for _, record := range *records {
+		if at := *no(&record); at > 0 {
+			whole[at-1] = record
+		}
+	}
+	*records = whole
+}

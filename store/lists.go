@@ -1,0 +1,142 @@
+package store
+
+import (
+	"math"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Position is the place in a list after which a page starts. The zero Position is the start.
+type Position struct {
+	Status  string         `json:"s,omitempty"`
+	Closed  lifecycle.Time `json:"c,omitzero"`
+	Due     lifecycle.Time `json:"d,omitzero"`
+	ID      string         `json:"i,omitempty"`
+	Ordinal int            `json:"n,omitempty"`
+}
+
+// filter builds a WHERE clause from the conditions that are in use.
+type filter struct {
+	sql  string
+	args []any
+}
+
+func (f *filter) and(condition string, args ...any) {
+	f.sql, f.args = f.sql+" AND "+condition, append(f.args, args...)
+}
+
+func (f *filter) equal(column, value string) {
+	if value != "" {
+		f.and(column+" = ?", value)
+	}
+}
+
+func (f *filter) page(order string, limit int) (string, []any) {
+	return " WHERE 1 = 1" + f.sql + " ORDER BY " + order + " LIMIT ?", append(f.args, limit)
+}
+
+// CaseFilter picks cases of one status.
+type CaseFilter struct {
+	Status         lifecycle.Status
+	Subject        string
+	Trigger        string
+	Blocker        string
+	Blocked        bool
+	DeadlineFrom   lifecycle.Time
+	DeadlineBefore lifecycle.Time
+}
+
+// Cases lists open cases by deadline, or closed ones with the newest first.
+func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle.Case], error) {
+	var f filter
+	f.equal("status", string(by.Status))
+	f.equal("subject", by.Subject)
+	f.equal("trigger", by.Trigger)
+	f.equal("blocker", by.Blocker)
+	if by.Blocked {
+		f.and("blocker <> ''")
+	}
+	if by.DeadlineBefore != 0 {
+		f.and("deadline_at < ?", int64(by.DeadlineBefore))
+	}
+	order := "deadline_at, id"
+	if by.Status == lifecycle.StatusComplete || by.Status == lifecycle.StatusCancelled {
+		if after.ID == "" {
+			after.Closed = math.MaxInt64
+		}
+		order = "closed_at DESC, deadline_at DESC, id DESC"
+		f.and("(closed_at, deadline_at, id) < (?, ?, ?)", int64(after.Closed), int64(after.Due), after.ID)
+	} else {
+		f.and("closed_at = 0 AND (deadline_at, id) > (?, ?)", int64(max(after.Due, by.DeadlineFrom)), after.ID)
+	}
+	rest, args := f.page(order, limit)
+	if by.Subject == "" {
+		return tx.store.tables.cases.all(tx, tx.indexed("cases_listed")+rest, args...)
+	}
+	// Picking by key first keeps the planner from walking the list's index for one subject.
+	return tx.store.tables.cases.all(tx, tx.indexed("sqlite_autoindex_cases_1")+rest, args...)
+}
+
+// CaseSubjects maps the ids of cases to their subjects. An unknown id is left out.
+func (tx *Tx) CaseSubjects(ids []string) (map[string]string, error) {
+	owners := map[string]string{}
+	var id, subject string
+	err := tx.each([]any{&id, &subject}, func() error {
+		owners[id] = subject
+		return nil
+	}, "SELECT id, subject FROM cases WHERE id"+tx.syntax().anyOf, tx.list(ids))
+	return owners, err
+}
+
+// RequestSubject returns the subject of a request, or "" for an unknown one.
+func (tx *Tx) RequestSubject(id string) (subject string, err error) {
+	err = tx.get(&subject, "SELECT subject FROM requests WHERE id = ?", id)
+	return subject, err
+}
+
+// RequestFilter picks requests.
+type RequestFilter struct{ Subject, Kind, Status string }
+
+// Requests lists pending requests by the end of their clock, then the others by the time of their answer.
+func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lifecycle.Request], error) {
+	var f filter
+	f.equal("subject", by.Subject)
+	f.equal("kind", by.Kind)
+	f.equal("status", by.Status)
+	order := "responded_at, due_at, id"
+	if by.Status == lifecycle.RequestPending {
+		order = "due_at, id"
+		f.and("responded_at = 0 AND (due_at, id) > (?, ?)", int64(after.Due), after.ID)
+	} else {
+		f.and("(responded_at, due_at, id) > (?, ?, ?)", int64(after.Closed), int64(after.Due), after.ID)
+	}
+	rest, args := f.page(order, limit)
+	return tx.store.tables.requests.all(tx, rest, args...)
+}
+
+// Holds lists holds by subject.
+func (tx *Tx) Holds(subject string, released bool, after Position, limit int) ([]Owned[lifecycle.Hold], error) {
+	var f filter
+	f.equal("subject", subject)
+	f.and("(subject, no) > (?, ?)", after.ID, after.Ordinal)
+	if !released {
+		f.and("released_at = 0")
+	}
+	rest, args := f.page("subject, no", limit)
+	return tx.store.tables.holds.all(tx, rest, args...)
+}
+
+// Heads lists subjects by id.
+func (tx *Tx) Heads(deleted bool, after string, limit int) (heads []lifecycle.Head, err error) {
+	var f filter
+	f.and("subject > ?", after)
+	if !deleted {
+		f.and("deleted_at = 0 AND scrubbed_at = 0")
+	}
+	rest, args := f.page("subject", limit)
+	err = tx.store.tables.heads.scan(tx, func(id string, head lifecycle.Head) {
+		head.ID = id
+		heads = append(heads, head)
+	}, rest, args...)
+	return heads, err
+}

@@ -1,0 +1,172 @@
+package store
+
+import (
+	"slices"
+	"sync"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Load returns the subjects with these distinct ids, in that order, for the caller to change.
+// One that is not stored has revision zero. In a write transaction they are locked.
+func (tx *Tx) Load(ids []string) ([]*lifecycle.Subject, error) {
+	if !tx.write {
+		return tx.load(ids, "")
+	}
+	return tx.load(ids, tx.syntax().lock)
+}
+
+// LoadFree is Load for stored subjects, but gives revision zero for one that another process has locked.
+func (tx *Tx) LoadFree(ids []string) ([]*lifecycle.Subject, error) {
+	return tx.load(ids, tx.syntax().skipLocked)
+}
+
+func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
+	if tx.loaded == nil {
+		tx.loaded = make(map[string]*lifecycle.Subject, len(ids))
+	}
+	var unknown []string
+	err := tx.store.tables.heads.scan(tx, func(id string, head lifecycle.Head) {
+		head.ID = id
+		if tx.loaded[id] = tx.cache.get(head); tx.loaded[id] == nil {
+			tx.loaded[id], unknown = &lifecycle.Subject{Head: head}, append(unknown, id)
+		}
+	}, " WHERE subject"+tx.syntax().anyOf+" ORDER BY subject"+lock, tx.list(ids))
+	if err != nil {
+		return nil, err
+	}
+	if len(unknown) > 0 {
+		list := tx.list(unknown)
+		for _, table := range tx.store.tables.lists {
+			if err := table.load(tx, tx.loaded, list); err != nil {
+				return nil, err
+			}
+		}
+		for _, id := range unknown {
+			fillGaps(tx.loaded[id])
+			tx.cache.put(tx.loaded[id])
+		}
+	}
+	subjects := make([]*lifecycle.Subject, len(ids))
+	for i, id := range ids {
+		if tx.loaded[id] == nil {
+			tx.loaded[id] = &lifecycle.Subject{Head: lifecycle.Head{ID: id}}
+		}
+		subjects[i] = tx.loaded[id].Clone()
+	}
+	return subjects, nil
+}
+
+// Cache keeps recently used subjects, so that one run need not read them again at each step.
+// A copy is used only while its revision is the stored one. The zero Cache is ready.
+type Cache struct {
+	mu           sync.Mutex
+	young, older map[string]*lifecycle.Subject
+	weight       int
+}
+
+// cacheWeight is how many records one generation of a cache holds.
+const cacheWeight = 40_000
+
+// Use makes the transaction read through the cache, which may be nil, and keep it up to date.
+func (tx *Tx) Use(cache *Cache) { tx.cache = cache }
+
+func (c *Cache) get(head lifecycle.Head) *lifecycle.Subject {
+	if c == nil {
+		return nil
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, s := range [...]*lifecycle.Subject{c.young[head.ID], c.older[head.ID]} {
+		if s != nil && s.Head == head {
+			return s
+		}
+	}
+	return nil
+}
+
+func (c *Cache) put(s *lifecycle.Subject) {
+	if c == nil {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.young[s.ID] == nil {
+		if c.young == nil || c.weight > cacheWeight {
+			c.young, c.older, c.weight = map[string]*lifecycle.Subject{}, c.young, 0
+		}
+		c.weight += 4 + len(s.Items) + len(s.Tasks)
+		delete(c.older, s.ID)
+	}
+	c.young[s.ID] = s
+}
+
+func (tx *Tx) remember() {
+	for _, change := range tx.saved {
+		tx.cache.put(change.Subject)
+	}
+}
+
+// Texts reads refs and notes by their ids. One that was cleared is left out.
+func (tx *Tx) Texts(ids []int64) (map[int64]string, error) {
+	texts := make(map[int64]string, len(ids))
+	var id int64
+	var content string
+	err := tx.each([]any{&id, &content}, func() error {
+		if content != "" && content[0] != 0 {
+			texts[id] = content
+		}
+		return nil
+	}, "SELECT id, content FROM personal WHERE id"+tx.syntax().anyOf, tx.list(ids))
+	return texts, err
+}
+
+// Holder is an item that has not been erased.
+type Holder struct {
+	Subject string
+	State   lifecycle.ItemState
+}
+
+// Holders finds, by digest, the items of any subject that are live or being erased.
+func (tx *Tx) Holders(digests []string) (map[string][]Holder, error) {
+	prefixes := make([]string, len(digests))
+	for i, digest := range digests {
+		prefixes[i] = digest[:min(10, len(digest))]
+	}
+	holders := map[string][]Holder{}
+	var digest string
+	var holder Holder
+	err := tx.each([]any{&digest, &holder.Subject, (*string)(&holder.State)}, func() error {
+		holders[digest] = append(holders[digest], holder)
+		return nil
+	}, "SELECT digest, subject, state FROM items WHERE substr(digest, 1, 10)"+tx.syntax().anyOf+" AND state IN ('live', 'erasing')", tx.list(prefixes))
+	return holders, err
+}
+
+// Sighted is an event of a subject, by its digest.
+type Sighted struct {
+	Subject string
+	Digest  int64
+}
+
+// Seen says which of the events were recorded before.
+func (tx *Tx) Seen(events []Sighted) (map[Sighted]bool, error) {
+	seen := map[Sighted]bool{}
+	// Every subject is tried with every digest, so the groups are small.
+	for group := range slices.Chunk(events, 8) {
+		var subjects []string
+		var digests []int64
+		for _, event := range group {
+			subjects, digests = append(subjects, event.Subject), append(digests, event.Digest)
+		}
+		var found Sighted
+		err := tx.each([]any{&found.Subject, &found.Digest}, func() error {
+			seen[found] = true
+			return nil
+		}, "SELECT subject, digest FROM events_seen WHERE subject"+tx.syntax().anyOf+" AND digest"+tx.syntax().anyOf, tx.list(subjects), tx.list(digests))
+		if err != nil {
+			return nil, err
+		}
+	}
+	return seen, nil
+}

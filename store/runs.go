@@ -1,0 +1,55 @@
+package store
+
+import (
+	"math"
+	"time"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Run is one run of jobs. While it is alive, it keeps the leases on its tasks.
+type Run struct {
+	ID         string
+	Jobs       string // joined by spaces
+	Caller     string
+	Machine    string
+	PID        int
+	StartedAt  lifecycle.Time `db:"started_at"`
+	FinishedAt lifecycle.Time `db:"finished_at"`
+	Flagged    int
+	Completed  int
+	Failed     int
+	Stopped    string
+}
+
+const selectRuns = "SELECT id, jobs, caller, machine, pid, started_at, finished_at, flagged, completed, failed, stopped FROM runs"
+
+// StartRun records a run that is alive for the length of a lease.
+func (tx *Tx) StartRun(r Run, lease time.Duration) error {
+	return tx.run(`INSERT INTO runs (id, jobs, caller, machine, pid, alive_until, started_at, finished_at, flagged, completed, failed, stopped)
+		VALUES (?, ?, ?, ?, ?, `+tx.syntax().now+` + ?, ?, 0, 0, 0, 0, '')`, r.ID, r.Jobs, r.Caller, r.Machine, r.PID, lease.Microseconds(), int64(r.StartedAt))
+}
+
+// RenewRun keeps a run alive for another lease.
+func (tx *Tx) RenewRun(id string, lease time.Duration) error {
+	return tx.run("UPDATE runs SET alive_until = "+tx.syntax().now+" + ? WHERE id = ? AND finished_at = 0", lease.Microseconds(), id)
+}
+
+// FinishRun stores a run's result and ends its leases.
+func (tx *Tx) FinishRun(r Run) error {
+	return tx.run("UPDATE runs SET alive_until = 0, finished_at = ?, flagged = ?, completed = ?, failed = ?, stopped = ? WHERE id = ?",
+		int64(r.FinishedAt), r.Flagged, r.Completed, r.Failed, r.Stopped, r.ID)
+}
+
+// LeasedRuns lists the runs whose lease has not run out.
+func (tx *Tx) LeasedRuns() ([]Run, error) {
+	return selectAll[Run](tx, selectRuns+" WHERE alive_until > 0 AND alive_until > "+tx.syntax().now)
+}
+
+// Runs lists runs, the newest first.
+func (tx *Tx) Runs(after Position, limit int) ([]Run, error) {
+	if after.ID == "" {
+		after.Due = math.MaxInt64
+	}
+	return selectAll[Run](tx, selectRuns+" WHERE (started_at, id) < (?, ?) ORDER BY started_at DESC, id DESC LIMIT ?", int64(after.Due), after.ID, limit)
+}

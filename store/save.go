@@ -1,0 +1,105 @@
+package store
+
+import (
+	"slices"
+
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Change is a loaded subject as it now stands, with what must commit together with it.
+type Change struct {
+	Subject *lifecycle.Subject
+	Rows    []Row
+	Seen    []int64 // digests of the events that were recorded
+}
+
+// Row is a new audit row.
+type Row struct {
+	audit.Link
+	FailedAt lifecycle.Time
+	// Notice, if set, goes to the outbox for each of the receivers.
+	Notice    []byte
+	Receivers []string
+}
+
+// Save stores a change at the commit, and reports whether there was one. The subject must not be
+// changed afterwards.
+func (tx *Tx) Save(change Change) bool {
+	after := change.Subject
+	before := tx.loaded[after.ID]
+	differs := func(l list) bool { return !l.equal(before, after) }
+	if len(change.Rows) == 0 && len(change.Seen) == 0 && before.Head == after.Head && !slices.ContainsFunc(tx.store.tables.lists, differs) {
+		return false
+	}
+	after.Revision++
+	tx.saved = append(tx.saved, change)
+	return true
+}
+
+// flush writes the saved changes. It first locks the count of audit rows, and that makes the
+// numbers of rows follow the order of commits, with no gap.
+func (tx *Tx) flush() error {
+	if len(tx.saved) == 0 {
+		return tx.drain()
+	}
+	var counted int64
+	if err := tx.get(&counted, "SELECT total FROM counters WHERE name = 'audit_rows'"+tx.syntax().lock); err != nil {
+		return err
+	}
+	var last struct{ Seq, Text int64 }
+	err := tx.get(&last, "SELECT (SELECT coalesce(max(seq), 0) FROM audit_rows) AS seq, (SELECT coalesce(max(id), 0) FROM personal) AS text")
+	if err != nil {
+		return err
+	}
+	seq, totals := max(counted, last.Seq), tally{}
+	for _, change := range tx.saved {
+		after := change.Subject
+		before := tx.loaded[after.ID]
+		tx.saveTexts(before, after, &last.Text)
+		if before.Revision == 0 {
+			tx.store.tables.heads.insert(tx, after.ID, &after.Head)
+		} else {
+			tx.store.tables.heads.update(tx, after.ID, &before.Head, &after.Head)
+		}
+		for _, table := range tx.store.tables.lists {
+			table.save(tx, before, after)
+		}
+		for _, digest := range change.Seen {
+			tx.queue("INSERT INTO events_seen (subject, digest) VALUES (?, ?)", after.ID, digest)
+		}
+		for _, row := range change.Rows {
+			seq++
+			tx.queue("INSERT INTO audit_rows (seq, subject, body, row_hmac, failed_at) VALUES (?, ?, ?, ?, ?)", seq, after.ID, row.Body, row.HMAC, int64(row.FailedAt))
+			for _, receiver := range row.Receivers {
+				tx.queue("INSERT INTO notifications (receiver, seq, id, payload, attempts, retry_at) VALUES (?, ?, ?, ?, 0, 0)",
+					receiver, seq, "msg_"+row.HMAC[:32], string(row.Notice))
+				totals[Counter{CountNotifications, receiver, ""}]++
+			}
+		}
+		totals.add(before, after)
+	}
+	totals[Counter{Name: CountAuditRows}] = int(seq - counted)
+	tx.count(totals)
+	return tx.drain()
+}
+
+func (tx *Tx) saveTexts(before, after *lifecycle.Subject, lastID *int64) {
+	save := func(text *lifecycle.Personal, wasCleared bool) {
+		switch {
+		case text.ID == 0 && !text.Cleared:
+			*lastID++
+			text.ID = *lastID
+			tx.queue("INSERT INTO personal (id, content) VALUES (?, ?)", text.ID, []byte(text.Text))
+		case text.Cleared && !wasCleared:
+			tx.queue("UPDATE personal SET content = "+tx.syntax().blank+" WHERE id = ?", text.ID)
+		}
+		text.Text = ""
+	}
+	for i := range after.Items {
+		save(&after.Items[i].Ref, i < len(before.Items) && before.Items[i].Ref.Cleared)
+	}
+	for i := range after.Notes {
+		save(&after.Notes[i].Text, i < len(before.Notes) && before.Notes[i].Text.Cleared)
+	}
+}

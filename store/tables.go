@@ -1,0 +1,198 @@
+package store
+
+import (
+	"slices"
+	"strings"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+// table maps one kind of a subject's records to SQL. Every table starts with the column subject.
+type table[T comparable] struct {
+	name    string
+	columns []string       // after subject; but for the subject's own table, the first is the rest of the key
+	fields  func(*T) []any // pointers, in the order of the columns
+	records func(*lifecycle.Subject) *[]T
+
+	selectSQL, insertSQL string
+}
+
+// list is a table, whatever its kind of record.
+type list interface {
+	load(tx *Tx, subjects map[string]*lifecycle.Subject, ids any) error
+	equal(before, after *lifecycle.Subject) bool
+	save(tx *Tx, before, after *lifecycle.Subject)
+}
+
+// tables holds the mapping of every part of a subject.
+type tables struct {
+	heads    *table[lifecycle.Head]
+	cases    *table[lifecycle.Case]
+	holds    *table[lifecycle.Hold]
+	requests *table[lifecycle.Request]
+	lists    []list
+}
+
+func newTable[T comparable](name, columns string, records func(*lifecycle.Subject) *[]T, fields func(*T) []any) *table[T] {
+	t := &table[T]{name: name, columns: strings.Fields(columns), fields: fields, records: records}
+	all := "subject, " + strings.Join(t.columns, ", ")
+	t.selectSQL = "SELECT " + all + " FROM " + name
+	t.insertSQL = "INSERT INTO " + name + " (" + all + ") VALUES (?" + strings.Repeat(", ?", len(t.columns)) + ")"
+	return t
+}
+
+func micros(t *lifecycle.Time) *int64 { return (*int64)(t) }
+
+func newTables() *tables {
+	t := &tables{}
+	t.heads = newTable("subjects",
+		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root chain_broken revision", nil,
+		func(h *lifecycle.Head) []any {
+			return []any{micros(&h.CreatedAt), &h.CreatedByKind, &h.CreatedByID, micros(&h.DeletedAt), &h.DeletedOrigin, micros(&h.ScrubbedAt),
+				&h.ChainLength, &h.ChainRoot, &h.ChainBroken, &h.Revision}
+		})
+	facts := newTable("facts", "no type purpose at retention_until case_no watch_until watch_from",
+		func(s *lifecycle.Subject) *[]lifecycle.Fact { return &s.Facts },
+		func(f *lifecycle.Fact) []any {
+			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, micros(&f.WatchUntil), micros(&f.WatchFrom)}
+		})
+	items := newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared",
+		func(s *lifecycle.Subject) *[]lifecycle.Item { return &s.Items },
+		func(i *lifecycle.Item) []any {
+			return []any{&i.No, &i.Purpose, &i.Processor, &i.Digest, micros(&i.At), (*string)(&i.State), &i.Reappeared, &i.Ref.ID, &i.Ref.Cleared}
+		})
+	t.cases = newTable("cases", `no id trigger cause status purpose is_full through only_in started_at erase_after deadline_at
+		approvals_needed begun_at closed_at cancelled_by window_ends_at rechecking blocker retry_at`,
+		func(s *lifecycle.Subject) *[]lifecycle.Case { return &s.Cases },
+		func(c *lifecycle.Case) []any {
+			return []any{&c.No, &c.ID, &c.Trigger, (*string)(&c.Cause), (*string)(&c.Status), &c.Purpose, &c.Full, micros(&c.Through), &c.Only,
+				micros(&c.StartedAt), micros(&c.EraseAfter), micros(&c.DeadlineAt), &c.ApprovalsNeeded, micros(&c.BegunAt), micros(&c.ClosedAt),
+				&c.CancelledBy, micros(&c.WindowEndsAt), &c.Rechecking, &c.Blocker, micros(&c.RetryAt)}
+		})
+	tasks := newTable("tasks", "no case_no processor item_no outcome records steps note done_at attempts failure detail retry_at run worker fence",
+		func(s *lifecycle.Subject) *[]lifecycle.Task { return &s.Tasks },
+		func(t *lifecycle.Task) []any {
+			return []any{&t.No, &t.Case, &t.Processor, &t.Item, (*string)(&t.Outcome), &t.Count, &t.Steps, &t.Note, micros(&t.DoneAt),
+				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence}
+		})
+	t.holds = newTable("holds", "no name purpose basis authority placed_at review_at released_at released_by",
+		func(s *lifecycle.Subject) *[]lifecycle.Hold { return &s.Holds },
+		func(h *lifecycle.Hold) []any {
+			return []any{&h.No, &h.Name, &h.Purpose, &h.Basis, &h.Authority, micros(&h.PlacedAt), micros(&h.ReviewAt), micros(&h.ReleasedAt), &h.ReleasedBy}
+		})
+	approvals := newTable("approvals", "no case_no name listing at",
+		func(s *lifecycle.Subject) *[]lifecycle.Approval { return &s.Approvals },
+		func(a *lifecycle.Approval) []any { return []any{&a.No, &a.Case, &a.Name, &a.Listing, micros(&a.At)} })
+	t.requests = newTable("requests", `id kind status requested_at due_at responded_at requested_by_kind requested_by_id
+		verification_method response_ref meta cascade_summary case_no`,
+		func(s *lifecycle.Subject) *[]lifecycle.Request { return &s.Requests },
+		func(r *lifecycle.Request) []any {
+			return []any{&r.ID, &r.Kind, &r.Status, micros(&r.RequestedAt), micros(&r.DueAt), micros(&r.RespondedAt), &r.RequestedByKind,
+				&r.RequestedByID, &r.VerificationMethod, &r.ResponseRef, &r.Meta, &r.Cascade, &r.Case}
+		})
+	notes := newTable("notes", "no kind case_no at text_id text_cleared",
+		func(s *lifecycle.Subject) *[]lifecycle.Note { return &s.Notes },
+		func(n *lifecycle.Note) []any {
+			return []any{&n.No, &n.Kind, &n.Case, micros(&n.At), &n.Text.ID, &n.Text.Cleared}
+		})
+	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes}
+	return t
+}
+
+// scan visits the records that the rest of a SELECT picks.
+func (t *table[T]) scan(tx *Tx, visit func(subject string, record T), rest string, args ...any) error {
+	var subject string
+	var record T
+	return tx.each(append([]any{&subject}, t.fields(&record)...), func() error {
+		visit(subject, record)
+		return nil
+	}, t.selectSQL+rest, args...)
+}
+
+// Owned is a record with its subject.
+type Owned[T any] struct {
+	Subject string
+	Record  T
+}
+
+func (t *table[T]) all(tx *Tx, rest string, args ...any) (owned []Owned[T], err error) {
+	err = t.scan(tx, func(subject string, record T) { owned = append(owned, Owned[T]{subject, record}) }, rest, args...)
+	return owned, err
+}
+
+func (t *table[T]) load(tx *Tx, subjects map[string]*lifecycle.Subject, ids any) error {
+	return t.scan(tx, func(subject string, record T) {
+		records := t.records(subjects[subject])
+		*records = append(*records, record)
+	}, " WHERE subject"+tx.syntax().anyOf+" ORDER BY subject, "+t.columns[0], ids)
+}
+
+func (t *table[T]) equal(before, after *lifecycle.Subject) bool {
+	return slices.Equal(*t.records(before), *t.records(after))
+}
+
+func (t *table[T]) save(tx *Tx, before, after *lifecycle.Subject) {
+	old, records := *t.records(before), *t.records(after)
+	for i := range records {
+		if i >= len(old) {
+			t.insert(tx, after.ID, &records[i])
+		} else if records[i] != old[i] {
+			t.update(tx, after.ID, &old[i], &records[i])
+		}
+	}
+}
+
+func (t *table[T]) insert(tx *Tx, subject string, record *T) {
+	args := append(make([]any, 0, len(t.columns)+1), subject)
+	for _, field := range t.fields(record) {
+		args = append(args, value(field))
+	}
+	tx.queue(t.insertSQL, args...)
+}
+
+// update sets only the columns that changed, which spares their indexes and guards.
+func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
+	query := append(append(append(make([]byte, 0, 256), "UPDATE "...), t.name...), " SET "...)
+	args := make([]any, 0, 12)
+	was, is := t.fields(old), t.fields(record)
+	for i := range is {
+		if same(was[i], is[i]) {
+			continue
+		}
+		if len(args) > 0 {
+			query = append(query, ", "...)
+		}
+		query, args = append(append(query, t.columns[i]...), " = ?"...), append(args, value(is[i]))
+	}
+	query, args = append(query, " WHERE subject = ?"...), append(args, subject)
+	if t.records != nil {
+		query, args = append(append(append(query, " AND "...), t.columns[0]...), " = ?"...), append(args, value(was[0]))
+	}
+	tx.queue(string(query), args...)
+}
+
+func value(field any) any {
+	switch field := field.(type) {
+	case *string:
+		return *field
+	case *int64:
+		return *field
+	case *int:
+		return int64(*field)
+	default:
+		return *field.(*bool)
+	}
+}
+
+func same(a, b any) bool {
+	switch a := a.(type) {
+	case *string:
+		return *a == *b.(*string)
+	case *int64:
+		return *a == *b.(*int64)
+	case *int:
+		return *a == *b.(*int)
+	default:
+		return *a.(*bool) == *b.(*bool)
+	}
+}
