@@ -1,0 +1,172 @@
+package sweeper
+
+import (
+	"context"
+	"errors"
+
+	"golang.org/x/sync/errgroup"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Events is input that has been read to its end, and each event of which has passed CheckEvent.
+type Events interface {
+	// Each visits the events by subject, and each subject's in order.
+	Each(visit func(event lifecycle.Event, file string, line int) error) error
+}
+
+// ImportOptions change how events are imported.
+type ImportOptions struct {
+	DryRun bool
+	// Progress, if set, is told how many events are done.
+	Progress func(events int)
+}
+
+// ImportReport counts events. After an error it counts those that were stored.
+type ImportReport struct {
+	Recorded     int       `json:"recorded"`
+	Duplicates   int       `json:"duplicates"`
+	RefusedCount int       `json:"refused_count"`
+	Refused      []Refused `json:"refused"` // the first 10,000
+}
+
+// Refused is an event that its subject's state forbids.
+type Refused struct {
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	Subject string `json:"subject"`
+	Error   string `json:"error"`
+	Detail  string `json:"detail"`
+}
+
+const (
+	importBatch = 8000 // events; a subject's are never split
+	maxRefused  = 10_000
+)
+
+type eventBatch struct {
+	events []prepared
+	places []Refused // File and Line only
+}
+
+// Import records events in batches. A refused event stops only itself.
+func (e *Engine) Import(ctx context.Context, by Caller, events Events, options ImportOptions) (ImportReport, error) {
+	report := ImportReport{Refused: []Refused{}}
+	err := e.eachBatch(ctx, events, func(batch eventBatch) error {
+		var part ImportReport
+		var err error
+		if options.DryRun {
+			_, part, err = e.pretend(ctx, batch, nil, e.Now())
+		} else {
+			part, err = e.importBatch(ctx, by, batch)
+		}
+		if err != nil {
+			return err
+		}
+		report.Recorded, report.Duplicates = report.Recorded+part.Recorded, report.Duplicates+part.Duplicates
+		report.RefusedCount += len(part.Refused)
+		report.Refused = append(report.Refused, part.Refused[:min(len(part.Refused), maxRefused-len(report.Refused))]...)
+		if options.Progress != nil {
+			options.Progress(report.Recorded + report.Duplicates + report.RefusedCount)
+		}
+		return nil
+	})
+	return report, err
+}
+
+// eachBatch prepares the next batch while do works on the present one.
+func (e *Engine) eachBatch(ctx context.Context, events Events, do func(eventBatch) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	batches := make(chan eventBatch)
+	group.Go(func() error {
+		defer close(batches)
+		var batch eventBatch
+		send := func() error {
+			select {
+			case batches <- batch:
+				batch = eventBatch{}
+				return nil
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		err := events.Each(func(event lifecycle.Event, file string, line int) error {
+			if n := len(batch.events); n >= importBatch && batch.events[n-1].Subject != event.Subject {
+				if err := send(); err != nil {
+					return err
+				}
+			}
+			batch.events, batch.places = append(batch.events, e.prepare(&event)), append(batch.places, Refused{File: file, Line: line})
+			return nil
+		})
+		if err != nil || len(batch.events) == 0 {
+			return err
+		}
+		return send()
+	})
+	group.Go(func() error {
+		for batch := range batches {
+			if err := do(batch); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return group.Wait()
+}
+
+func (e *Engine) importBatch(ctx context.Context, by Caller, batch eventBatch) (report ImportReport, err error) {
+	err = e.write(ctx, origin{Caller: by}, func(c *change) error {
+		found, ids, err := drafts(c.Tx, batch.events)
+		if err != nil {
+			return err
+		}
+		report = applyBatch(c.env, batch, found)
+		for _, id := range ids {
+			if err := c.seal(found[id], c.by); err != nil {
+				return err
+			}
+			c.saveDraft(found[id])
+		}
+		return nil
+	})
+	return report, err
+}
+
+// pretend applies a batch and stores nothing. A subject in earlier stands in for the stored one.
+func (e *Engine) pretend(ctx context.Context, batch eventBatch, earlier map[string]*draft, now lifecycle.Time) (found map[string]*draft, report ImportReport, err error) {
+	err = e.store.Read(ctx, func(tx *store.Tx) error {
+		found, _, err = drafts(tx, batch.events)
+		return err
+	})
+	if err != nil {
+		return nil, report, err
+	}
+	for id, d := range found {
+		if before := earlier[id]; before != nil {
+			d.Change = before.Change
+			for _, digest := range before.Seen {
+				d.see(digest)
+			}
+		}
+	}
+	return found, applyBatch(e.env(now), batch, found), nil
+}
+
+func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*draft) (report ImportReport) {
+	for i := range batch.events {
+		event := &batch.events[i]
+		receipt, err := found[event.Subject].apply(env, event)
+		if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok {
+			refused := batch.places[i]
+			refused.Subject, refused.Error, refused.Detail = event.Subject, refusal.Code, refusal.Message
+			report.Refused = append(report.Refused, refused)
+		} else if receipt.Duplicate {
+			report.Duplicates++
+		} else {
+			report.Recorded++
+		}
+	}
+	return report
+}

@@ -1,0 +1,82 @@
+package sweeper
+
+import (
+	"slices"
+	"strings"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Job is one kind of sweep.
+type Job string
+
+// The jobs.
+const (
+	Retention Job = "retention" // opens a case for each expired consent
+	Cleanup   Job = "cleanup"   // erases due cases of every trigger but soft_delete
+	Finalize  Job = "finalize"  // erases due soft deletes
+	Recheck   Job = "recheck"   // looks again at what was erased
+)
+
+// Jobs lists every job, in the order in which they run when they are due together.
+func Jobs() []Job { return []Job{Retention, Cleanup, Finalize, Recheck} }
+
+func (j Job) erases() bool { return j == Cleanup || j == Finalize }
+
+// inJobOrder gives all transactions one order in which to lock jobs.
+func inJobOrder(jobs []Job) []Job {
+	return slices.DeleteFunc(Jobs(), func(job Job) bool { return !slices.Contains(jobs, job) })
+}
+
+func jobOf(trigger string) Job {
+	if trigger == lifecycle.TriggerSoftDelete {
+		return Finalize
+	}
+	return Cleanup
+}
+
+// agenda is a run's jobs. The two that erase share one pass, which takes the place of the later of
+// them, so that the cap is judged on all that the run would erase.
+type agenda struct {
+	jobs, before, erasing, after []Job
+}
+
+func newAgenda(jobs []Job) (a agenda, err error) {
+	if len(jobs) == 0 {
+		jobs = []Job{Retention, Cleanup, Finalize}
+	}
+	for _, job := range jobs {
+		switch {
+		case !slices.Contains(Jobs(), job):
+			return a, invalid("%.64q is not a job; write retention, cleanup, finalize or recheck", job)
+		case slices.Contains(a.jobs, job):
+			return a, invalid("the job %s is named twice; name it once", job)
+		case job.erases():
+			a.erasing, a.before, a.after = append(a.erasing, job), append(a.before, a.after...), nil
+		default:
+			a.after = append(a.after, job)
+		}
+		a.jobs = append(a.jobs, job)
+	}
+	return a, nil
+}
+
+func (a *agenda) triggers() store.Triggers {
+	return store.Triggers{SoftDelete: slices.Contains(a.erasing, Finalize), Others: slices.Contains(a.erasing, Cleanup)}
+}
+
+func joinJobs(jobs []Job) string {
+	names := make([]string, len(jobs))
+	for i, job := range jobs {
+		names[i] = string(job)
+	}
+	return strings.Join(names, " ")
+}
+
+func splitJobs(text string) (jobs []Job) {
+	for name := range strings.FieldsSeq(text) {
+		jobs = append(jobs, Job(name))
+	}
+	return jobs
+}

@@ -1,0 +1,212 @@
+package sweeper
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+// A lane sizes its batches to take about batchTime, so that a hold or a pause takes effect
+// promptly and other daemons get their share of a slow processor.
+const (
+	firstBatch = 64 // tasks
+	leastBatch = 16
+	mostBatch  = 1500
+	batchTime  = 2 * time.Second
+)
+
+// lane is one processor's work in a sweep. The sweep's lock guards its fields.
+type lane struct {
+	*sweep
+	name   string
+	queue  []route
+	queued map[string]bool
+	used   bool
+	size   int
+	outage outage
+}
+
+// leased is a subject with the tasks that this run may now work on.
+type leased struct {
+	subject  string
+	leases   []lifecycle.Lease
+	more     bool
+	attempts []lifecycle.Attempt
+}
+
+// work takes batches until the sweep is over. Once ctx has ended, only calls keeps the present batch going.
+func (l *lane) work(ctx, calls context.Context) error {
+	for {
+		var batch []route
+		var size int
+		ready := l.await(ctx, func() bool {
+			batch, size = l.take(), l.size
+			return len(batch) > 0 || !l.feeding && len(l.pending) == 0
+		})
+		if !ready || len(batch) == 0 {
+			return ctx.Err()
+		}
+		started := time.Now()
+		routes, tasks, err := l.step(ctx, calls, batch, size)
+		l.signal(func() {
+			l.enqueue(routes)
+			for _, r := range batch {
+				if l.pending[r.subject]--; l.pending[r.subject] == 0 {
+					delete(l.pending, r.subject)
+				}
+			}
+			if tasks >= leastBatch/2 {
+				fits := int(float64(tasks) * float64(batchTime) / float64(max(time.Since(started), time.Millisecond)))
+				l.size = min(max(fits, leastBatch), 4*l.size, mostBatch)
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// take removes a batch from the queue. A subject that fills one goes alone.
+func (l *lane) take() []route {
+	n := 0
+	for tasks := 0; n < min(len(l.queue), batchSize) && (n == 0 || tasks+l.queue[n].tasks <= l.size); n++ {
+		tasks += l.queue[n].tasks
+		delete(l.queued, l.queue[n].subject)
+	}
+	batch := l.queue[:n:n]
+	l.queue = l.queue[n:]
+	return batch
+}
+
+// step leases a batch, erases it and records the results. It returns where the subjects go next.
+func (l *lane) step(ctx, calls context.Context, batch []route, size int) (routes []route, tasks int, err error) {
+	work, routes, err := l.lease(ctx, batch, size)
+	if err != nil || len(work) == 0 {
+		return routes, 0, err
+	}
+	for _, w := range work {
+		tasks += len(w.leases)
+	}
+	// After an error the leases end with the run.
+	if err := l.attempt(ctx, calls, work); err != nil {
+		return nil, 0, err
+	}
+	next, err := l.settle(context.WithoutCancel(ctx), work)
+	return append(routes, next...), tasks, err
+}
+
+func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leased, routes []route, err error) {
+	ids := make([]string, len(batch))
+	for i, r := range batch {
+		ids[i] = r.subject
+	}
+	var result outcome
+	var locked int
+	err = l.engine.write(ctx, l.by, func(c *change) error {
+		work, routes, result, locked = nil, nil, outcome{}, 0
+		pause, err := readPause(c.Tx)
+		if err != nil || pause != nil {
+			return err
+		}
+		subjects, err := c.LoadFree(ids)
+		if err != nil {
+			return err
+		}
+		// Read after the locks, so that the run behind any lease that is seen here is listed.
+		live, err := l.engine.liveRuns(c.Tx)
+		if err != nil {
+			return err
+		}
+		claim := lifecycle.Claim{Processor: l.name, Run: l.by.run, Worker: l.by.run, RetryNow: !l.backoff, Alive: func(run string) bool {
+			_, alive := live[run]
+			return alive || run == l.by.run
+		}}
+		for i, s := range subjects {
+			if s.Revision == 0 {
+				routes, locked = append(routes, batch[i]), locked+1
+				continue
+			}
+			// Each step costs a pass over the subject, so a large one takes few.
+			claim.Limit = max(size, len(s.Items)/16)
+			cases, finished := l.erasable(c.env, s), finishedTasks(s)
+			if leases, more := s.Lease(c.env, cases, claim); len(leases) > 0 {
+				work = append(work, &leased{subject: s.ID, leases: leases, more: more})
+			}
+			if finishedTasks(s) > finished {
+				result.completed += len(s.Complete(c.env))
+				routes = l.routes(routes, s, l.follows)
+			}
+			if err := c.save(s); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	if l.add(result); locked == len(batch) {
+		sleep(ctx, 20*time.Millisecond)
+	}
+	return work, routes, nil
+}
+
+// erasable returns the begun cases that may go on, with an intent for any item that came late.
+func (l *lane) erasable(env lifecycle.Env, s *lifecycle.Subject) (cases []*lifecycle.Case) {
+	for i := range s.Cases {
+		if c := &s.Cases[i]; l.takes(c) && c.BegunAt != 0 && l.decide(s, c, false).Action == lifecycle.Erase {
+			s.Begin(env, c)
+			cases = append(cases, c)
+		}
+	}
+	return cases
+}
+
+func finishedTasks(s *lifecycle.Subject) (n int) {
+	for i := range s.Tasks {
+		if s.Tasks[i].Outcome != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// follows reports whether progress in this lane may have freed work in another.
+func (l *lane) follows(processor string) bool {
+	return processor != l.name && len(l.engine.policy.Processors[processor].After) > 0
+}
+
+func (l *lane) settle(ctx context.Context, work []*leased) (routes []route, err error) {
+	bySubject := make(map[string]*leased, len(work))
+	for _, w := range work {
+		bySubject[w.subject] = w
+	}
+	var result outcome
+	err = l.engine.write(ctx, l.by, func(c *change) error {
+		routes, result = nil, outcome{}
+		return c.update(slices.Sorted(maps.Keys(bySubject)), func(s *lifecycle.Subject) error {
+			w := bySubject[s.ID]
+			s.Settle(c.env, w.attempts)
+			result.completed += len(s.Complete(c.env))
+			tried := false
+			for _, a := range w.attempts {
+				tried = tried || a.Outcome != "" || a.Failure != ""
+				t := &s.Tasks[a.Task-1]
+				if c := &s.Cases[t.Case-1]; a.Failure != "" && t.Failure != "" && t.Fence == a.Fence && c.Open() {
+					result.failures = append(result.failures, Failure{c.ID, s.ID, l.name, lifecycle.FailureReason(l.name), a.Detail})
+				}
+			}
+			if tried {
+				routes = l.routes(routes, s, func(processor string) bool { return l.follows(processor) || processor == l.name && w.more })
+			}
+			return nil
+		})
+	})
+	if err == nil {
+		l.add(result)
+	}
+	return routes, err
+}

@@ -1,0 +1,164 @@
+package sweeper
+
+import (
+	"encoding/json"
+	"slices"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// SubjectSummary is a subject's own record.
+type SubjectSummary struct {
+	ID            string         `json:"id"`
+	Status        string         `json:"status"` // active, soft_deleted or erased
+	CreatedAt     lifecycle.Time `json:"created_at"`
+	CreatedByKind *string        `json:"created_by_kind"`
+	CreatedByID   *string        `json:"created_by_id"`
+	DeletedAt     lifecycle.Time `json:"deleted_at"`
+	ScrubbedAt    lifecycle.Time `json:"scrubbed_at"`
+}
+
+// Manifest says how things stand for a subject.
+type Manifest struct {
+	SubjectSummary
+	Consent map[string]Consent `json:"consent"`
+	// Items is where the subject's data is. What was erased is not shown.
+	Items []Item `json:"items"`
+}
+
+// Consent is the latest consent for a purpose.
+type Consent struct {
+	Status         string         `json:"status"` // granted, withdrawn or expired
+	GrantedAt      lifecycle.Time `json:"granted_at"`
+	LastActivityAt lifecycle.Time `json:"last_activity_at"`
+	RetentionUntil lifecycle.Time `json:"retention_until"`
+	WithdrawnAt    lifecycle.Time `json:"withdrawn_at"`
+	// DeletedFromProcessors is null until every processor is confirmed, and again while data is back.
+	DeletedFromProcessors lifecycle.Time `json:"deleted_from_processors"`
+	DeletionLog           *DeletionLog   `json:"deletion_log"`
+	// Retained counts, by processor, the tasks that left data because another holder needs it.
+	Retained map[string]int `json:"retained,omitempty"`
+}
+
+// DeletionLog says which processors are confirmed. In JSON, their names stand beside processed_at.
+type DeletionLog struct {
+	Processors  map[string]bool
+	ProcessedAt lifecycle.Time
+}
+
+// MarshalJSON writes one flat object.
+func (l DeletionLog) MarshalJSON() ([]byte, error) {
+	flat := map[string]any{"processed_at": l.ProcessedAt}
+	for name, confirmed := range l.Processors {
+		flat[name] = confirmed
+	}
+	return json.Marshal(flat)
+}
+
+// Item is one thing that a processor still holds.
+type Item struct {
+	Purpose   string         `json:"purpose"`
+	Processor string         `json:"processor"`
+	Ref       string         `json:"ref"`
+	AddedAt   lifecycle.Time `json:"added_at"`
+}
+
+func summarize(head *lifecycle.Head) SubjectSummary {
+	summary := SubjectSummary{
+		ID: head.ID, Status: "active", CreatedAt: head.CreatedAt, CreatedByKind: nullable(head.CreatedByKind),
+		CreatedByID: nullable(head.CreatedByID), DeletedAt: head.DeletedAt, ScrubbedAt: head.ScrubbedAt,
+	}
+	if head.ScrubbedAt != 0 {
+		summary.Status = "erased"
+	} else if head.DeletedAt != 0 {
+		summary.Status = "soft_deleted"
+	}
+	return summary
+}
+
+func (e *Engine) manifest(tx *store.Tx, s *lifecycle.Subject) (Manifest, error) {
+	manifest := Manifest{SubjectSummary: summarize(&s.Head), Consent: map[string]Consent{}, Items: []Item{}}
+	for _, purpose := range s.Purposes() {
+		if k := s.LastConsent(purpose); k != nil {
+			manifest.Consent[purpose] = e.viewConsent(s, k)
+		}
+	}
+	var ids []int64
+	listed := map[[2]string]bool{}
+	for _, item := range s.Items {
+		if key := [2]string{item.Purpose, item.Digest}; item.Present() && !listed[key] {
+			listed[key], ids = true, append(ids, item.Ref.ID)
+			manifest.Items = append(manifest.Items, Item{Purpose: item.Purpose, Processor: item.Processor, AddedAt: item.At})
+		}
+	}
+	refs, err := tx.Texts(ids)
+	for i, id := range ids {
+		manifest.Items[i].Ref = refs[id]
+	}
+	return manifest, err
+}
+
+func (e *Engine) viewConsent(s *lifecycle.Subject, k *lifecycle.Consent) Consent {
+	view := Consent{Status: "granted", GrantedAt: k.GrantedAt, LastActivityAt: k.LastActivityAt, RetentionUntil: k.Expiry(e.policy), WithdrawnAt: k.WithdrawnAt}
+	ended := s.LastCase(k, func(c *lifecycle.Case) bool {
+		return c.Cause == lifecycle.CauseRequest || !c.Open() && c.Cause != lifecycle.CauseExpiry && c.Cause != lifecycle.CauseLateItem
+	})
+	switch {
+	case k.WithdrawnAt != 0:
+		view.Status = "withdrawn"
+	case ended != nil:
+		view.Status, view.WithdrawnAt = "withdrawn", ended.StartedAt
+	case k.EndedAt != 0 || view.RetentionUntil != 0 && view.RetentionUntil <= e.Now():
+		view.Status = "expired"
+	}
+
+	log, complete, unfinished := DeletionLog{Processors: map[string]bool{}}, false, false
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		covers := s.LastCase(k, func(other *lifecycle.Case) bool { return other == c }) != nil
+		cameBack := complete && c.Cause == lifecycle.CauseReappeared && c.Status != lifecycle.StatusCancelled && (c.Full || c.Purpose == k.Purpose)
+		again := cameBack || covers && c.Cause == lifecycle.CauseLateItem
+		if !again && (!covers || c.Open() && (c.BegunAt == 0 || complete)) {
+			continue
+		}
+		if !c.Open() && !again {
+			complete, unfinished = true, false
+		}
+		unfinished, log.ProcessedAt = unfinished || c.Open(), max(log.ProcessedAt, c.ClosedAt)
+		e.logSteps(s, c, k.Purpose, &log, &view)
+	}
+	if !complete && len(log.Processors) == 0 {
+		return view
+	}
+	if unfinished || !complete {
+		log.ProcessedAt = 0
+	}
+	view.DeletionLog, view.DeletedFromProcessors = &log, log.ProcessedAt
+	return view
+}
+
+// logSteps adds what one case did about a purpose. A processor that keeps one of its items for
+// another holder is named as retained, and not as confirmed.
+func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose string, log *DeletionLog, view *Consent) {
+	confirmed, kept := map[string]bool{}, map[string]bool{}
+	for _, step := range s.Steps(e.policy, c) {
+		if step.Item != 0 && s.Items[step.Item-1].Purpose != purpose || step.Item == 0 && !slices.Contains(e.policy.Purposes[purpose].Processors, step.Processor) {
+			continue
+		}
+		if step.Task.Outcome == lifecycle.RetainedShared {
+			if view.Retained == nil {
+				view.Retained = map[string]int{}
+			}
+			view.Retained[step.Processor]++
+			kept[step.Processor] = kept[step.Processor] || step.Item != 0
+		} else if all, seen := confirmed[step.Processor]; all || !seen {
+			confirmed[step.Processor] = step.Task.Outcome.Gone()
+		}
+	}
+	for name, all := range confirmed {
+		if log.Processors[name] = all; all && kept[name] {
+			delete(log.Processors, name)
+		}
+	}
+}

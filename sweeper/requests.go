@@ -1,0 +1,151 @@
+package sweeper
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Request is a data subject's access, portability or erasure request.
+type Request struct {
+	ID                 string         `json:"id"`
+	Subject            string         `json:"subject"`
+	Kind               string         `json:"kind"`
+	Status             string         `json:"status"`
+	RequestedAt        lifecycle.Time `json:"requested_at"`
+	DueAt              lifecycle.Time `json:"due_at"`
+	Overdue            bool           `json:"overdue"`
+	RespondedAt        lifecycle.Time `json:"responded_at"`
+	RequestedByKind    *string        `json:"requested_by_kind"`
+	RequestedByID      *string        `json:"requested_by_id"`
+	VerificationMethod *string        `json:"verification_method"`
+	ResponseRef        *string        `json:"response_ref"`
+	// Meta is the caller's object. An erasure that answers the request adds its cascade_summary.
+	Meta map[string]json.RawMessage `json:"meta"`
+	// FollowsCase is true if a case answers or cancels the request, and stands for it in alerts.
+	FollowsCase bool `json:"follows_case"`
+}
+
+func viewRequest(subject string, r lifecycle.Request, now lifecycle.Time) Request {
+	view := Request{
+		ID: r.ID, Subject: subject, Kind: r.Kind, Status: r.Status, RequestedAt: r.RequestedAt, DueAt: r.DueAt, RespondedAt: r.RespondedAt,
+		Overdue: r.RespondedAt == 0 && r.Case == 0 && now > r.DueAt, RequestedByKind: nullable(r.RequestedByKind), RequestedByID: nullable(r.RequestedByID),
+		VerificationMethod: nullable(r.VerificationMethod), ResponseRef: nullable(r.ResponseRef), Meta: map[string]json.RawMessage{}, FollowsCase: r.Case != 0,
+	}
+	if r.Meta != "" {
+		_ = json.Unmarshal([]byte(r.Meta), &view.Meta) // it was checked when it was stored
+	}
+	if r.Cascade != "" {
+		view.Meta["cascade_summary"] = json.RawMessage(r.Cascade)
+	}
+	return view
+}
+
+// NewRequest is a request as it is filed. Only Subject and Kind are required.
+type NewRequest struct {
+	Subject            string
+	Kind               string
+	RequestedAt        lifecycle.Time // defaults to now
+	RequestedByKind    string
+	RequestedByID      string
+	VerificationMethod string
+	Meta               json.RawMessage // an object
+}
+
+func (r *NewRequest) check(now lifecycle.Time) error {
+	var meta map[string]json.RawMessage
+	switch {
+	case r.Kind == "":
+		return invalid("kind: is missing; write access_request, erasure_request or portability_request")
+	case r.RequestedAt > now.Add(24*time.Hour) || r.RequestedAt != 0 && r.RequestedAt.Std().Year() <= 1970:
+		return invalid("requested_at: %s is more than a day ahead, or a placeholder; write when the request came in", r.RequestedAt)
+	case len(r.Meta) > 0 && (json.Unmarshal(r.Meta, &meta) != nil || meta == nil):
+		return invalid("meta: is not a JSON object")
+	}
+	return errors.Join(checkChoice("kind", r.Kind, lifecycle.RequestKinds()...), checkFilter("requested_by_kind", r.RequestedByKind),
+		checkFilter("requested_by_id", r.RequestedByID), checkFilter("verification_method", r.VerificationMethod), checked("meta", lifecycle.CheckNote(string(r.Meta))))
+}
+
+// OpenRequest starts a request's clock. It opens no case.
+func (e *Engine) OpenRequest(ctx context.Context, by Caller, r NewRequest) (*Request, error) {
+	if err := r.check(e.Now()); err != nil {
+		return nil, err
+	}
+	var view Request
+	err := e.updateSubject(ctx, by, r.Subject, func(c *change, s *lifecycle.Subject) error {
+		view = viewRequest(s.ID, *s.OpenRequest(c.env, lifecycle.Request{
+			Kind: r.Kind, RequestedAt: cmp.Or(r.RequestedAt, c.env.Now), RequestedByKind: r.RequestedByKind, RequestedByID: r.RequestedByID,
+			VerificationMethod: r.VerificationMethod, Meta: string(r.Meta),
+		}), c.env.Now)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &view, nil
+}
+
+// RespondToRequest marks a pending request as answered. responseRef, which may be empty, says where the answer is kept.
+func (e *Engine) RespondToRequest(ctx context.Context, by Caller, id, responseRef string) (*Request, error) {
+	if err := checked("response_ref", lifecycle.CheckNote(responseRef)); err != nil {
+		return nil, err
+	}
+	return e.closeRequest(ctx, by, id, lifecycle.RequestResponded, responseRef)
+}
+
+// CancelRequest closes a pending request without an answer.
+func (e *Engine) CancelRequest(ctx context.Context, by Caller, id string) (*Request, error) {
+	return e.closeRequest(ctx, by, id, lifecycle.RequestCancelled, "")
+}
+
+func (e *Engine) closeRequest(ctx context.Context, by Caller, id, status, responseRef string) (*Request, error) {
+	if lifecycle.CheckCode(id) != nil {
+		return nil, &NotFoundError{"request", id}
+	}
+	var view Request
+	err := e.write(ctx, origin{Caller: by}, func(c *change) error {
+		subject, err := c.RequestSubject(id)
+		if err != nil || subject == "" {
+			return cmp.Or[error](err, &NotFoundError{"request", id})
+		}
+		return c.update([]string{subject}, func(s *lifecycle.Subject) error {
+			r := s.Request(id)
+			if r == nil {
+				return &NotFoundError{"request", id}
+			}
+			err := s.CloseRequest(c.env, r, status, responseRef)
+			view = viewRequest(s.ID, *r, c.env.Now)
+			return err
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &view, nil
+}
+
+// RequestFilter picks requests. Its zero value picks all.
+type RequestFilter struct{ Subject, Kind, Status string }
+
+// Requests lists pending requests, the most urgent first, and then the others. It returns the cursor of the next page.
+func (e *Engine) Requests(ctx context.Context, filter RequestFilter, page Page) ([]Request, string, error) {
+	err := errors.Join(checkFilter("subject", filter.Subject), checkChoice("kind", filter.Kind, lifecycle.RequestKinds()...),
+		checkChoice("status", filter.Status, lifecycle.RequestPending, lifecycle.RequestResponded, lifecycle.RequestCancelled))
+	if err != nil {
+		return nil, "", err
+	}
+	return paged(ctx, e, page, func(tx *store.Tx, after store.Position, limit int) (list []Request, err error) {
+		requests, err := tx.Requests(store.RequestFilter(filter), after, limit)
+		for _, owned := range requests {
+			list = append(list, viewRequest(owned.Subject, owned.Record, e.Now()))
+		}
+		return list, err
+	}, func(last Request) store.Position {
+		return store.Position{Closed: last.RespondedAt, Due: last.DueAt, ID: last.ID}
+	})
+}

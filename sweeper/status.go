@@ -1,0 +1,263 @@
+package sweeper
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Status is the state of the whole ledger at one moment.
+type Status struct {
+	AsOf lifecycle.Time `json:"as_of"`
+	// These count cases.
+	Open    int `json:"open"`
+	Overdue int `json:"overdue"`
+	AtRisk  int `json:"at_risk"`
+
+	Paused  bool   `json:"paused"`
+	Pause   *Pause `json:"pause,omitempty"`
+	OverCap bool   `json:"over_cap"`
+
+	Subjects             int `json:"subjects"`
+	ChainsBroken         int `json:"chains_broken"`
+	Holds                int `json:"holds"`
+	HoldsReviewDue       int `json:"holds_review_due"`
+	NotificationsPending int `json:"notifications_pending"`
+
+	Triggers   []TriggerStatus   `json:"triggers"`
+	Requests   []RequestStatus   `json:"requests"`
+	Processors []ProcessorStatus `json:"processors"`
+	Sources    []SourceStatus    `json:"sources"`
+	Jobs       []JobStatus       `json:"jobs"`
+}
+
+// TriggerStatus counts the cases of a trigger that is configured or has had cases.
+type TriggerStatus struct {
+	Trigger      string                   `json:"trigger"`
+	Cases        map[lifecycle.Status]int `json:"cases"`
+	Overdue      int                      `json:"overdue"`
+	AtRisk       int                      `json:"at_risk"`
+	NextDeadline lifecycle.Time           `json:"next_deadline"` // of a case that is not exempt; it may have passed
+}
+
+// RequestStatus counts the pending requests of a kind that no case stands for.
+type RequestStatus struct {
+	Kind    string `json:"kind"`
+	Pending int    `json:"pending"`
+	Overdue int    `json:"overdue"`
+	AtRisk  int    `json:"at_risk"`
+}
+
+// ProcessorStatus is what was last seen of a processor.
+type ProcessorStatus struct {
+	Name         string         `json:"name"`
+	Up           bool           `json:"up"`
+	Problem      string         `json:"problem,omitempty"`
+	Items        int            `json:"items"`
+	TasksFailing int            `json:"tasks_failing"`
+	Orphans      int            `json:"orphans"`
+	Erasures     map[string]int `json:"erasures"` // tasks by outcome, and attempts that failed
+}
+
+// SourceStatus is how the last reading of a source went.
+type SourceStatus struct {
+	Name        string         `json:"name"`
+	ReadAt      lifecycle.Time `json:"read_at"`
+	Stale       bool           `json:"stale"`
+	Problem     string         `json:"problem,omitempty"`
+	RefusedRows int            `json:"refused_rows"`
+}
+
+// JobStatus is when a job last ran to its end, and when it runs next.
+type JobStatus struct {
+	Job         Job            `json:"job"`
+	LastSuccess lifecycle.Time `json:"last_success"`
+	Seconds     float64        `json:"duration_seconds"`
+	Next        lifecycle.Time `json:"next"` // null if the job is off
+	// Due is the first scheduled time after the last success. It is in the past while the job is late.
+	Due lifecycle.Time `json:"due"`
+}
+
+// Status reads everything from the ledger now, so it does not depend on any worker being well.
+func (e *Engine) Status(ctx context.Context) (*Status, error) {
+	return read(ctx, e, func(tx *store.Tx) (*Status, error) {
+		when, whenErr := e.conditions(tx)
+		totals, err := tx.Counters()
+		if err = errors.Join(whenErr, err); err != nil {
+			return nil, err
+		}
+		status := &Status{AsOf: when.Now, Paused: when.Paused, OverCap: when.overCap[Cleanup] || when.overCap[Finalize], Sources: []SourceStatus{}}
+		status.Subjects = totals[store.Counter{Name: store.CountSubjects}]
+		for _, receiver := range e.options.Receivers {
+			status.NotificationsPending += totals[store.Counter{Name: store.CountNotifications, Label: receiver.key()}]
+		}
+		var pauseErr, holdsErr error
+		status.Pause, pauseErr = readPause(tx)
+		status.Holds, status.HoldsReviewDue, holdsErr = tx.CountHolds(when.Now)
+		broken, err := tx.Broken()
+		status.ChainsBroken = len(broken)
+		return status, errors.Join(pauseErr, holdsErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
+			e.describeProcessors(tx, status, totals), e.describeSources(tx, status), e.describeJobs(tx, status))
+	})
+}
+
+func (e *Engine) countCases(tx *store.Tx, status *Status, totals map[store.Counter]int, when situation) error {
+	triggers := map[string]*TriggerStatus{}
+	of := func(name string) *TriggerStatus {
+		if triggers[name] == nil {
+			triggers[name] = &TriggerStatus{Trigger: name, Cases: map[lifecycle.Status]int{}}
+			for _, state := range lifecycle.Statuses() {
+				triggers[name].Cases[state] = totals[store.Counter{Name: store.CountCases, Label: name, State: string(state)}]
+			}
+		}
+		return triggers[name]
+	}
+	for name := range e.policy.Triggers {
+		of(name)
+	}
+	for counter := range totals {
+		if counter.Name == store.CountCases {
+			of(counter.Label)
+		}
+	}
+	groups, err := tx.Groups()
+	if err != nil {
+		return err
+	}
+	for _, group := range groups {
+		if group.Blocker == lifecycle.ReasonOnHold {
+			continue
+		}
+		t := of(group.Trigger)
+		t.NextDeadline = min(cmp.Or(t.NextDeadline, group.NextDeadline), group.NextDeadline)
+		overdue, err := tx.CountDeadlines(group, 0, when.Now)
+		var atRisk int
+		if err == nil && (group.Blocker != "" || when.Paused || when.StaleSource || status.OverCap) {
+			atRisk, err = tx.CountDeadlines(group, when.Now, e.warnUntil(when.Now))
+		}
+		if err != nil {
+			return err
+		}
+		t.Overdue, t.AtRisk = t.Overdue+overdue, t.AtRisk+atRisk
+	}
+	for _, name := range slices.Sorted(maps.Keys(triggers)) {
+		t := triggers[name]
+		status.Open += t.Cases[lifecycle.StatusPending] + t.Cases[lifecycle.StatusInProgress] + t.Cases[lifecycle.StatusExempt]
+		status.Triggers, status.Overdue, status.AtRisk = append(status.Triggers, *t), status.Overdue+t.Overdue, status.AtRisk+t.AtRisk
+	}
+	return nil
+}
+
+func (e *Engine) countRequests(tx *store.Tx, status *Status) error {
+	for _, kind := range lifecycle.RequestKinds() {
+		overdue, overdueErr := tx.CountRequests(kind, 0, status.AsOf)
+		atRisk, riskErr := tx.CountRequests(kind, status.AsOf, e.warnUntil(status.AsOf))
+		pending, err := tx.CountRequests(kind, 0, math.MaxInt64)
+		if err = errors.Join(overdueErr, riskErr, err); err != nil {
+			return err
+		}
+		status.Requests = append(status.Requests, RequestStatus{kind, pending, overdue, atRisk})
+	}
+	return nil
+}
+
+func (e *Engine) describeProcessors(tx *store.Tx, status *Status, totals map[store.Counter]int) error {
+	pins, err := tx.Pins()
+	for _, name := range e.processorNames() {
+		pin, pinned := pins[name]
+		if !pinned {
+			pin.Problem = errUnpinned.Error()
+		}
+		p := ProcessorStatus{
+			Name: name, Up: pin.Problem == "", Problem: pin.Problem, Orphans: pin.Orphans, Erasures: map[string]int{},
+			Items: totals[store.Counter{Name: store.CountItems, Label: name}], TasksFailing: totals[store.Counter{Name: store.CountFailing, Label: name}],
+		}
+		for _, outcome := range []string{string(lifecycle.Deleted), string(lifecycle.AlreadyAbsent), string(lifecycle.RetainedShared), lifecycle.ResultFailed} {
+			p.Erasures[outcome] = totals[store.Counter{Name: store.CountErasures, Label: name, State: outcome}]
+		}
+		status.Processors = append(status.Processors, p)
+	}
+	return err
+}
+
+func (e *Engine) describeSources(tx *store.Tx, status *Status) error {
+	states, err := tx.Sources()
+	for _, source := range e.options.Sources {
+		state := states[source.Name]
+		stale := state.Problem != "" || state.ReadAt.Add(source.StaleAfter) < status.AsOf
+		status.Sources = append(status.Sources, SourceStatus{source.Name, state.ReadAt, stale, state.Problem, state.RefusedRows})
+	}
+	return err
+}
+
+func (e *Engine) describeJobs(tx *store.Tx, status *Status) error {
+	states, err := tx.Jobs()
+	for _, job := range Jobs() {
+		state := states[string(job)]
+		status.Jobs = append(status.Jobs, JobStatus{
+			Job: job, LastSuccess: state.SucceededAt, Seconds: (time.Duration(state.TookMicros) * time.Microsecond).Seconds(),
+			Next: e.nextRun(job, cmp.Or(state.ScheduledAt, status.AsOf)), Due: e.nextRun(job, cmp.Or(state.SucceededAt, state.KnownSince, status.AsOf)),
+		})
+	}
+	return err
+}
+
+// Blocked counts the open cases by what stands in their way besides their wait. Those with
+// nothing in their way are under "".
+func (e *Engine) Blocked(ctx context.Context) (map[string]int, error) {
+	counts := map[string]int{}
+	return counts, e.eachGroup(ctx, func(tx *store.Tx, group store.Group) error {
+		n, err := tx.CountDeadlines(group, 0, math.MaxInt64)
+		counts[group.Blocker] += n
+		return err
+	})
+}
+
+// DayDeadlines counts the cases whose last day is one day in the configured zone.
+type DayDeadlines struct {
+	Day     time.Time
+	OnTrack int
+	Blocked int
+}
+
+// Deadlines counts the deadlines of the coming days, from today. Exempt cases have none.
+func (e *Engine) Deadlines(ctx context.Context, days int) ([]DayDeadlines, error) {
+	now := e.Now()
+	year, month, day := now.Std().In(e.policy.Zone).Date()
+	counts := make([]DayDeadlines, days)
+	for i := range counts {
+		counts[i].Day = time.Date(year, month, day+i, 12, 0, 0, 0, e.policy.Zone)
+	}
+	return counts, e.eachGroup(ctx, func(tx *store.Tx, group store.Group) error {
+		for i, from := 0, now; i < days && group.Blocker != lifecycle.ReasonOnHold; i++ {
+			until := lifecycle.Days(i).Deadline(now, e.policy.Zone) + 1 // a deadline at midnight belongs to the day that it ends
+			n, err := tx.CountDeadlines(group, from, until)
+			if err != nil {
+				return err
+			}
+			if from = until; group.Blocker == "" {
+				counts[i].OnTrack += n
+			} else {
+				counts[i].Blocked += n
+			}
+		}
+		return nil
+	})
+}
+
+func (e *Engine) eachGroup(ctx context.Context, visit func(*store.Tx, store.Group) error) error {
+	return e.store.Read(ctx, func(tx *store.Tx) error {
+		groups, err := tx.Groups()
+		for i := 0; i < len(groups) && err == nil; i++ {
+			err = visit(tx, groups[i])
+		}
+		return err
+	})
+}

@@ -1,0 +1,106 @@
+package sweeper
+
+import (
+	"context"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Subject is all that the ledger shows of one person, but for the audit trail and their notes.
+type Subject struct {
+	Manifest Manifest  `json:"manifest"`
+	Cases    []Case    `json:"cases"`
+	Holds    []Hold    `json:"holds"`
+	Requests []Request `json:"requests"`
+}
+
+// Trail is a subject with its verified audit chain.
+type Trail struct {
+	Subject
+	AuditLog      []audit.Link `json:"audit_log"`
+	ChainVerified bool         `json:"chain_verified"`
+	ChainRoot     string       `json:"chain_root"`
+	// ChainBreak says why the chain does not verify, and BreakAccepted that an operator lets erasing go on.
+	ChainBreak    *audit.Break `json:"chain_break,omitempty"`
+	BreakAccepted bool         `json:"break_accepted,omitempty"`
+}
+
+func (e *Engine) viewSubject(tx *store.Tx, s *lifecycle.Subject) (view Subject, err error) {
+	when, err := e.conditions(tx)
+	if err != nil {
+		return view, err
+	}
+	view = Subject{Cases: []Case{}, Holds: []Hold{}, Requests: []Request{}}
+	for i := range s.Cases {
+		view.Cases = append(view.Cases, e.viewCase(s, &s.Cases[i], when))
+	}
+	for _, hold := range s.Holds {
+		view.Holds = append(view.Holds, viewHold(s.ID, hold, when.Now))
+	}
+	for _, request := range s.Requests {
+		view.Requests = append(view.Requests, viewRequest(s.ID, request, when.Now))
+	}
+	view.Manifest, err = e.manifest(tx, s)
+	return view, err
+}
+
+// Subject reads one subject.
+func (e *Engine) Subject(ctx context.Context, id string) (*Subject, error) {
+	return read(ctx, e, func(tx *store.Tx) (*Subject, error) {
+		s, err := loadSubject(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		view, err := e.viewSubject(tx, s)
+		return &view, err
+	})
+}
+
+// Trail reads one subject with every row of its chain, and verifies it.
+func (e *Engine) Trail(ctx context.Context, id string) (*Trail, error) {
+	return read(ctx, e, func(tx *store.Tx) (*Trail, error) {
+		s, err := loadSubject(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		trail := &Trail{AuditLog: []audit.Link{}, ChainRoot: audit.Genesis}
+		found, err := e.examine(tx, []*lifecycle.Subject{s}, func(link audit.Link) { trail.AuditLog, trail.ChainRoot = append(trail.AuditLog, link), link.HMAC })
+		if err != nil {
+			return nil, err
+		}
+		x := found[id]
+		s.ChainBroken = x.standing != nil
+		trail.ChainVerified, trail.ChainBreak, trail.BreakAccepted = x.first == nil, x.first, x.first != nil && x.standing == nil
+		trail.Subject, err = e.viewSubject(tx, s)
+		return trail, err
+	})
+}
+
+// Subjects lists subjects by id, and returns the cursor of the next page. Those that are soft-deleted
+// or erased are left out unless asked for.
+func (e *Engine) Subjects(ctx context.Context, includeDeleted bool, page Page) ([]SubjectSummary, string, error) {
+	return paged(ctx, e, page, func(tx *store.Tx, after store.Position, limit int) (list []SubjectSummary, err error) {
+		heads, err := tx.Heads(includeDeleted, after.ID, limit)
+		for _, head := range heads {
+			list = append(list, summarize(&head))
+		}
+		return list, err
+	}, func(last SubjectSummary) store.Position { return store.Position{ID: last.ID} })
+}
+
+// Access is the consent guard. It says why a subject's data may not be used for a purpose, or "" if it may.
+func (e *Engine) Access(ctx context.Context, id, purpose string) (refusal string, err error) {
+	if err := checked("subject", lifecycle.CheckSubject(id)); err != nil {
+		return "no_consent", err
+	}
+	if err := checked("purpose", e.policy.CheckPurpose(purpose)); err != nil {
+		return "no_consent", err
+	}
+	s, err := e.store.Standing(ctx, id, purpose)
+	if err != nil {
+		return "no_consent", err
+	}
+	return s.Access(e.policy, purpose, e.Now()), nil
+}

@@ -1,0 +1,261 @@
+package sweeper
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+const (
+	// laneWorkers lets one batch be erased while another's result is written.
+	laneWorkers = 2
+	// heavyItems is the size from which a subject waits until the others have been started.
+	heavyItems = 5000
+	// stopGrace is how long deletions under way may go on once a run is told to stop.
+	stopGrace = 10 * time.Second
+)
+
+// sweep is one pass over the due cases. Intents are committed in batches, and each processor has
+// a lane of its own that works through the subjects at its own pace.
+type sweep struct {
+	*run
+	lanes   map[string]*lane
+	started int // cases that count toward the cap
+
+	mu      sync.Mutex
+	changed chan struct{}  // closed and replaced whenever a lane's queue changes
+	pending map[string]int // for each subject, the lanes that have it queued or at work
+	fed     int
+	total   int
+	feeding bool
+}
+
+func (r *run) sweep(ctx context.Context, ids []string) error {
+	w := &sweep{run: r, lanes: map[string]*lane{}, changed: make(chan struct{}), pending: map[string]int{}, total: len(ids), feeding: true}
+	group, ctx := errgroup.WithContext(ctx)
+	// calls outlives ctx by a moment, so that a deletion under way is looked at and recorded.
+	calls, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() {
+		sleep(calls, stopGrace)
+		cancel()
+	})()
+	for _, name := range r.engine.processorNames() {
+		w.lanes[name] = &lane{sweep: w, name: name, size: firstBatch, queued: map[string]bool{}}
+	}
+	for _, l := range w.lanes {
+		for range laneWorkers {
+			group.Go(func() error { return l.work(ctx, calls) })
+		}
+	}
+	group.Go(func() error {
+		defer w.signal(func() { w.feeding = false })
+		return w.feed(ctx, ids)
+	})
+	return group.Wait()
+}
+
+// signal makes a change under the lock and wakes all who wait for one.
+func (w *sweep) signal(change func()) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	change()
+	close(w.changed)
+	w.changed = make(chan struct{})
+	if w.Progress != nil {
+		w.Progress(max(0, w.fed-len(w.pending)), w.total)
+	}
+}
+
+// await blocks until ready, which runs under the lock, reports true. It reports false if ctx ends first.
+func (w *sweep) await(ctx context.Context, ready func() bool) bool {
+	for ctx.Err() == nil {
+		w.mu.Lock()
+		ok, changed := ready(), w.changed
+		w.mu.Unlock()
+		if ok {
+			return true
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+		}
+	}
+	return false
+}
+
+func (w *sweep) feed(ctx context.Context, ids []string) error {
+	var heavy []string
+	// The first batches are small, so that the processors get to work at once.
+	for size := batchSize / 4; len(ids) > 0; size = min(2*size, batchSize) {
+		batch := ids[:min(size, len(ids))]
+		ids = ids[len(batch):]
+		deferred, err := w.begin(ctx, batch, heavyItems)
+		if err != nil {
+			return err
+		}
+		heavy = append(heavy, deferred...)
+		// Staying just ahead of the lanes keeps their subjects in the cache. A slow one is not waited for long.
+		patience, cancel := context.WithTimeout(ctx, 300*time.Millisecond)
+		w.await(patience, func() bool { return len(ids) == 0 || w.shortestQueue() <= batchSize })
+		cancel()
+	}
+	for _, id := range heavy {
+		if _, err := w.begin(ctx, []string{id}, 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shortestQueue is the backlog of the quickest lane that has had work.
+func (w *sweep) shortestQueue() (shortest int) {
+	first := true
+	for _, l := range w.lanes {
+		if l.used && (first || len(l.queue) < shortest) {
+			shortest, first = len(l.queue), false
+		}
+	}
+	return shortest
+}
+
+// begin decides the subjects' due cases and commits their intents. It returns, untouched, those
+// with more items than a limit that is not zero.
+func (w *sweep) begin(ctx context.Context, ids []string, limit int) (deferred []string, err error) {
+	subjects, examined, err := w.inspect(ctx, ids, w.by.cache)
+	if err != nil {
+		return nil, err
+	}
+	ids = nil
+	for _, s := range subjects {
+		if limit > 0 && len(s.Items) > limit {
+			deferred = append(deferred, s.ID)
+		} else if s.Revision != 0 {
+			ids = append(ids, s.ID)
+		}
+	}
+	var result outcome
+	var routes []route
+	var started int
+	err = w.engine.write(ctx, w.by, func(c *change) error {
+		result, routes, started = outcome{}, nil, w.started
+		pause, err := readPause(c.Tx)
+		if err != nil {
+			return err
+		}
+		return c.update(ids, func(s *lifecycle.Subject) (err error) {
+			x := examined[s.ID]
+			if x == nil && !slices.ContainsFunc(s.Cases, func(c lifecycle.Case) bool { return c.Open() && c.EraseAfter <= w.asOf }) {
+				return nil
+			}
+			// A verdict that changes anything is confirmed under the lock, since it may be out of date.
+			if x == nil || s.ChainBroken || x.standing != nil {
+				if x, err = w.engine.recheckChain(c.Tx, s); err != nil {
+					return err
+				}
+			}
+			if w.beginCases(c.env, s, x, pause != nil, &started, &result) {
+				s.Refresh(c.env)
+				result.completed += len(s.Complete(c.env))
+				routes = w.routes(routes, s, func(string) bool { return true })
+			}
+			return nil
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	w.started = started
+	w.add(result)
+	w.signal(func() {
+		w.fed += len(ids)
+		w.enqueue(routes)
+	})
+	return deferred, nil
+}
+
+// beginCases reports whether any of the subject's cases is to be erased.
+func (w *sweep) beginCases(env lifecycle.Env, s *lifecycle.Subject, x *examination, paused bool, started *int, result *outcome) (erase bool) {
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		if !w.takes(c) || c.EraseAfter > w.asOf {
+			continue
+		}
+		switch decision := w.approveAndDecide(env, s, c, paused); {
+		case decision.Action == lifecycle.Cancel:
+			s.Lapse(env, c)
+			result.cancelled++
+		case decision.Reason == lifecycle.ReasonChainBroken:
+			result.failures = append(result.failures, Failure{Case: c.ID, Subject: s.ID, Reason: decision.Reason, Detail: x.standing.Error()})
+		case decision.Action == lifecycle.Skip:
+			result.skipped = append(result.skipped, decision.Reason)
+		case c.Capped() && *started >= w.MaxCases: // it arrived after the count
+			result.skipped = append(result.skipped, lifecycle.ReasonOverCap)
+		default:
+			if c.Capped() {
+				*started++
+			}
+			s.Begin(env, c)
+			erase = true
+			result.failures = append(result.failures, w.unreachable(s, c)...)
+		}
+	}
+	return erase
+}
+
+// unreachable reports a case's open work in processors that are no longer configured.
+func (w *sweep) unreachable(s *lifecycle.Subject, c *lifecycle.Case) (failures []Failure) {
+	for i := range s.Tasks {
+		if t := &s.Tasks[i]; t.Case == c.No && t.Outcome == "" && w.lanes[t.Processor] == nil {
+			failures = append(failures, Failure{c.ID, s.ID, t.Processor, lifecycle.FailureReason(t.Processor), "the processor is no longer configured; put it back, or cancel the case"})
+		}
+	}
+	return failures
+}
+
+// route is a subject on its way to a lane, with the number of tasks that it brings.
+type route struct {
+	lane    *lane
+	subject string
+	tasks   int
+}
+
+// routes adds the lanes in which the subject's begun cases have open work: those that want
+// picks, and any with a late item or with an erasure by subject id that is open again.
+func (w *sweep) routes(routes []route, s *lifecycle.Subject, want func(processor string) bool) []route {
+	first := len(routes)
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		if !w.takes(c) || c.BegunAt == 0 {
+			continue
+		}
+		for _, step := range s.Steps(w.engine.policy, c) {
+			l := w.lanes[step.Processor]
+			untouched := step.Task.No == 0 || step.Item == 0 && step.Task.Fence == 0
+			if l == nil || step.Held || step.Task.Outcome != "" || !untouched && !want(step.Processor) {
+				continue
+			}
+			at := slices.IndexFunc(routes[first:], func(r route) bool { return r.lane == l })
+			if at < 0 {
+				at, routes = len(routes)-first, append(routes, route{lane: l, subject: s.ID})
+			}
+			routes[first+at].tasks++
+		}
+	}
+	return routes
+}
+
+// enqueue runs under the lock.
+func (w *sweep) enqueue(routes []route) {
+	for _, r := range routes {
+		if l := r.lane; !l.queued[r.subject] {
+			l.queue, l.queued[r.subject], l.used = append(l.queue, r), true, true
+			w.pending[r.subject]++
+		}
+	}
+}
