@@ -1,5 +1,5 @@
 // Package alerts tells the outside how the ledger stands: Prometheus metrics, the rules that alert
-// on them, and outgoing notifications. It reads through the engine and changes nothing.
+// on them, and outgoing notifications. It reaches the ledger only through the engine.
 package alerts
 
 import (

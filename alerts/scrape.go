@@ -29,9 +29,14 @@ func Handler(engine *sweeper.Engine, version string) http.Handler {
 }
 
 // WriteFile replaces the file at path with the ledger's metrics in one step, for node_exporter's
-// textfile collector. If it fails, the old file stays, and its age gives it away.
+// textfile collector. It first probes the processors, since no daemon does. If it fails, the old
+// file stays, and its age gives it away.
 func WriteFile(ctx context.Context, engine *sweeper.Engine, version, path string) error {
-	ledger, err := readLedger(ctx, engine, version)
+	var ledger prometheus.Gatherer
+	err := engine.Probe(ctx)
+	if err == nil {
+		ledger, err = readLedger(ctx, engine, version)
+	}
 	if err == nil {
 		err = prometheus.WriteToTextfile(path, ledger)
 	}

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -17,30 +17,44 @@ import (
 const (
 	tickEvery  = time.Second
 	probeEvery = time.Minute
-	// deadlineMargin is the time that a scheduled run is given to reach a case.
-	deadlineMargin = time.Hour
-	// restAfterStop keeps a safeguard from being tried again every second.
-	restAfterStop = 5 * time.Minute
+	// Work that gets nowhere rests for firstRest, and twice as long each time up to longestRest.
+	firstRest   = 5 * time.Second
+	longestRest = 5 * time.Minute
 )
 
-var errClaimed = errors.New("another process has started the job")
+var (
+	errClaimed   = errors.New("another process has started the job")
+	errFruitless = errors.New("the run got nowhere")
+)
 
 // scheduler starts what is due. All that it must remember across a restart is in the ledger.
 type scheduler struct {
 	engine *Engine
 	work   sync.WaitGroup
+	joined map[Job]string // the other daemon's run that this one has helped with
 
-	mu     sync.Mutex
-	busy   map[string]bool           // by job or chore
-	rest   map[string]lifecycle.Time // not before
-	joined map[Job]string            // the other daemon's run that this one has helped with
+	mu    sync.Mutex
+	busy  map[string]bool // by job or chore
+	rests map[errand]rest
+}
+
+// errand is a job or chore with the cause for which it starts. Each rests by itself, so a retry
+// that keeps failing does not hold up a deadline.
+type errand struct {
+	name  string
+	cause cause
+}
+
+type rest struct {
+	from, until lifecycle.Time
+	backoff     time.Duration
 }
 
 // Serve runs the jobs on their schedules, retries what failed, reads the sources, probes the
 // processors and delivers notifications, until ctx ends. It then waits for the work under way.
 // If set, alive is called after every look at the schedule, so it falls silent if that hangs.
 func (e *Engine) Serve(ctx context.Context, alive func()) {
-	s := &scheduler{engine: e, busy: map[string]bool{}, rest: map[string]lifecycle.Time{}, joined: map[Job]string{}}
+	s := e.newScheduler()
 	defer s.work.Wait()
 	// Short ticks on the wall clock, since one long timer would sleep through a suspend.
 	for failing := false; ctx.Err() == nil; sleep(ctx, tickEvery) {
@@ -54,30 +68,61 @@ func (e *Engine) Serve(ctx context.Context, alive func()) {
 	}
 }
 
-// free reports whether a job or chore is not under way here and, if asked, has had its rest.
-func (s *scheduler) free(name string, rested bool) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return !s.busy[name] && (!rested || s.rest[name] <= s.engine.Now())
+func (e *Engine) newScheduler() *scheduler {
+	return &scheduler{engine: e, busy: map[string]bool{}, rests: map[errand]rest{}, joined: map[Job]string{}}
 }
 
-// start does work in the background, and then rests for as long as it says.
-func (s *scheduler) start(ctx context.Context, names []string, work func() (rest time.Duration, err error)) {
-	mark := func(busy bool, rest time.Duration) {
+// idle reports whether a job or chore is not under way here.
+func (s *scheduler) idle(name string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return !s.busy[name]
+}
+
+// rested reports whether an errand may start again. A clock that was set back ends the rest.
+func (s *scheduler) rested(name string, why cause) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	now, r := s.engine.Now(), s.rests[errand{name, why}]
+	return now >= r.until || now < r.from
+}
+
+// start does work in the background. It may start again after every or, if it fails, with backoff.
+func (s *scheduler) start(ctx context.Context, names []string, why cause, every time.Duration, work func() error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, name := range names {
+		s.busy[name] = true
+	}
+	started := s.engine.Now()
+	s.work.Go(func() {
+		err := surviving(work)
+		if err != nil && !errors.Is(err, errFruitless) && ctx.Err() == nil {
+			s.engine.log.Error("work failed and will be tried again", "work", strings.Join(names, " "), "error", err)
+		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		for _, name := range names {
-			s.busy[name], s.rest[name] = busy, s.engine.Now().Add(rest)
+			next := rest{from: started, until: started.Add(every)}
+			if last := s.rests[errand{name, why}]; err != nil {
+				if next.backoff = firstRest; started < last.until.Add(longestRest) {
+					next.backoff = min(max(2*last.backoff, firstRest), longestRest)
+				}
+				next.until = s.engine.Now().Add(next.backoff)
+			}
+			s.busy[name], s.rests[errand{name, why}] = false, next
 		}
-	}
-	mark(true, 0)
-	s.work.Go(func() {
-		rest, err := work()
-		if err != nil && ctx.Err() == nil {
-			s.engine.log.Error("work failed and will be tried again", "work", fmt.Sprint(names), "error", err)
-		}
-		mark(false, rest)
 	})
+}
+
+// surviving turns a panic into an error, so that a fault in one job leaves the others running.
+func surviving(work func() error) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("panic: %v\n%s", value, debug.Stack())
+		}
+	}()
+	return work()
 }
 
 func (s *scheduler) tick(ctx context.Context) error {
@@ -102,90 +147,19 @@ func (s *scheduler) tick(ctx context.Context) error {
 	if len(due.unseen) > 0 {
 		return s.startClocks(ctx, due.unseen)
 	}
-	s.run(ctx, due.scheduled, func(r *run) { r.claim = s.claim(r.jobs, due.states) })
-	s.run(ctx, due.urgent, func(r *run) { r.by.Name = "schedule:deadline" })
-	s.run(ctx, due.shared, func(r *run) { r.by.Name, r.joined = "schedule:shared", true })
-	s.run(ctx, due.unfinished, func(r *run) { r.by.Name, r.resume = "schedule:retry", true })
+	for _, job := range due.jobs[toShare] {
+		s.joined[job] = due.states[string(job)].Run
+	}
+	for why, jobs := range due.jobs {
+		s.run(ctx, jobs, why, due.states)
+	}
 	return nil
 }
 
 func (s *scheduler) chore(ctx context.Context, name string, every time.Duration, do func(context.Context) error) {
-	if s.free(name, true) {
-		s.start(ctx, []string{name}, func() (time.Duration, error) {
-			started := time.Now()
-			err := do(ctx)
-			return every - time.Since(started), err
-		})
+	if s.idle(name) && s.rested(name, onSchedule) {
+		s.start(ctx, []string{name}, onSchedule, every, func() error { return do(ctx) })
 	}
-}
-
-// dueJobs sorts the jobs by why they must start now.
-type dueJobs struct {
-	states     map[string]store.Job
-	unseen     []Job // no daemon has had them on its schedule yet
-	scheduled  []Job // their time has come, or their run was cut off
-	urgent     []Job // a due case would miss its deadline by waiting for the schedule
-	shared     []Job // another daemon is running them
-	unfinished []Job // a case has begun, and its next attempt is due
-}
-
-func (s *scheduler) findDue(tx *store.Tx) (due dueJobs, err error) {
-	e, now := s.engine, s.engine.Now()
-	live, liveErr := e.liveRuns(tx)
-	pause, pauseErr := readPause(tx)
-	due.states, err = tx.Jobs()
-	if err = errors.Join(liveErr, pauseErr, err); err != nil {
-		return due, err
-	}
-	running := map[Job]bool{}
-	for _, r := range live {
-		for _, job := range splitJobs(r.Jobs) {
-			running[job] = true
-		}
-	}
-	for _, job := range Jobs() {
-		state := due.states[string(job)]
-		_, underWay := live[state.Run]
-		next := e.nextRun(job, state.ScheduledAt)
-		switch {
-		case next == 0 || !s.free(string(job), false):
-		case state.ScheduledAt == 0 || state.ScheduledAt > now.Add(time.Hour): // or the clock was wrong then
-			due.unseen = append(due.unseen, job)
-		case underWay:
-			if job.erases() && s.joined[job] != state.Run {
-				s.joined[job], due.shared = state.Run, append(due.shared, job)
-			}
-		case next <= now && state.Run == "" || state.Run != "" && s.free(string(job), true):
-			due.scheduled = append(due.scheduled, job)
-		case job.erases() && pause == nil && !running[job] && s.free(string(job), true):
-			if err := due.addBetweenRuns(tx, job, now, next); err != nil {
-				return due, err
-			}
-		}
-	}
-	return due, nil
-}
-
-func (due *dueJobs) addBetweenRuns(tx *store.Tx, job Job, now, next lifecycle.Time) error {
-	groups, err := tx.Groups()
-	if err != nil {
-		return err
-	}
-	before := next.Add(deadlineMargin)
-	for _, group := range groups {
-		if group.Blocker != "" || jobOf(group.Trigger) != job || group.NextDeadline >= before {
-			continue
-		}
-		if urgent, err := tx.Urgent(group.Trigger, now, before); err != nil || urgent {
-			due.urgent = append(due.urgent, job)
-			return err
-		}
-	}
-	ids, err := tx.Unfinished(now, store.Triggers{SoftDelete: job == Finalize, Others: job == Cleanup}, 1)
-	if len(ids) > 0 {
-		due.unfinished = append(due.unfinished, job)
-	}
-	return err
 }
 
 // startClocks counts a job's schedule from its last run by hand, or else from now.
@@ -195,7 +169,8 @@ func (s *scheduler) startClocks(ctx context.Context, jobs []Job) error {
 		for _, job := range jobs {
 			err = errors.Join(err, tx.UpdateJob(string(job), func(j *store.Job) {
 				if j.ScheduledAt == 0 || j.ScheduledAt > now {
-					j.ScheduledAt, j.KnownSince = min(cmp.Or(j.SucceededAt, now), now), now
+					j.SucceededAt = min(j.SucceededAt, now) // one in the future would hide a late sweep
+					j.ScheduledAt, j.KnownSince = cmp.Or(j.SucceededAt, now), now
 				}
 			}))
 		}
@@ -221,35 +196,29 @@ func (s *scheduler) claim(jobs []Job, seen map[string]store.Job) func(*store.Tx,
 	}
 }
 
-func (s *scheduler) run(ctx context.Context, jobs []Job, adjust func(*run)) {
-	if len(jobs) == 0 {
-		return
-	}
-	names := make([]string, len(jobs))
-	for i, job := range jobs {
-		names[i] = string(job)
-	}
-	s.start(ctx, names, func() (time.Duration, error) {
-		r, err := s.engine.newRun(Caller{Name: "schedule"}, RunOptions{Jobs: slices.Clone(jobs)})
+func (s *scheduler) run(ctx context.Context, jobs []Job, why cause, seen map[string]store.Job) {
+	jobs = inJobOrder(jobs)
+	s.start(ctx, strings.Fields(joinJobs(jobs)), why, 0, func() error {
+		r, err := s.engine.newRun(Caller{Name: string(why)}, RunOptions{Jobs: jobs})
 		if err != nil {
-			return restAfterStop, err
+			return err
 		}
-		r.backoff = true
-		adjust(r)
+		r.backoff, r.joined, r.resume = true, why == toShare, why == toRetry
+		if why == onSchedule {
+			r.claim = s.claim(jobs, seen)
+		}
 		report, err := r.execute(ctx)
-		if errors.Is(err, errClaimed) {
-			return 0, nil
-		}
-		if err == nil && report.Completed >= batchSize {
+		switch {
+		case errors.Is(err, errClaimed):
+			return nil
+		case err != nil:
+			return err
+		case report.Completed >= batchSize:
 			r.by.cache = nil
 			debug.FreeOSMemory()
+		case report.Completed == 0 && (why == forDeadline || why == toRetry):
+			return errFruitless // its cause may still stand, and start it again at the next tick
 		}
-		switch {
-		case err == nil && report.Stopped != "" && report.Stopped != lifecycle.ReasonPaused:
-			return restAfterStop, nil
-		case err != nil || report.Completed == 0 && r.claim == nil && !r.joined:
-			return s.engine.options.Lease / 2, err
-		}
-		return 0, nil
+		return nil
 	})
 }

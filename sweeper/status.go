@@ -198,15 +198,21 @@ func (e *Engine) describeSources(tx *store.Tx, status *Status) error {
 }
 
 func (e *Engine) describeJobs(tx *store.Tx, status *Status) error {
-	states, err := tx.Jobs()
+	states, jobsErr := tx.Jobs()
+	pins, err := tx.Pins()
+	// With no daemon, a job that never runs is late all the same: counted from when the ledger was set up.
+	setUp := status.AsOf
+	for _, pin := range pins {
+		setUp = min(setUp, pin.PinnedAt)
+	}
 	for _, job := range Jobs() {
 		state := states[string(job)]
 		status.Jobs = append(status.Jobs, JobStatus{
 			Job: job, LastSuccess: state.SucceededAt, Seconds: (time.Duration(state.TookMicros) * time.Microsecond).Seconds(),
-			Next: e.nextRun(job, cmp.Or(state.ScheduledAt, status.AsOf)), Due: e.nextRun(job, cmp.Or(state.SucceededAt, state.KnownSince, status.AsOf)),
+			Next: e.nextRun(job, cmp.Or(state.ScheduledAt, status.AsOf)), Due: e.dueAt(job, state, setUp),
 		})
 	}
-	return err
+	return errors.Join(jobsErr, err)
 }
 
 // Blocked counts the open cases by what stands in their way besides their wait. Those with
