@@ -1,0 +1,47 @@
+package app
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"sweeperd/config"
+	"sweeperd/processors/appdb"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/importer"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// ReadFiles reads files of events or state rows to their end. The caller closes the batch.
+func (a *App) ReadFiles(ctx context.Context, paths []string, dateOrder string, progress func(rows int)) (*importer.Batch, error) {
+	options := readOptions(a.Config, a.Engine.CheckEvent)
+	options.DateOrder, options.Progress = dateOrder, progress
+	return importer.ReadFiles(ctx, paths, options)
+}
+
+// readOptions sorts large input beside a SQLite ledger, since the system's directory may be in memory.
+func readOptions(c *config.Config, check func(*lifecycle.Event) error) importer.Options {
+	options := importer.Options{Policy: c.Policy, Now: lifecycle.At(time.Now()), Check: check, TempDir: os.TempDir()}
+	if c.Ledger.Path != "" {
+		options.TempDir = filepath.Dir(c.Ledger.Path)
+	}
+	return options
+}
+
+func newSource(c *config.Config, source config.Source) sweeper.Source {
+	read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
+		db, err := appdb.OpenReadOnly(source.DSN)
+		if err != nil {
+			return nil, fmt.Errorf("source:%s: %w", source.Name, err)
+		}
+		defer db.Close()
+		batch, err := importer.ReadQuery(ctx, db, source.Name, source.Query, readOptions(c, check))
+		if err != nil {
+			return nil, err
+		}
+		return batch, nil
+	}
+	return sweeper.Source{Name: source.Name, StaleAfter: source.StaleAfter, Read: read}
+}

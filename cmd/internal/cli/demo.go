@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"sweeperd/cmd/internal/sample"
+)
+
+// tour runs real commands on the sample data and says what they show.
+type tour struct {
+	*invocation
+	data *sample.Data
+	err  error
+
+	Dir   string     `json:"dir"`
+	Steps []tourStep `json:"steps"`
+	// Data says what is really there at the end, by looking past sweeperd.
+	Data []sample.Fate `json:"data"`
+}
+
+type tourStep struct {
+	Command  string          `json:"command"`
+	ExitCode int             `json:"exit_code"`
+	Output   json.RawMessage `json:"output"`
+}
+
+func (c *invocation) demo() *cobra.Command {
+	var dir string
+	command := &cobra.Command{
+		Use:   "demo",
+		Short: "See the whole lifecycle on sample data, with no setup and no network",
+		Args:  cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) (err error) {
+			if dir == "" {
+				if dir, err = os.MkdirTemp("", "sweeperd-demo-"); err != nil {
+					return err
+				}
+				defer os.RemoveAll(dir)
+			} else if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+				return usagef("--dir: %s is not empty; name a new or empty directory, so that the demo touches nothing of yours", dir)
+			}
+			data, err := sample.Create(dir)
+			if err != nil {
+				return err
+			}
+			defer data.Close()
+			t := &tour{invocation: c, data: data, Dir: dir}
+			t.walk(command.Context())
+			if t.err == nil && c.json {
+				return c.printJSON(t)
+			}
+			return t.err
+		},
+	}
+	command.Flags().StringVar(&dir, "dir", "", "keep the sample in this new or empty directory")
+	return command
+}
+
+func (t *tour) walk(ctx context.Context) {
+	t.say("1. %s have photos on disk and a cloned voice in a local stand-in for ElevenLabs.", count(len(t.data.Fates()), "subject"))
+	t.do(ctx, 0, "init")
+	t.do(ctx, 0, "import", t.data.Events)
+	t.say("2. The dry run shows what is due, and why the rest must stay.")
+	t.do(ctx, 0, "plan")
+	t.say("3. The real run. The vendor fails for one voice, which holds up nothing else.")
+	t.data.SetVendorFailing(true)
+	t.do(ctx, exitFailed, "run")
+	t.say("4. The vendor is back, and the next run finishes that case.")
+	t.data.SetVendorFailing(false)
+	t.do(ctx, 0, "run")
+	t.say("5. What went and what stayed, by looking at the disk and asking the vendor.")
+	t.Data = t.data.Fates()
+	t.write(func(p *page) {
+		table(p, t.Data, "SUBJECT|PHOTOS|VOICE|WHY", func(f *sample.Fate) []string {
+			word := map[bool]string{true: "kept", false: "gone"}
+			return []string{f.Subject, word[f.Photos > 0], word[f.Voice], f.Why}
+		})
+	})
+	t.say("6. An expired consent needs two approvals. Nobody gave them, so it is overdue and Prometheus would page.")
+	t.do(ctx, 0, "cases", "--overdue")
+	t.say("7. The data is gone and the proof stays.")
+	t.do(ctx, 0, "subject", sample.Retried)
+}
+
+func (t *tour) write(words func(*page)) {
+	if t.err == nil && !t.json {
+		t.err = t.show(nil, words)
+	}
+}
+
+func (t *tour) say(format string, args ...any) {
+	t.write(func(p *page) {
+		if len(t.Steps) > 0 {
+			p.line("")
+		}
+		p.line("== "+format, args...)
+	})
+}
+
+// do runs a command as a user would, and ends the tour if its exit code is another.
+func (t *tour) do(ctx context.Context, want exitCode, args ...string) {
+	if t.err != nil {
+		return
+	}
+	step := tourStep{Command: "sweeperd " + strings.ReplaceAll(strings.Join(args, " "), t.data.Dir+"/", "")}
+	if args = append(args, "--config", t.data.Config); t.json {
+		args = append(args, "--json")
+	}
+	var out, log bytes.Buffer
+	step.ExitCode = execute(ctx, args, &out, &log)
+	step.Output = out.Bytes()
+	t.Steps = append(t.Steps, step)
+	if !t.json {
+		text, _, _ := strings.Cut(strings.ReplaceAll(out.String(), t.data.Dir+"/", ""), "\nNext: ")
+		_, t.err = io.WriteString(t.stdout, "\n$ "+step.Command+"\n"+text)
+	}
+	if step.ExitCode != int(want) {
+		t.err = cmp.Or(ctx.Err(), fmt.Errorf("%s ended with exit code %d: %s", step.Command, step.ExitCode, log.String()))
+	}
+}

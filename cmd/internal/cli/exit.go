@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"sweeperd/config"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/importer"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// exitCode ends a command that has already said what happened.
+type exitCode int
+
+const (
+	exitFailed  exitCode = 1
+	exitUsage   exitCode = 2
+	exitStopped exitCode = 3
+)
+
+func (e exitCode) Error() string { return "exit code " + strconv.Itoa(int(e)) }
+
+// usagef is an error in the arguments.
+func usagef(format string, args ...any) error {
+	return &sweeper.InputError{Err: fmt.Errorf(format, args...)}
+}
+
+func is[T error](err error) bool {
+	_, ok := errors.AsType[T](err)
+	return ok
+}
+
+// classify gives an error its exit code and its stable name.
+func classify(err error) (exitCode, string) {
+	if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok {
+		return exitFailed, refusal.Code
+	}
+	switch {
+	case errors.Is(err, context.Canceled):
+		return exitFailed, "interrupted"
+	case is[*sweeper.SetupError](err), is[*config.Error](err):
+		return exitUsage, "bad_setup"
+	case is[*sweeper.InputError](err), is[*importer.Error](err):
+		return exitUsage, "invalid_input"
+	case is[*sweeper.NotFoundError](err):
+		return exitUsage, "not_found"
+	}
+	return exitFailed, "failed"
+}
+
+// finish reports an error and returns the exit code.
+func (c *invocation) finish(err error) int {
+	if err == nil {
+		return 0
+	}
+	if code, ok := errors.AsType[exitCode](err); ok {
+		return int(code)
+	}
+	code, name := classify(err)
+	message := err.Error()
+	if name == "interrupted" {
+		message = "interrupted; what was finished is recorded, and the same command does the rest"
+	}
+	fmt.Fprintln(c.stderr, "sweeperd:", message)
+	if c.json && !c.printed {
+		_ = c.printJSON(struct { // the error is on stderr already
+			Error   string `json:"error"`
+			Message string `json:"message"`
+		}{name, message})
+	}
+	return int(code)
+}

@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+func (c *invocation) hold() *cobra.Command {
+	return parent("hold", "Place, release and list legal holds", c.holdPlace(), c.holdRelease(), c.holdList())
+}
+
+type holdResult struct {
+	Subject string `json:"subject"`
+	Hold    string `json:"hold"`
+	lifecycle.Damage
+}
+
+func holdFlags(command *cobra.Command, event *lifecycle.Event) {
+	command.Flags().StringVar(&event.Hold, "hold", "", "your `NAME` for the hold, such as a file number")
+	command.Flags().StringVar(&event.Authority, "authority", "", "who ordered it")
+	required(command, "hold", "authority")
+}
+
+// recordHold refuses an unknown subject: a mistyped id would hold nobody and look like success.
+func (c *invocation) recordHold(ctx context.Context, a *app.App, event lifecycle.Event, words func(*page)) error {
+	if _, err := a.Engine.Subject(ctx, event.Subject); err != nil {
+		return err
+	}
+	receipts, err := a.Engine.Record(ctx, caller(), []lifecycle.Event{event})
+	if err != nil {
+		return err
+	}
+	return c.show(holdResult{event.Subject, event.Hold, receipts[0].Damage}, func(p *page) {
+		words(p)
+		damageWords(p, receipts[0].Damage)
+	})
+}
+
+func (c *invocation) holdPlace() *cobra.Command {
+	event := lifecycle.Event{Type: lifecycle.HoldPlaced}
+	var reviewAt string
+	command := &cobra.Command{
+		Use:   "place SUBJECT --hold NAME --basis BASIS --authority WHO",
+		Short: "Keep a subject's data, or that of one purpose, until the hold is released",
+		Args:  cobra.ExactArgs(1),
+		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) (err error) {
+			event.Subject = args[0]
+			if event.ReviewAt, err = parseTime("review-at", reviewAt, a.Config.Policy.Zone); err != nil {
+				return err
+			}
+			return c.recordHold(ctx, a, event, func(p *page) {
+				p.line("Placed hold %s on %s. It lasts until it is released.", event.Hold, event.Subject)
+			})
+		}),
+	}
+	holdFlags(command, &event)
+	command.Flags().StringVar(&event.Basis, "basis", "", "one of "+strings.Join(lifecycle.Bases(), ", "))
+	command.Flags().StringVar(&event.Purpose, "purpose", "", "hold only this purpose")
+	command.Flags().StringVar(&reviewAt, "review-at", "", "alert from `TIME` on; the hold stays")
+	required(command, "basis")
+	choices(command, "basis", lifecycle.Bases()...)
+	return command
+}
+
+func (c *invocation) holdRelease() *cobra.Command {
+	event := lifecycle.Event{Type: lifecycle.HoldReleased}
+	command := &cobra.Command{
+		Use:   "release SUBJECT --hold NAME --authority WHO",
+		Short: "Release a hold; the subject's cases go on by themselves",
+		Args:  cobra.ExactArgs(1),
+		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
+			event.Subject = args[0]
+			return c.recordHold(ctx, a, event, func(p *page) {
+				p.line("Released hold %s on %s.", event.Hold, event.Subject)
+				p.next("sweeperd subject %s", quote(event.Subject))
+			})
+		}),
+	}
+	holdFlags(command, &event)
+	return command
+}
+
+func (c *invocation) holdList() *cobra.Command {
+	var filter sweeper.HoldFilter
+	command := &cobra.Command{
+		Use:   "list",
+		Short: "List the holds that stand",
+		Args:  cobra.NoArgs,
+		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
+			holds, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Hold, string, error) { return a.Engine.Holds(ctx, filter, page) })
+			if err != nil {
+				return err
+			}
+			return c.show(struct {
+				Holds []sweeper.Hold `json:"holds"`
+			}{holds}, func(p *page) {
+				p.line("%s.", count(len(holds), "hold"))
+				holdsTable(p, holds)
+			})
+		}),
+	}
+	command.Flags().StringVar(&filter.Subject, "subject", "", "only this subject's")
+	command.Flags().BoolVar(&filter.IncludeReleased, "all", false, "also those that were released")
+	return command
+}
+
+func holdsTable(p *page, holds []sweeper.Hold) {
+	if len(holds) == 0 {
+		return
+	}
+	table(p, holds, "SUBJECT|HOLD|SCOPE|BASIS|AUTHORITY|STATE", func(h *sweeper.Hold) []string {
+		state := "stands"
+		switch {
+		case h.ReleasedAt != 0:
+			state = "ended " + when(h.ReleasedAt)
+		case h.ReviewDue:
+			state = "REVIEW DUE since " + when(h.ReviewAt)
+		case h.ReviewAt != 0:
+			state = "review on " + when(h.ReviewAt)
+		}
+		return []string{h.Subject, h.Hold, orElse(h.Purpose, "everything"), h.Basis, h.Authority, state}
+	})
+}

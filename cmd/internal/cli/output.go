@@ -1,0 +1,179 @@
+package cli
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"golang.org/x/term"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+// show prints a result: the value as JSON, or else what words writes for people.
+func (c *invocation) show(value any, words func(*page)) error {
+	if c.json {
+		return c.printJSON(value)
+	}
+	c.printed = true
+	out := bufio.NewWriter(c.stdout)
+	p := &page{w: tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)}
+	words(p)
+	if err := p.w.Flush(); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+func (c *invocation) printJSON(value any) error {
+	c.printed = true
+	encoder := json.NewEncoder(c.stdout)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+// page is text for people. Rows that follow each other are aligned as a table.
+type page struct {
+	w       *tabwriter.Writer
+	written bool
+}
+
+// plain keeps what others wrote from steering the terminal.
+func plain(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+func (p *page) line(format string, args ...any) {
+	p.written = true
+	fmt.Fprintln(p.w, plain(fmt.Sprintf(format, args...)))
+}
+
+// section is a line after a gap.
+func (p *page) section(format string, args ...any) {
+	if p.written {
+		fmt.Fprintln(p.w)
+	}
+	p.line(format, args...)
+}
+
+func (p *page) row(cells ...string) {
+	p.written = true
+	for i := range cells {
+		cells[i] = plain(cells[i])
+	}
+	fmt.Fprintln(p.w, "  "+strings.TrimRight(strings.Join(cells, "\t"), "\t"))
+}
+
+// next names the next step.
+func (p *page) next(format string, args ...any) { p.section("Next: "+format, args...) }
+
+// shownRows bounds a table in text. JSON has every row.
+const shownRows = 50
+
+// table writes the first rows of a list under their headings.
+func table[T any](p *page, list []T, headings string, cells func(*T) []string) {
+	if headings != "" {
+		p.row(strings.Split(headings, "|")...)
+	}
+	for i := range list[:min(len(list), shownRows)] {
+		p.row(cells(&list[i])...)
+	}
+	if more := len(list) - shownRows; more > 0 {
+		p.line("  and %d more; --json lists them all", more)
+	}
+}
+
+// count is a number with its noun, such as "1 case" or "2 cases".
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
+
+// counts words a tally, such as "photos 2, voices 1".
+func counts(tally map[string]int) string {
+	var words []string
+	for _, name := range slices.Sorted(maps.Keys(tally)) {
+		words = append(words, name+" "+strconv.Itoa(tally[name]))
+	}
+	return strings.Join(words, ", ")
+}
+
+// when is a time to the second, or a dash for none.
+func when(t lifecycle.Time) string {
+	if t == 0 {
+		return "-"
+	}
+	return t.Std().Format(time.RFC3339)
+}
+
+func orElse(text *string, fallback string) string {
+	if text == nil {
+		return fallback
+	}
+	return *text
+}
+
+// quote makes a text one word for the shell, for a command that is suggested.
+func quote(text string) string {
+	if lifecycle.CheckCode(text) == nil && !strings.HasPrefix(text, "-") {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// progress is one line on a terminal that shows how far long work has come.
+type progress struct {
+	w     io.Writer // nil off a terminal
+	mu    sync.Mutex
+	last  time.Time
+	shown bool
+}
+
+func (c *invocation) progress() *progress {
+	p := &progress{last: time.Now()}
+	if isTerminal(c.stderr) {
+		p.w = c.stderr
+	}
+	return p
+}
+
+func (p *progress) set(format string, args ...any) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.w != nil && time.Since(p.last) > 200*time.Millisecond {
+		p.last, p.shown = time.Now(), true
+		fmt.Fprintf(p.w, "\r\x1b[K"+format, args...)
+	}
+}
+
+func (p *progress) clear() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.shown {
+		p.shown = false
+		fmt.Fprint(p.w, "\r\x1b[K")
+	}
+}

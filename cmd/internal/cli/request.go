@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+func (c *invocation) request() *cobra.Command {
+	return parent("request", "Keep the log of access, portability and erasure requests", c.requestOpen(), c.requestRespond(), c.requestCancel(), c.requestList())
+}
+
+// changeRequest is a command that takes one argument and answers with a request.
+func (c *invocation) changeRequest(use, short string, change func(context.Context, *app.App, string) (*sweeper.Request, error)) *cobra.Command {
+	return &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1), RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
+		r, err := change(ctx, a, args[0])
+		if err != nil {
+			return err
+		}
+		return c.show(r, func(p *page) {
+			p.line("Request %s (%s of %s) is %s.", r.ID, r.Kind, r.Subject, requestState(r))
+			switch {
+			case r.Status != lifecycle.RequestPending || r.FollowsCase:
+			case r.Kind == lifecycle.ErasureRequest:
+				p.next("report a soft_deleted or erasure_requested event; the request alone erases nothing")
+			default:
+				p.next("sweeperd export %s, then sweeperd request respond %s", quote(r.Subject), r.ID)
+			}
+		})
+	})}
+}
+
+func (c *invocation) requestOpen() *cobra.Command {
+	var r sweeper.NewRequest
+	var at, meta string
+	command := c.changeRequest("open SUBJECT --kind KIND", "Log a request and start its 30 days", func(ctx context.Context, a *app.App, subject string) (_ *sweeper.Request, err error) {
+		if r.RequestedAt, err = parseTime("at", at, a.Config.Policy.Zone); err != nil {
+			return nil, err
+		}
+		r.Subject, r.Meta = subject, []byte(meta)
+		return a.Engine.OpenRequest(ctx, caller(), r)
+	})
+	flags := command.Flags()
+	flags.StringVar(&r.Kind, "kind", "", "one of "+strings.Join(lifecycle.RequestKinds(), ", "))
+	flags.StringVar(&at, "at", "", "the `TIME` at which it came in (default now)")
+	flags.StringVar(&r.RequestedByKind, "requested-by-kind", "", "what kind of party asked, such as self")
+	flags.StringVar(&r.RequestedByID, "requested-by-id", "", "that party's id")
+	flags.StringVar(&r.VerificationMethod, "verification-method", "", "how their identity was checked")
+	flags.StringVar(&meta, "meta", "", "a `JSON` object to keep with it")
+	required(command, "kind")
+	choices(command, "kind", lifecycle.RequestKinds()...)
+	return command
+}
+
+func (c *invocation) requestRespond() *cobra.Command {
+	var ref string
+	command := c.changeRequest("respond REQUEST", "Mark a request as answered, for good", func(ctx context.Context, a *app.App, id string) (*sweeper.Request, error) {
+		return a.Engine.RespondToRequest(ctx, caller(), id, ref)
+	})
+	command.Flags().StringVar(&ref, "response-ref", "", "where the answer is kept")
+	return command
+}
+
+func (c *invocation) requestCancel() *cobra.Command {
+	return c.changeRequest("cancel REQUEST", "Close a request without an answer, for good", func(ctx context.Context, a *app.App, id string) (*sweeper.Request, error) {
+		return a.Engine.CancelRequest(ctx, caller(), id)
+	})
+}
+
+func (c *invocation) requestList() *cobra.Command {
+	var filter sweeper.RequestFilter
+	command := &cobra.Command{
+		Use:   "list",
+		Short: "List requests, the most urgent first",
+		Args:  cobra.NoArgs,
+		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
+			requests, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Request, string, error) {
+				return a.Engine.Requests(ctx, filter, page)
+			})
+			if err != nil {
+				return err
+			}
+			return c.show(struct {
+				Requests []sweeper.Request `json:"requests"`
+			}{requests}, func(p *page) {
+				if p.line("%s.", count(len(requests), "request")); len(requests) > 0 {
+					requestsTable(p, requests)
+				}
+			})
+		}),
+	}
+	command.Flags().StringVar(&filter.Subject, "subject", "", "only this subject's")
+	command.Flags().StringVar(&filter.Kind, "kind", "", "only this kind")
+	command.Flags().StringVar(&filter.Status, "status", "", "pending, responded or cancelled")
+	choices(command, "kind", lifecycle.RequestKinds()...)
+	return command
+}
+
+func requestsTable(p *page, requests []sweeper.Request) {
+	table(p, requests, "REQUEST|SUBJECT|KIND|REQUESTED|STATE", func(r *sweeper.Request) []string {
+		return []string{r.ID, r.Subject, r.Kind, when(r.RequestedAt), requestState(r)}
+	})
+}
+
+func requestState(r *sweeper.Request) string {
+	switch {
+	case r.Status != lifecycle.RequestPending:
+		return r.Status + " since " + when(r.RespondedAt)
+	case r.FollowsCase:
+		return "pending until its case completes"
+	case r.Overdue:
+		return "pending, OVERDUE since " + when(r.DueAt)
+	}
+	return "pending, due by " + when(r.DueAt)
+}

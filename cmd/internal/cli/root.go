@@ -1,0 +1,141 @@
+// Package cli is the command line, with one file for each command. Commands word what the engine
+// answers, and decide nothing.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"os/user"
+	"slices"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
+)
+
+// invocation is one call of the program.
+type invocation struct {
+	stdout, stderr io.Writer
+	config         string
+	json           bool
+	// started is set once the arguments have been accepted, and printed once there is a result on stdout.
+	started, printed bool
+}
+
+// Main runs a command line and returns the exit code. The first SIGINT or SIGTERM asks for a clean stop.
+func Main(args []string, stdout, stderr io.Writer) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	return execute(ctx, args, stdout, stderr)
+}
+
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	c := &invocation{stdout: stdout, stderr: stderr}
+	root := c.root()
+	root.SetArgs(append([]string{}, args...))
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	if err != nil && !c.started {
+		c.json = c.json || slices.Contains(args, "--json")
+		err = usagef("%w\nSee: %s --help", err, command.CommandPath())
+	}
+	return c.finish(err)
+}
+
+func (c *invocation) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sweeperd",
+		Short: "Erase personal data on time, everywhere it was put, and prove it",
+		Long: `Erase personal data on time, everywhere it was put, and prove it.
+
+Start with: sweeperd demo
+
+Exit codes: 0 done; 1 some work or a verification failed; 2 bad usage, configuration
+or input, and nothing changed; 3 a safeguard stopped the whole run.`,
+		Version:       app.Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			err := cmp.Or(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
+			c.started = err == nil
+			return err
+		},
+	}
+	root.PersistentFlags().StringVarP(&c.config, "config", "c", cmp.Or(os.Getenv("SWEEPERD_CONFIG"), "sweeperd.yaml"), "the configuration file, also set by SWEEPERD_CONFIG")
+	root.PersistentFlags().BoolVar(&c.json, "json", false, "print one JSON object")
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Set up:", []*cobra.Command{c.demo(), c.init(), c.check(), c.importFiles()}},
+		{"Erase:", []*cobra.Command{c.plan(), c.run(), c.approve(), c.confirm()}},
+		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.chain()}},
+		{"Look:", []*cobra.Command{c.status(), c.cases(), c.subject(), c.orphans(), c.request(), c.export()}},
+		{"Prove:", c.proofCommands()},
+		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, command := range group.commands {
+			command.GroupID = group.title
+			root.AddCommand(command)
+		}
+	}
+	return root
+}
+
+// parent is a command that only has subcommands.
+func parent(use, short string, commands ...*cobra.Command) *cobra.Command {
+	command := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(command *cobra.Command, _ []string) error {
+		return usagef("%s needs a subcommand\n%s", command.CommandPath(), command.UsageString())
+	}}
+	command.AddCommand(commands...)
+	return command
+}
+
+// required marks flags that the command has.
+func required(command *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		cobra.CheckErr(command.MarkFlagRequired(flag))
+	}
+}
+
+// choices lets the shell complete a flag that the command has.
+func choices(command *cobra.Command, flag string, values ...string) {
+	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// appOptions keeps the log off a terminal, where a command's own output says the same.
+func (c *invocation) appOptions() app.Options {
+	options := app.Options{ConfigPath: c.config, Quiet: true}
+	if !isTerminal(c.stderr) {
+		options.Log = c.stderr
+	}
+	return options
+}
+
+// withApp runs a command on the open ledger.
+func (c *invocation) withApp(do func(ctx context.Context, a *app.App, args []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		a, err := app.Open(command.Context(), c.appOptions())
+		if err != nil {
+			return err
+		}
+		return cmp.Or(do(command.Context(), a, args), a.Close())
+	}
+}
+
+// caller is the system's user behind the command.
+func caller() sweeper.Caller {
+	name := os.Getenv("SUDO_USER")
+	if current, err := user.Current(); name == "" && err == nil {
+		name = current.Username
+	}
+	return sweeper.Caller{Name: "user:" + cmp.Or(name, "unknown")}
+}

@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"sweeperd/alerts"
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+func (c *invocation) run() *cobra.Command {
+	var flags sweepFlags
+	var dryRun bool
+	var metricsFile string
+	command := &cobra.Command{
+		Use:   "run [JOB...]",
+		Short: "Flag what has expired and erase what is due",
+		Long: `Run jobs now, in the order given; by default retention, cleanup and finalize.
+
+  retention  opens a case for each expired consent; it erases nothing
+  cleanup    erases the due cases of every trigger but soft_delete
+  finalize   erases the due soft deletes
+  recheck    looks for erased data that came back, counts orphans and seals the audit log
+
+Deletions that failed before are tried again at once.`,
+		RunE: c.withApp(func(ctx context.Context, a *app.App, jobs []string) error {
+			switch {
+			case dryRun:
+				return c.dryRun(ctx, a, jobs, &flags)
+			case flags.asOf != "":
+				return usagef("--as-of: only a dry run accepts another time; add --dry-run")
+			}
+			err := c.realRun(ctx, a, flags.options(jobs))
+			if metricsFile == "" || is[*sweeper.InputError](err) {
+				return err
+			}
+			ctx = context.WithoutCancel(ctx)
+			return cmp.Or(a.Engine.Probe(ctx), alerts.WriteFile(ctx, a.Engine, app.Version(), metricsFile), err)
+		}),
+	}
+	flags.register(command)
+	command.Flags().BoolVar(&dryRun, "dry-run", false, "the same as sweeperd plan")
+	command.Flags().StringVar(&metricsFile, "metrics-file", "", "afterwards, write the metrics to `FILE` for node_exporter's textfile collector")
+	return command
+}
+
+func (c *invocation) realRun(ctx context.Context, a *app.App, options sweeper.RunOptions) error {
+	if err := a.Config.CheckRunSecrets(); err != nil {
+		return err
+	}
+	progress := c.progress()
+	options.Progress = func(done, total int) { progress.set("Erasing: %d of %d subjects", done, total) }
+	report, err := a.Engine.Run(ctx, caller(), options)
+	progress.clear()
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(c.show(report, func(p *page) { runWords(p, report) }), a.Engine.Notify(ctx)); err != nil {
+		return err
+	}
+	switch {
+	case report.Stopped != "":
+		return exitStopped
+	case len(report.Errors) > 0:
+		return exitFailed
+	}
+	return nil
+}
+
+func runWords(p *page, r *sweeper.RunReport) {
+	p.line("Cases: %d flagged, %d completed, %d failed.", r.Flagged, r.Completed, r.Failed)
+	if r.Cancelled > 0 {
+		p.line("Cancelled %s, no longer expired.", count(r.Cancelled, "case"))
+	}
+	if len(r.Skipped) > 0 {
+		p.line("Due but left alone: %s.", counts(r.Skipped))
+	}
+	orphans := 0
+	for _, n := range r.Orphans {
+		orphans += n
+	}
+	if slices.Contains(r.Jobs, sweeper.Recheck) && r.Orphans != nil {
+		p.line("Data came back in %s. Found %s.", count(r.Reappeared, "case"), count(orphans, "orphan"))
+	}
+	if len(r.Errors) > 0 {
+		p.section("Failed:")
+		table(p, r.Errors, "CASE|SUBJECT|REASON|DETAIL", func(f *sweeper.Failure) []string {
+			return []string{cmp.Or(f.Case, "-"), cmp.Or(f.Subject, "-"), f.Reason, f.Detail}
+		})
+	}
+	switch {
+	case r.Stopped != "":
+		p.section("Stopped (%s): %s", r.Stopped, r.Advice)
+	case len(r.Errors) > 0 && r.Errors[0].Reason == lifecycle.ReasonChainBroken:
+		p.next("sweeperd verify %s", quote(r.Errors[0].Subject))
+	case len(r.Errors) > 0:
+		p.next("correct the cause and run this again; only what failed is repeated")
+	case r.Reappeared > r.Completed:
+		p.next("sweeperd run cleanup")
+	case r.Skipped[lifecycle.ReasonNeedsApproval] > 0:
+		p.next("sweeperd cases --status pending, then sweeperd approve CASE --as NAME")
+	case orphans > 0:
+		p.next("sweeperd orphans")
+	default:
+		p.next("sweeperd status")
+	}
+}

@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+type statusResult struct {
+	*sweeper.Status
+	// Waiting counts the open cases with nothing in their way but time, and Blocked the others, by reason.
+	Waiting int            `json:"waiting"`
+	Blocked map[string]int `json:"blocked"`
+}
+
+func (c *invocation) status() *cobra.Command {
+	return &cobra.Command{
+		Use:   "status",
+		Short: "Show what is overdue, at risk, waiting or failing, and when jobs run",
+		Args:  cobra.NoArgs,
+		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) (err error) {
+			var result statusResult
+			if result.Status, err = a.Engine.Status(ctx); err != nil {
+				return err
+			}
+			if result.Blocked, err = a.Engine.Blocked(ctx); err != nil {
+				return err
+			}
+			result.Waiting = result.Blocked[""]
+			delete(result.Blocked, "")
+			return c.show(result, result.words)
+		}),
+	}
+}
+
+func (s *statusResult) words(p *page) {
+	if s.Pause != nil {
+		pauseWords(p, s.Pause)
+	}
+	if s.OverCap {
+		p.line("OVER THE CAP: the last run erased nothing, since too many cases were due.")
+	}
+	p.line("%s, %s: %d overdue, %d at risk.", count(s.Subjects, "subject"), count(s.Open, "open case"), s.Overdue, s.AtRisk)
+	if s.Waiting > 0 {
+		p.line("Waiting for their day or the next run: %d.", s.Waiting)
+	}
+	if len(s.Blocked) > 0 {
+		p.line("Blocked: %s.", counts(s.Blocked))
+	}
+	for _, r := range s.Requests {
+		if r.Pending > 0 {
+			p.line("%s: %d pending, %d overdue, %d at risk.", r.Kind, r.Pending, r.Overdue, r.AtRisk)
+		}
+	}
+	if s.Holds > 0 {
+		p.line("%s, %d due for review.", count(s.Holds, "hold"), s.HoldsReviewDue)
+	}
+	if s.ChainsBroken > 0 {
+		p.line("BROKEN: the audit chain of %s.", count(s.ChainsBroken, "subject"))
+	}
+	if s.NotificationsPending > 0 {
+		p.line("%s not yet delivered.", count(s.NotificationsPending, "notification"))
+	}
+	s.tables(p)
+	if step := s.nextStep(); step != "" {
+		p.next("%s", step)
+	}
+}
+
+func (s *statusResult) tables(p *page) {
+	p.line("")
+	table(p, s.Processors, "PROCESSOR|ITEMS|FAILING|ORPHANS|LAST SEEN", func(processor *sweeper.ProcessorStatus) []string {
+		state := "up"
+		if !processor.Up {
+			state = "DOWN: " + processor.Problem
+		}
+		return []string{processor.Name, fmt.Sprint(processor.Items), fmt.Sprint(processor.TasksFailing), fmt.Sprint(processor.Orphans), state}
+	})
+	if len(s.Sources) > 0 {
+		p.line("")
+		table(p, s.Sources, "SOURCE|LAST READ|REFUSED ROWS|STATE", func(source *sweeper.SourceStatus) []string {
+			state := "fresh"
+			if source.Stale {
+				state = "STALE " + source.Problem
+			}
+			return []string{source.Name, when(source.ReadAt), fmt.Sprint(source.RefusedRows), state}
+		})
+	}
+	p.line("")
+	table(p, s.Jobs, "JOB|LAST SUCCESS|NEXT, IF THE DAEMON RUNS", func(job *sweeper.JobStatus) []string {
+		if job.Next == 0 {
+			return []string{string(job.Job), when(job.LastSuccess), "off"}
+		}
+		return []string{string(job.Job), when(job.LastSuccess), when(job.Next)}
+	})
+}
+
+func (s *statusResult) nextStep() string {
+	switch {
+	case s.Paused:
+		return "sweeperd plan, then sweeperd resume"
+	case s.OverCap:
+		return "sweeperd plan"
+	case s.ChainsBroken > 0:
+		return "sweeperd verify"
+	case s.Overdue > 0:
+		return "sweeperd cases --overdue"
+	case s.AtRisk > 0:
+		return "sweeperd cases --at-risk"
+	case s.Blocked[lifecycle.ReasonNeedsApproval] > 0:
+		return "sweeperd cases --status pending, then sweeperd approve CASE --as NAME"
+	case s.Blocked[lifecycle.ReasonFailing]+s.Blocked[lifecycle.ReasonManual] > 0:
+		return "sweeperd cases --status in_progress"
+	case s.Subjects == 0:
+		return "sweeperd import FILE"
+	}
+	return ""
+}
