@@ -3,6 +3,7 @@ package sweeper
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -20,6 +21,8 @@ type OrderResult struct {
 	// Manifest and ChainRoot are the subject's afterwards.
 	Manifest  Manifest
 	ChainRoot string
+	// LastRow is the HMAC of the last audit row that the order wrote. Others may have written since.
+	LastRow string
 }
 
 // EraseNow erases a subject, or one of its purposes, with no wait, on the word of two people.
@@ -70,7 +73,41 @@ func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order 
 		}
 		result.Errors = r.report.Errors
 	}
-	return result, e.awaitOrder(ctx, subject, caseID, order.Purpose, result)
+	if err := e.awaitOrder(ctx, subject, caseID, order.Purpose, result); err != nil {
+		return nil, err
+	}
+	result.LastRow, err = e.lastRowOf(ctx, subject, r.by.run)
+	return result, err
+}
+
+// lastRowOf finds the HMAC of the newest of a subject's rows that a run wrote.
+func (e *Engine) lastRowOf(ctx context.Context, subject, run string) (string, error) {
+	trail, err := e.Trail(ctx, subject)
+	if err != nil {
+		return "", err
+	}
+	for _, link := range slices.Backward(trail.AuditLog) {
+		if row, err := link.Row(); err == nil && row.Meta.BatchID == run {
+			return link.HMAC, nil
+		}
+	}
+	return "", fmt.Errorf("the trail of %q has lost the rows of %s", subject, run)
+}
+
+// orderedCase finds the case of an order or, with no id, the one that had erased the data before.
+// A later case for one late item would hide what that one retained.
+func orderedCase(s *lifecycle.Subject, id, purpose string) (found *lifecycle.Case) {
+	if id != "" {
+		return s.Case(id)
+	}
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		partial := c.Cause == lifecycle.CauseLateItem || c.Cause == lifecycle.CauseReappeared
+		if c.Status == lifecycle.StatusComplete && (c.Full || c.Purpose == purpose) && (found == nil || !partial) {
+			found = c
+		}
+	}
+	return found
 }
 
 func (e *Engine) checkOrder(order lifecycle.Order) error {
@@ -114,11 +151,11 @@ func (e *Engine) awaitOrder(ctx context.Context, subject, caseID, purpose string
 			if err != nil {
 				return false, err
 			}
-			for i := range s.Cases {
-				if c := &s.Cases[i]; c.ID == caseID || caseID == "" && c.Status == lifecycle.StatusComplete && (c.Full || c.Purpose == purpose) {
-					result.Case = new(e.viewCase(s, c, when))
-				}
+			ordered := orderedCase(s, caseID, purpose)
+			if ordered == nil {
+				return false, fmt.Errorf("the ledger has lost the case that erased %q", subject)
 			}
+			result.Case = new(e.viewCase(s, ordered, when))
 			result.ChainRoot = s.ChainRoot
 			if result.Manifest, err = e.manifest(tx, s); err != nil {
 				return false, err

@@ -1,10 +1,14 @@
-// Package api serves sweeperd over HTTP. It reaches the ledger only through the engine.
+// Package api serves sweeperd over HTTP, and describes its routes at /openapi.json. It reaches the
+// ledger only through the engine.
 package api
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"net/http"
+
+	"github.com/danielgtaylor/huma/v2"
 
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/auth"
@@ -26,11 +30,34 @@ type Options struct {
 	Lifetime context.Context
 }
 
+type server struct {
+	Options
+	mux  *http.ServeMux
+	huma huma.API
+}
+
 // New returns the handler of every route.
 func New(options Options) http.Handler {
-	mux := http.NewServeMux()
-	if options.Metrics != nil {
-		mux.Handle("GET /metrics", options.Metrics)
+	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
+	if options.Lifetime == nil {
+		options.Lifetime = context.Background()
 	}
-	return mux
+	s := &server{Options: options, mux: http.NewServeMux()}
+	s.huma = huma.NewAPI(newConfig(options.Version), s)
+	s.addHealth()
+	s.addEvents()
+	s.addSubjects()
+	s.addCases()
+	s.addRuns()
+	s.addRequests()
+	s.addHolds()
+	s.addEraseNow()
+	s.addSweeps()
+	s.addDocument()
+	if s.Console != nil && len(s.Tokens) > 0 {
+		s.mux.Handle("/{$}", s.Console)
+		s.mux.Handle("/console/", s.Console)
+	}
+	s.mux.HandleFunc("/", s.noRoute)
+	return s.mux
 }

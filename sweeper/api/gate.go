@@ -1,0 +1,165 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"sweeperd/sweeper/auth"
+)
+
+// ServeHTTP and Handle make the server huma's adapter.
+func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.mux.ServeHTTP(w, r) }
+
+// Handle is the one way by which an operation reaches the router, so each passes the same checks.
+func (s *server) Handle(op *huma.Operation, next func(huma.Context)) {
+	rt := op.Metadata[routeKey].(*route)
+	s.mux.HandleFunc(rt.pattern, func(w http.ResponseWriter, r *http.Request) {
+		setCommonHeaders(w)
+		token, refusal := s.admit(rt, op, w, r)
+		if refusal != nil {
+			refusal.write(w)
+			return
+		}
+		c := &call{plainContext: humago.NewContext(op, r, w), ctx: r.Context()}
+		if rt.writes || op.Method != http.MethodGet {
+			c.ctx = withCaller(w, r, token)
+		}
+		if rt.slow {
+			c.untimed = http.NewResponseController(w)
+			_ = c.untimed.SetWriteDeadline(time.Time{}) // fails only where there is no deadline
+		}
+		next(c)
+	})
+}
+
+func setCommonHeaders(w http.ResponseWriter) {
+	// A cached 200 of the guard would outlive a withdrawal.
+	w.Header()["Cache-Control"] = []string{"no-store"}
+	w.Header()["X-Content-Type-Options"] = []string{"nosniff"}
+}
+
+func (s *server) admit(rt *route, op *huma.Operation, w http.ResponseWriter, r *http.Request) (token auth.Token, refusal *problem) {
+	if !rt.open {
+		if token, refusal = s.authenticate(w, r); refusal != nil {
+			return token, refusal
+		}
+		if !rt.admits(token.Role) {
+			return token, forbidden("this route needs a token with the role %s", strings.Join(rt.roleNames(), " or "))
+		}
+	}
+	if rt.writes && r.Method == http.MethodHead {
+		return token, wrongMethod(w, []string{op.Method})
+	}
+	if refusal = checkQuery(r.URL.RawQuery); refusal != nil {
+		return token, refusal
+	}
+	return token, checkBody(op, w, r)
+}
+
+func (s *server) authenticate(w http.ResponseWriter, r *http.Request) (auth.Token, *problem) {
+	scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if token, found := s.Tokens.Find(strings.TrimSpace(secret)); found && strings.EqualFold(scheme, "Bearer") {
+		return token, nil
+	}
+	w.Header().Set("WWW-Authenticate", `Bearer realm="sweeperd"`)
+	if len(s.Tokens) == 0 {
+		return auth.Token{}, newProblem(http.StatusUnauthorized, "unauthorized", "no tokens are configured; add one under tokens")
+	}
+	return auth.Token{}, newProblem(http.StatusUnauthorized, "unauthorized", "the token is missing or wrong; send Authorization: Bearer TOKEN")
+}
+
+// checkQuery refuses what would be read as if it had not been sent: ?dry_run= must not mean a real run.
+func checkQuery(raw string) *problem {
+	if raw == "" {
+		return nil
+	}
+	query, err := url.ParseQuery(raw)
+	if err != nil {
+		return badInput("the query cannot be read: %v", err)
+	}
+	for name, values := range query {
+		if len(values) > 1 {
+			return badInput("query.%.64s: is given twice; keep one", name)
+		}
+		if values[0] == "" && name != "after" {
+			return badInput("query.%.64s: has no value; give one or leave it out", name)
+		}
+	}
+	return nil
+}
+
+// checkBody refuses a body that is too long, or that the route would ignore, as {"dry_run": true}.
+func checkBody(op *huma.Operation, w http.ResponseWriter, r *http.Request) *problem {
+	if r.ContentLength > op.MaxBodyBytes {
+		return newProblem(http.StatusRequestEntityTooLarge, "too_large", "the body has %d bytes; the limit is %d", r.ContentLength, op.MaxBodyBytes)
+	}
+	if op.RequestBody != nil || r.ContentLength == 0 {
+		return nil
+	}
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTimeout))
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, 64))
+	if text := string(bytes.Join(bytes.Fields(body), nil)); err != nil || text != "" && text != "{}" {
+		return badInput("this route takes no body; its options go in the query")
+	}
+	return nil
+}
+
+// noRoute tells only a known caller which paths and methods there are.
+func (s *server) noRoute(w http.ResponseWriter, r *http.Request) {
+	setCommonHeaders(w)
+	if _, refusal := s.authenticate(w, r); refusal != nil {
+		refusal.write(w)
+		return
+	}
+	var allowed []string
+	for _, method := range []string{http.MethodGet, http.MethodPost} {
+		if _, pattern := s.mux.Handler(&http.Request{Method: method, URL: r.URL}); pattern != "/" {
+			allowed = append(allowed, method)
+		}
+	}
+	if allowed != nil {
+		wrongMethod(w, allowed).write(w)
+		return
+	}
+	newProblem(http.StatusNotFound, "no_route", "there is no such route; /openapi.json lists them").write(w)
+}
+
+func wrongMethod(w http.ResponseWriter, allowed []string) *problem {
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	return newProblem(http.StatusMethodNotAllowed, "method_not_allowed", "this route takes %s", strings.Join(allowed, " or "))
+}
+
+// plainContext has another name than its method Context, so that it can be embedded.
+type plainContext = huma.Context
+
+// call is one admitted request, as huma sees it.
+type call struct {
+	plainContext
+	ctx     context.Context
+	untimed *http.ResponseController // set while the write timeout is lifted
+}
+
+func (c *call) Context() context.Context { return c.ctx }
+
+// Header makes every body JSON, whatever its label: curl -d calls it a form.
+func (c *call) Header(name string) string {
+	if name == "Content-Type" || name == "Accept" {
+		return ""
+	}
+	return c.plainContext.Header(name)
+}
+
+func (c *call) SetStatus(status int) {
+	if c.untimed != nil {
+		_ = c.untimed.SetWriteDeadline(time.Now().Add(time.Minute)) // for the answer alone
+	}
+	c.plainContext.SetStatus(ownStatus(status))
+}
