@@ -70,6 +70,8 @@ type Caller struct {
 const (
 	settingKeyID       = "key_id"
 	settingFingerprint = "key_fingerprint"
+	settingSigningKey  = "signing_key" // the public half
+	settingDigestKey   = "digest_key_fingerprint"
 	settingPause       = "pause"
 )
 
@@ -98,7 +100,9 @@ func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 				return err
 			}
 			e.keys, created = keys, Created{Ledger: true, Keys: true}
-			_, err = e.useNewKey(tx)
+			if _, err = e.useNewKey(tx); err == nil {
+				_, err = e.useNewSigningKey(tx)
+			}
 			return err
 		})
 		if err != nil {
@@ -127,36 +131,6 @@ func open(ctx context.Context, options Options, create bool, keys func(*Engine, 
 		return nil, &SetupError{errors.Join(err, ledger.Close())}
 	}
 	return e, nil
-}
-
-// useNewKey makes a key and lets it sign the rows that follow.
-func (e *Engine) useNewKey(tx *store.Tx) (id string, err error) {
-	if id, err = e.keys.NewKey(e.options.Now()); err != nil {
-		return "", err
-	}
-	fingerprint, err := e.keys.Fingerprint(id)
-	if err != nil {
-		return "", err
-	}
-	return id, errors.Join(tx.Set(settingKeyID, id), tx.Set(settingFingerprint, fingerprint))
-}
-
-func (e *Engine) openKeys(ctx context.Context) error {
-	return e.store.Read(ctx, func(tx *store.Tx) error {
-		id, idErr := tx.Setting(settingKeyID)
-		want, err := tx.Setting(settingFingerprint)
-		if err = errors.Join(idErr, err); err != nil || id == "" {
-			return cmp.Or(err, store.ErrNoLedger)
-		}
-		if e.keys, err = audit.OpenKeyring(e.options.Keys); err != nil {
-			return err
-		}
-		got, err := e.keys.Fingerprint(id)
-		if err == nil && got != want {
-			err = fmt.Errorf("the audit keys in %s are not this ledger's; restore its own, or correct audit_keys", e.options.Keys)
-		}
-		return err
-	})
 }
 
 func (e *Engine) refuseDroppedProcessors(ctx context.Context) error {

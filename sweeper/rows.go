@@ -64,7 +64,7 @@ func (c *change) row(s *lifecycle.Subject, entry *lifecycle.Entry, by origin) au
 func describeCase(meta *audit.Meta, c *lifecycle.Case) {
 	meta.Case, meta.Trigger, meta.Scope, meta.CaseStatus = c.ID, c.Trigger, cmp.Or(c.Scope(), "full"), string(c.Status)
 	meta.StartedAt, meta.EraseAfter, meta.DeadlineAt = stamp(c.StartedAt), stamp(c.EraseAfter), stamp(c.DeadlineAt)
-	meta.ApprovalsNeeded, meta.BackupWindowExpiresAt = c.ApprovalsNeeded, stamp(c.WindowEndsAt)
+	meta.ApprovalsNeeded, meta.ClosedAt, meta.BackupWindowExpiresAt = c.ApprovalsNeeded, stamp(c.ClosedAt), stamp(c.WindowEndsAt)
 }
 
 func describeHold(meta *audit.Meta, h *lifecycle.Hold) {

@@ -68,7 +68,7 @@ func (c *Chain) Add(link Link) bool {
 	c.length++
 	prev := c.root
 	if link.Kind() == KindAccepted && c.accepts(link) {
-		if named := link.code(`"prev_chain_hash":"`); named != prev {
+		if named := link.prev(); named != prev {
 			c.fail(&Break{Row: c.length, Reason: "follows a row that is missing"})
 			prev = named
 		}
@@ -88,7 +88,7 @@ func (c *Chain) Add(link Link) bool {
 // accepts reports whether the row accepts the rows before it exactly as they are now, or as they
 // were while a key that has since come back was missing.
 func (c *Chain) accepts(link Link) bool {
-	prev := link.code(`"prev_chain_hash":"`)
+	prev := link.prev()
 	return c.judge(link, prev) == nil && (link.code(`"accepted_digest":"`) == c.Digest() || c.first == nil && prev == c.root)
 }
 
@@ -102,7 +102,7 @@ func (c *Chain) judge(link Link, prev string) *Break {
 	case err != nil:
 		return &Break{Row: c.length, Reason: "cannot be checked: " + err.Error(), MissingKey: id}
 	case key.hex(prev, link.Body) != link.HMAC:
-		if named := link.code(`"prev_chain_hash":"`); key.hex(named, link.Body) == link.HMAC {
+		if named := link.prev(); key.hex(named, link.Body) == link.HMAC {
 			return &Break{Row: c.length, Reason: "does not follow the row before it: a row was removed, inserted or moved"}
 		}
 		return &Break{Row: c.length, Reason: "has been changed"}
@@ -149,4 +149,10 @@ func (c *Chain) End(length int, root string) (first, standing *Break) {
 		return cmp.Or(c.first, end), cmp.Or(c.standing, end)
 	}
 	return c.first, c.standing
+}
+
+// Authentic reports whether a row's HMAC is right, whatever the row's place.
+func (k *Keyring) Authentic(link Link) bool {
+	key, err := k.key(link.code(`"key_id":"`))
+	return err == nil && key.hex(link.prev(), link.Body) == link.HMAC
 }

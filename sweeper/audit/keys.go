@@ -81,24 +81,32 @@ func CreateKeyring(dir string) (*Keyring, error) {
 
 // NewKey makes a key for rows and returns its id.
 func (k *Keyring) NewKey(now time.Time) (string, error) {
-	id := "k" + now.UTC().Format("20060102") + "-" + strings.ToLower(rand.Text()[:6])
+	id := "k" + newKeyName(now)
 	return id, writeKey(k.dir, id)
 }
 
-// writeKey links a finished file into place, so that a crash leaves no half key and no key is replaced.
+func newKeyName(now time.Time) string {
+	return now.UTC().Format("20060102") + "-" + strings.ToLower(rand.Text()[:6])
+}
+
 func writeKey(dir, id string) error {
-	path := filepath.Join(dir, id+".key")
+	secret := make([]byte, sha256.Size)
+	rand.Read(secret)
+	return writeOnce(dir, id+".key", hex.EncodeToString(secret))
+}
+
+// writeOnce links a finished file into place, so that a crash leaves no half key and no key is replaced.
+func writeOnce(dir, name, line string) error {
+	path := filepath.Join(dir, name)
 	if _, err := os.Lstat(path); err == nil {
 		return fs.ErrExist
 	}
-	secret := make([]byte, sha256.Size)
-	rand.Read(secret)
 	file, err := os.CreateTemp(dir, ".new-*")
 	if err != nil {
 		return fmt.Errorf("cannot write an audit key: %w", err)
 	}
 	defer os.Remove(file.Name())
-	_, err = file.WriteString(hex.EncodeToString(secret) + "\n")
+	_, err = file.WriteString(line + "\n")
 	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
 		err = os.Link(file.Name(), path)
 	}
@@ -150,6 +158,14 @@ func (k *Keyring) Fingerprint(id string) (string, error) {
 		return "", err
 	}
 	return k.digest.hex("\x00fingerprint\x00", key.hex("fingerprint")), nil
+}
+
+// DigestFingerprint is Fingerprint for the digest key alone.
+func (k *Keyring) DigestFingerprint() string { return k.digest.hex("\x00fingerprint") }
+
+// IsSecretFile reports whether a file in the directory of keys holds a secret, by its name.
+func IsSecretFile(name string) bool {
+	return strings.HasSuffix(name, ".key") || strings.HasSuffix(name, signerSuffix)
 }
 
 // ItemDigest is the keyed digest of a ref.

@@ -1,5 +1,5 @@
-// Package audit is the format of the audit trail: its rows, each subject's HMAC chain, and the
-// keys. It touches nothing but the directory of keys.
+// Package audit is the format of the audit trail: its rows, each subject's HMAC chain, the Merkle
+// log over all rows with its checkpoints, and the keys. It touches nothing but the directory of keys.
 package audit
 
 import (
@@ -61,6 +61,7 @@ type Meta struct {
 	CascadeSummary        map[string]int `json:"cascade_summary,omitzero"`
 	Case                  string         `json:"case,omitzero"`
 	CaseStatus            string         `json:"case_status,omitzero"`
+	ClosedAt              string         `json:"closed_at,omitzero"`
 	CreatedByID           string         `json:"created_by_id,omitzero"`
 	CreatedByKind         string         `json:"created_by_kind,omitzero"`
 	DeadlineAt            string         `json:"deadline_at,omitzero"`
@@ -162,4 +163,10 @@ func (l Link) code(prefix string) string {
 	_, rest, _ := strings.Cut(l.Body, prefix)
 	value, _, _ := strings.Cut(rest, `"`)
 	return value
+}
+
+// prev is prev_chain_hash. It is read from the end, since a caller's flag in meta may have that name.
+func (l Link) prev() string {
+	const prefix = `"prev_chain_hash":"`
+	return Link{Body: l.Body[max(0, strings.LastIndex(l.Body, prefix)):]}.code(prefix)
 }

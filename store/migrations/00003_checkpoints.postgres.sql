@@ -1,0 +1,14 @@
+-- The signed checkpoints of the Merkle log over audit_rows, in the order of their sealing.
+CREATE TABLE checkpoints (
+    no   BIGINT NOT NULL PRIMARY KEY,
+    note TEXT NOT NULL
+) /*appended*/;
+
+-- The hash of each full block of sealed rows, from 0, so that a proof need not read every row.
+CREATE TABLE log_blocks (
+    no   BIGINT NOT NULL PRIMARY KEY,
+    hash TEXT NOT NULL
+) /*appended*/;
+
+CREATE TRIGGER checkpoints_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON checkpoints
+FOR EACH STATEMENT EXECUTE FUNCTION refuse('a checkpoint cannot be changed or deleted');

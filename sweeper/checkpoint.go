@@ -1,0 +1,153 @@
+package sweeper
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// codeLogBroken refuses to sign anything about a ledger that contradicts its last checkpoint.
+const codeLogBroken = "log_broken"
+
+func refuseBrokenLog(problems ...string) error {
+	return lifecycle.Refuse(codeLogBroken, "%s; run sweeperd verify, then restore the ledger or start a new log with sweeperd checkpoint --restart", strings.Join(problems, "; "))
+}
+
+// Seal reads every audit row and signs a checkpoint over them. It refuses a ledger that has lost
+// rows or contradicts its last checkpoint. With no new row, a checkpoint of the last hour stands.
+func (e *Engine) Seal(ctx context.Context) (*audit.Checkpoint, error) {
+	return e.seal(ctx, func(r *logReview, next *audit.Checkpoint) error {
+		if problems := r.problems(); len(problems) > 0 {
+			return refuseBrokenLog(problems...)
+		}
+		return nil
+	})
+}
+
+// RestartLog gives up a log that Seal refuses, and starts the next over the rows as they are.
+// Every later checkpoint says so and names the operator. Earlier ones go on failing.
+func (e *Engine) RestartLog(ctx context.Context, name string) (*audit.Checkpoint, error) {
+	if err := checked("name", lifecycle.CheckName(name)); err != nil {
+		return nil, err
+	}
+	return e.seal(ctx, func(r *logReview, next *audit.Checkpoint) error {
+		if len(r.problems()) == 0 {
+			return lifecycle.Refuse("log_intact", "the ledger agrees with its last checkpoint, so there is no log to give up")
+		}
+		if r.stray > 0 {
+			return lifecycle.Refuse(codeLogBroken, "%s; no log can hold them, so remove them or restore the ledger", r.problems()[0])
+		}
+		if r.unreadable != nil {
+			next.Log = int(r.stored.No) + 1 // above that of any earlier log
+		}
+		next.Log, next.Missing, next.Restarted = next.Log+1, r.missing, audit.Timestamp(next.SealedAt)+" by "+name
+		return nil
+	})
+}
+
+// seal signs what allow lets through. It starts again if another process has sealed meanwhile,
+// since each checkpoint must have been compared with the one before it.
+func (e *Engine) seal(ctx context.Context, allow func(*logReview, *audit.Checkpoint) error) (*audit.Checkpoint, error) {
+	for {
+		signer, err := read(ctx, e, e.signer)
+		if err != nil {
+			return nil, err
+		}
+		r, err := e.startLogReview(ctx)
+		if err == nil {
+			err = e.finishLogReview(ctx, r)
+		}
+		if err != nil {
+			return nil, err
+		}
+		next := &audit.Checkpoint{Log: 1, Size: r.count, Root: r.tree.Root(), SealedAt: e.Now().Std()}
+		if r.last != nil {
+			next.Log, next.Missing, next.Restarted = r.last.Log, r.last.Missing, r.last.Restarted
+		}
+		if err := allow(r, next); err != nil {
+			return nil, err
+		}
+		if err := signer.Seal(next); err != nil {
+			return nil, &SetupError{err}
+		}
+		if r.stands(next) {
+			return r.last, nil
+		}
+		var added bool
+		err = e.store.Write(ctx, func(tx *store.Tx) (err error) {
+			added, err = tx.AddCheckpoint(store.Checkpoint{No: r.stored.No + 1, Note: next.Note}, r.tree.Blocks)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		if added {
+			return next, nil
+		}
+	}
+}
+
+// stands reports whether the next checkpoint would add nothing to the last.
+func (r *logReview) stands(next *audit.Checkpoint) bool {
+	last := r.last
+	return last != nil && last.Log == next.Log && last.Size == next.Size && last.PublicKey == next.PublicKey &&
+		next.SealedAt.Sub(last.SealedAt).Abs() < time.Hour && slices.Equal(r.sealedBlocks, r.tree.Blocks)
+}
+
+// Inclusion proves that a row is in the log that a checkpoint sealed.
+type Inclusion struct {
+	Checkpoint *audit.Checkpoint
+	Index      int64 // from 0
+	Hashes     []audit.Hash
+}
+
+// include proves a row by the last checkpoint, which takes few reads, or else by a new one.
+func (e *Engine) include(ctx context.Context, seq int64, link audit.Link) (*Inclusion, error) {
+	if inclusion, err := e.includeInLast(ctx, seq, link); inclusion != nil || err != nil {
+		return inclusion, err
+	}
+	if _, err := e.Seal(ctx); err != nil {
+		return nil, err
+	}
+	inclusion, err := e.includeInLast(ctx, seq, link)
+	if inclusion == nil && err == nil {
+		err = refuseBrokenLog("the ledger changed while it was sealed")
+	}
+	return inclusion, err
+}
+
+// includeInLast returns nil if the last checkpoint does not prove the row, or is not by the present key.
+func (e *Engine) includeInLast(ctx context.Context, seq int64, link audit.Link) (*Inclusion, error) {
+	r, err := e.startLogReview(ctx)
+	if err != nil || r.last == nil || seq < 1 || seq > r.last.Size {
+		return nil, err
+	}
+	key, err := read(ctx, e, func(tx *store.Tx) (string, error) { return tx.Setting(settingSigningKey) })
+	if err != nil || key != r.last.PublicKey {
+		return nil, err
+	}
+	leaves := func(after int64) (block []audit.Hash, err error) {
+		err = e.walkLog(ctx, after, min(after+audit.BlockSize, r.last.Size), func(link *audit.Link) error {
+			block = append(block, leafOf(link))
+			return nil
+		})
+		return block, err
+	}
+	tree, inclusion := audit.Tree{Blocks: r.sealedBlocks}, &Inclusion{Checkpoint: r.last, Index: seq - 1}
+	if tree.Tail, err = leaves(tree.Size()); err != nil {
+		return nil, err
+	}
+	block, err := leaves(inclusion.Index - inclusion.Index%audit.BlockSize)
+	if err != nil {
+		return nil, err
+	}
+	if inclusion.Hashes, err = tree.Prove(inclusion.Index, block); err != nil || !r.last.Includes(link.Canonical(), inclusion.Index, inclusion.Hashes) {
+		return nil, err
+	}
+	return inclusion, nil
+}

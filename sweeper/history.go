@@ -1,0 +1,142 @@
+package sweeper
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// History is the figures of one month. It names no subject and no case.
+type History struct {
+	From lifecycle.Time `json:"from"`
+	// To is the first instant that is not counted: the start of the next month, or now.
+	To      lifecycle.Time `json:"to"`
+	Ongoing bool           `json:"ongoing"`
+	Timing
+	ByTrigger map[string]int    `json:"by_trigger"`
+	Triggers  map[string]Timing `json:"timing_by_trigger"`
+	Days      []DayFigures      `json:"days"`
+	// Failures counts deletions that began to fail, or failed for a new reason. A retry does not count.
+	Failures     int            `json:"failures"`
+	Cancelled    int            `json:"cancelled"`
+	OverdueAtEnd int            `json:"overdue_at_end"`
+	Holds        HoldFigures    `json:"holds"`
+	Requests     RequestFigures `json:"requests"`
+}
+
+// Timing counts complete cases, and the time from their trigger to their completion.
+type Timing struct {
+	Total         int   `json:"total"`
+	OnTime        int   `json:"on_time"`
+	Late          int   `json:"late"`
+	MedianSeconds int64 `json:"median_seconds"`
+	WorstSeconds  int64 `json:"worst_seconds"`
+}
+
+// DayFigures counts the cases that completed on one day.
+type DayFigures struct {
+	Day    int `json:"day"`
+	OnTime int `json:"on_time"`
+	Late   int `json:"late"`
+}
+
+// HoldFigures counts a month's holds.
+type HoldFigures struct {
+	Placed        int `json:"placed"`
+	Released      int `json:"released"`
+	StandingAtEnd int `json:"standing_at_end"`
+}
+
+// RequestFigures counts a month's requests.
+type RequestFigures struct {
+	Received     int `json:"received"`
+	Answered     int `json:"answered"`
+	AnsweredLate int `json:"answered_late"`
+	Cancelled    int `json:"cancelled"`
+	PendingAtEnd int `json:"pending_at_end"`
+}
+
+const monthLayout = "2006-01"
+
+// History reads the figures of a month, written YYYY-MM, in the configured zone.
+func (e *Engine) History(ctx context.Context, month string) (*History, error) {
+	first, err := time.Parse(monthLayout, month)
+	if err != nil || first.Year() <= 1970 {
+		return nil, invalid("month: %.32q is not a month; write YYYY-MM, such as 2026-05", month)
+	}
+	end := e.startOfMonth(first.AddDate(0, 1, 0))
+	h := &History{From: e.startOfMonth(first), ByTrigger: map[string]int{}, Triggers: map[string]Timing{}}
+	h.To = max(h.From, min(end, e.Now()+1))
+	h.Ongoing = h.To < end
+	for day := range first.AddDate(0, 1, -1).Day() {
+		h.Days = append(h.Days, DayFigures{Day: day + 1})
+	}
+	took, late := map[string][]time.Duration{}, map[string]int{}
+	a, err := read(ctx, e, func(tx *store.Tx) (store.Activity, error) {
+		err := tx.Completions(h.From, h.To, func(c store.Completion) {
+			took[c.Trigger] = append(took[c.Trigger], max(0, c.ClosedAt.Sub(c.StartedAt)))
+			day := &h.Days[min(c.ClosedAt.Std().In(e.policy.Zone).Day(), len(h.Days))-1]
+			if c.ClosedAt > c.DeadlineAt {
+				late[c.Trigger]++
+				day.Late++
+			} else {
+				day.OnTime++
+			}
+		})
+		if err != nil || h.To == h.From { // nothing is yet known of the end of a month that has not begun
+			return store.Activity{}, err
+		}
+		return tx.Activity(h.From, h.To)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var all []time.Duration
+	for trigger, times := range took {
+		h.ByTrigger[trigger], h.Triggers[trigger] = len(times), newTiming(times, late[trigger])
+		all, h.Late = append(all, times...), h.Late+late[trigger]
+	}
+	h.Timing, h.Failures, h.Cancelled, h.OverdueAtEnd = newTiming(all, h.Late), a.Failures, a.Cancelled, a.Overdue
+	h.Holds = HoldFigures{a.HoldsPlaced, a.HoldsReleased, a.HoldsStanding}
+	h.Requests = RequestFigures{a.RequestsReceived, a.RequestsAnswered, a.RequestsLate, a.RequestsCancelled, a.RequestsOpen}
+	return h, nil
+}
+
+// startOfMonth also holds in a zone that skips that midnight.
+func (e *Engine) startOfMonth(first time.Time) lifecycle.Time {
+	noonBefore := time.Date(first.Year(), first.Month(), 0, 12, 0, 0, 0, e.policy.Zone)
+	return lifecycle.Days(0).Deadline(lifecycle.At(noonBefore), e.policy.Zone)
+}
+
+func newTiming(took []time.Duration, late int) Timing {
+	n := len(took)
+	if n == 0 {
+		return Timing{}
+	}
+	slices.Sort(took)
+	median := took[(n-1)/2] + (took[n/2]-took[(n-1)/2])/2
+	return Timing{Total: n, OnTime: n - late, Late: late, MedianSeconds: int64(median / time.Second), WorstSeconds: int64(took[n-1] / time.Second)}
+}
+
+// Months lists the months from that of the first audit row to the present one, as YYYY-MM.
+func (e *Engine) Months(ctx context.Context) (months []string, err error) {
+	body, err := read(ctx, e, (*store.Tx).FirstRow)
+	if err != nil {
+		return nil, err
+	}
+	start := e.Now().Std()
+	if row, err := (audit.Link{Body: body}).Row(); err == nil {
+		if at, err := time.Parse(time.RFC3339, row.TS); err == nil && at.Before(start) && at.Year() > 1970 {
+			start = at
+		}
+	}
+	year, month, _ := start.In(e.policy.Zone).Date()
+	for first := time.Date(year, month, 1, 0, 0, 0, 0, time.UTC); e.startOfMonth(first) <= e.Now(); first = first.AddDate(0, 1, 0) {
+		months = append(months, first.Format(monthLayout))
+	}
+	return months, nil
+}

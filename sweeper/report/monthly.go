@@ -1,0 +1,46 @@
+package report
+
+import (
+	"context"
+	"io"
+
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Monthly is the report of one month. It names no subject and no case.
+type Monthly struct {
+	Month       string         `json:"month"`
+	Zone        string         `json:"timezone"`
+	GeneratedAt lifecycle.Time `json:"generated_at"`
+	sweeper.History
+	Checkpoint *audit.Checkpoint `json:"checkpoint"`
+}
+
+// NewMonthly reports on a month, written YYYY-MM, in the configured zone. It seals the log, so a
+// ledger that contradicts its last checkpoint is a *lifecycle.Refusal.
+func NewMonthly(ctx context.Context, engine *sweeper.Engine, month string) (*Monthly, error) {
+	m, err := unsealedMonthly(ctx, engine, month)
+	if err == nil {
+		m.Checkpoint, err = engine.Seal(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func unsealedMonthly(ctx context.Context, engine *sweeper.Engine, month string) (*Monthly, error) {
+	history, err := engine.History(ctx, month)
+	if err != nil {
+		return nil, err
+	}
+	return &Monthly{Month: month, Zone: engine.Policy().Zone.String(), GeneratedAt: engine.Now(), History: *history}, nil
+}
+
+// WriteMarkdown writes the report as text.
+func (m *Monthly) WriteMarkdown(w io.Writer) error { return writeMarkdown(w, "monthly.md", m) }
+
+// WriteHTML writes a page with a chart. It needs nothing but the style that StyleHash names.
+func (m *Monthly) WriteHTML(w io.Writer) error { return writePage(w, "monthly.html", m) }

@@ -1,0 +1,97 @@
+package report
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"fmt"
+	html "html/template"
+	"io"
+	"strings"
+	text "text/template"
+	"time"
+
+	"sweeperd/sweeper/lifecycle"
+)
+
+//go:embed templates
+var templates embed.FS
+
+//go:embed templates/page.css
+var style string
+
+// StyleHash is the Content-Security-Policy source, with its quotes, of the one style element of every page.
+func StyleHash() string {
+	sum := sha256.Sum256([]byte(style))
+	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
+
+func templateFuncs() text.FuncMap {
+	return text.FuncMap{
+		"style": func() html.CSS { return html.CSS(style) }, "chart": newChart, "join": strings.Join,
+		"when": when, "span": span, "month": monthName, "md": escapeMarkdown,
+	}
+}
+
+func writePage(w io.Writer, name string, data any) error {
+	page, err := html.New(name).Funcs(templateFuncs()).ParseFS(templates, "templates/"+name, "templates/head.html")
+	if err != nil {
+		return err
+	}
+	return writeWhole(w, page.Execute, data)
+}
+
+func writeMarkdown(w io.Writer, name string, data any) error {
+	document, err := text.New(name).Funcs(templateFuncs()).ParseFS(templates, "templates/"+name)
+	if err != nil {
+		return err
+	}
+	return writeWhole(w, document.Execute, data)
+}
+
+// writeWhole writes nothing if the template fails.
+func writeWhole(w io.Writer, execute func(io.Writer, any) error, data any) error {
+	var whole bytes.Buffer
+	if err := execute(&whole, data); err != nil {
+		return err
+	}
+	_, err := whole.WriteTo(w)
+	return err
+}
+
+func when(t lifecycle.Time) string { return t.Std().Format(time.RFC3339) }
+
+func monthName(month string) (string, error) {
+	first, err := time.Parse("2006-01", month)
+	return first.Format("January 2006"), err
+}
+
+// span words a number of seconds in its two largest units.
+func span(seconds int64) string {
+	const minute, hour, day = 60, 3600, 86400
+	switch {
+	case seconds >= day:
+		return fmt.Sprintf("%d d %d h", seconds/day, seconds%day/hour)
+	case seconds >= hour:
+		return fmt.Sprintf("%d h %d min", seconds/hour, seconds%hour/minute)
+	case seconds >= minute:
+		return fmt.Sprintf("%d min %d s", seconds/minute, seconds%minute)
+	}
+	return fmt.Sprintf("%d s", seconds)
+}
+
+// escapeMarkdown keeps a name plain text. An underscore inside a word already is.
+func escapeMarkdown(name string) string {
+	inWord := func(i int) bool {
+		return i >= 0 && i < len(name) && (name[i]|0x20 >= 'a' && name[i]|0x20 <= 'z' || name[i] >= '0' && name[i] <= '9')
+	}
+	var escaped strings.Builder
+	for i, r := range name {
+		if strings.ContainsRune("\\`*[]<>|&~#!:", r) || r == '_' && (!inWord(i-1) || !inWord(i+1)) {
+			escaped.WriteByte('\\')
+		}
+		escaped.WriteRune(r)
+	}
+	return escaped.String()
+}
