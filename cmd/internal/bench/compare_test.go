@@ -1,0 +1,98 @@
+package bench
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+var (
+	rounds = flag.Int("rounds", 3, "how often each side runs")
+	shrink = flag.Int("shrink", 1, "divide every size by this, for a quick look")
+)
+
+func sized(n int) int { return max(1, n / *shrink) }
+
+// result is one timed piece of work.
+type result struct {
+	took   time.Duration
+	peakMB float64 // of the process, where Linux tells
+	output []byte
+}
+
+// side is one way to do the work. It makes its own fresh data, which is not timed.
+type side struct {
+	name string
+	run  func() result
+}
+
+// compare runs the sides in turns and prints their medians, and the first one's rate over each other's.
+func compare(b *testing.B, units int, unit string, sides ...side) {
+	times, peaks := make([][]float64, len(sides)), make([]float64, len(sides))
+	for range *rounds {
+		for i, s := range sides {
+			r := s.run()
+			times[i], peaks[i] = append(times[i], r.took.Seconds()), max(peaks[i], r.peakMB)
+		}
+	}
+	fmt.Printf("\n%s: %d %s\n", b.Name(), units, unit)
+	for i, s := range sides {
+		slices.Sort(times[i])
+		median := times[i][len(times[i])/2]
+		line := fmt.Sprintf("  %-34s %8.3f s (%.3f to %.3f) %9.0f %s/s", s.name, median, times[i][0], slices.Max(times[i]), float64(units)/median, unit)
+		if peaks[i] > 0 {
+			line += fmt.Sprintf("  peak %3.0f MB", peaks[i])
+		}
+		if i > 0 {
+			line += fmt.Sprintf("  time over the first's: %.2f", median/times[0][len(times[0])/2])
+		}
+		fmt.Println(line)
+	}
+	b.ReportMetric(0, "ns/op")
+}
+
+// timed runs a command that must succeed, with no writes left over from making its data.
+func timed(b *testing.B, cmd *exec.Cmd) (r result) {
+	var out, log bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &out, &log
+	syscall.Sync()
+	started := time.Now()
+	require.NoError(b, cmd.Start())
+	done := make(chan error)
+	go func() { done <- cmd.Wait() }()
+	for {
+		select {
+		case err := <-done:
+			r.took, r.output = time.Since(started), out.Bytes()
+			require.NoError(b, err, "%s\n%.2000s\n%.2000s", cmd, &out, &log)
+			return r
+		case <-time.After(20 * time.Millisecond):
+			// The kernel's own figure for a child starts from its parent's.
+			r.peakMB = max(r.peakMB, memoryMB(cmd.Process.Pid, "VmHWM"))
+		}
+	}
+}
+
+func memoryMB(pid int, field string) float64 {
+	status, _ := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/status")
+	_, rest, _ := strings.Cut(string(status), field+":")
+	var kilobytes float64
+	_, _ = fmt.Sscan(rest, &kilobytes)
+	return kilobytes * 1024 / 1e6
+}
+
+func shell(b *testing.B, dir, script string) result {
+	cmd := exec.Command("sh", "-c", script)
+	cmd.Dir = dir
+	return result{took: timed(b, cmd).took}
+}
