@@ -32,8 +32,8 @@ func (e *SettingError) Error() string { return e.Key + ": " + e.Problem }
 // Path is a setting that the configuration loader resolves against the file's directory.
 type Path string
 
-// Secret is a value kept in a file or an environment variable. It is read at first use, once.
-// The zero Secret is one that was not given.
+// Secret is a value kept in a file or an environment variable. It is read when it is needed, and
+// kept once that has worked. The zero Secret is one that was not given.
 type Secret struct {
 	origin string
 	dir    string
@@ -59,22 +59,30 @@ func FixedSecret(value string) Secret {
 }
 
 func newSecret(origin, dir string, read func() (string, error)) Secret {
-	return Secret{origin: origin, dir: dir, read: sync.OnceValues(func() (string, error) {
+	var mu sync.Mutex
+	var kept string
+	return Secret{origin: origin, dir: dir, read: func() (string, error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if kept != "" {
+			return kept, nil
+		}
 		value, err := read()
 		if err != nil {
 			return "", fmt.Errorf("cannot read the secret: %w", err)
 		}
-		if value = strings.TrimRight(value, "\r\n"); strings.TrimSpace(value) == "" {
+		if value = strings.TrimRight(strings.TrimPrefix(value, "\ufeff"), "\r\n"); strings.TrimSpace(value) == "" {
 			return "", fmt.Errorf("the %s is empty or not set", origin)
 		}
+		kept = value
 		return value, nil
-	})}
+	}}
 }
 
 // IsZero reports whether no secret was given.
 func (s Secret) IsZero() bool { return s.read == nil }
 
-// Value returns the secret without a trailing newline. It is never empty.
+// Value returns the secret without a byte order mark or a trailing newline. It is never empty.
 func (s Secret) Value() (string, error) {
 	if s.IsZero() {
 		return "", errors.New("no secret is configured")
