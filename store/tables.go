@@ -51,10 +51,10 @@ func newTables() *tables {
 			return []any{micros(&h.CreatedAt), &h.CreatedByKind, &h.CreatedByID, micros(&h.DeletedAt), &h.DeletedOrigin, micros(&h.ScrubbedAt),
 				&h.ChainLength, &h.ChainRoot, &h.ChainBroken, &h.Revision}
 		})
-	facts := newTable("facts", "no type purpose at retention_until case_no watch_until watch_from",
+	facts := newTable("facts", "no type purpose at retention_until case_no inferred watch_until watch_from",
 		func(s *lifecycle.Subject) *[]lifecycle.Fact { return &s.Facts },
 		func(f *lifecycle.Fact) []any {
-			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, micros(&f.WatchUntil), micros(&f.WatchFrom)}
+			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, micros(&f.WatchUntil), micros(&f.WatchFrom)}
 		})
 	items := newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared",
 		func(s *lifecycle.Subject) *[]lifecycle.Item { return &s.Items },

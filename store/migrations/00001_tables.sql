@@ -28,6 +28,7 @@ CREATE TABLE facts (
     at              BIGINT NOT NULL,
     retention_until BIGINT NOT NULL,
     case_no         BIGINT NOT NULL,
+    inferred        BOOLEAN NOT NULL,
     watch_until     BIGINT NOT NULL,
     watch_from      BIGINT NOT NULL,
     PRIMARY KEY (subject, no)

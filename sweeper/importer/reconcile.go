@@ -38,7 +38,11 @@ func (r *reader) addFact(e *lifecycle.Event, at place, hasCreation bool) error {
 	default:
 		key = append(key, otherFact, byte(e.Type.Rank()))
 		key = appendText(appendText(appendText(key, e.Purpose), e.Processor), e.Ref)
-		key, rank = appendOrdered(key, e.At), math.MaxInt64-e.RetentionUntil
+		when := e.At
+		if e.Inferred {
+			when = 0 // all rows speak of the same consent
+		}
+		key, rank = appendOrdered(key, when), math.MaxInt64-e.RetentionUntil
 	}
 	r.key = appendOrdered(appendOrdered(key, rank), at.row)
 	r.record = appendRecord(r.record[:0], e, at)

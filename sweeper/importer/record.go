@@ -29,6 +29,9 @@ func appendRecord(record []byte, e *lifecycle.Event, at place) []byte {
 	for _, t := range timeFields(e) {
 		record = binary.AppendUvarint(record, uint64(*t))
 	}
+	if record = append(record, 0); e.Inferred {
+		record[len(record)-1] = 1
+	}
 	for _, text := range textFields(e) {
 		record = appendText(record, *text)
 	}
@@ -41,6 +44,7 @@ func decodeRecord(record []byte, e *lifecycle.Event) place {
 	for _, t := range timeFields(e) {
 		*t = lifecycle.Time(r.number())
 	}
+	e.Inferred = r.number() == 1
 	for _, text := range textFields(e) {
 		*text = r.text()
 	}

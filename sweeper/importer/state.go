@@ -149,7 +149,7 @@ func (t *table) imply(row *stateRow, cells []string) (fault error) {
 		return t.noPurpose("the row's dates")
 	}
 	if granted {
-		add(grantColumn, lifecycle.Event{Type: lifecycle.ConsentGranted, At: grantedAt, Purpose: purpose, RetentionUntil: row.retentionUntil})
+		add(grantColumn, lifecycle.Event{Type: lifecycle.ConsentGranted, At: grantedAt, Purpose: purpose, RetentionUntil: row.retentionUntil, Inferred: row.granted == 0})
 	}
 	for _, column := range t.refs {
 		ref, owner := valueOf(cells[column.position]), cmp.Or(purpose, column.purpose)

@@ -83,3 +83,14 @@ func TestRowsThatDisagreeOnDeletionStopTheImport(t *testing.T) {
 	assert.Equal(t, `2:3: deleted_at: is empty here but 2025-01-01T23:00:00Z at 1:2; give all rows of subject "a" the same value`,
 		refusal(t, "subject,deleted_at\na,2025-01-02", "subject,deleted_at\nb,\na,"))
 }
+
+func TestOnlyAGrantWithNoDateIsInferredAndRowsShareIt(t *testing.T) {
+	batch := accepted(t, "subject,purpose,granted_at,last_activity_at\na,account,,2025-01-01\na,account,,2025-02-01\nb,account,2025-01-01,2025-02-01")
+	var inferred []bool
+	for _, event := range eventsOf(t, batch) {
+		if event.Type == lifecycle.ConsentGranted {
+			inferred = append(inferred, event.Inferred)
+		}
+	}
+	assert.Equal(t, []bool{true, false}, inferred)
+}

@@ -22,7 +22,7 @@ type Receipt struct {
 // Apply records an event. On an error, which is a *Refusal, the subject is unchanged.
 func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	e := &in.Event
-	if e.Origin != "" && s.standsSo(e) {
+	if e.Inferred && !s.placeInferred(env, e) || e.Origin != "" && s.standsSo(e) {
 		return Receipt{Duplicate: true}, nil
 	}
 	undated := e.At == 0
@@ -93,7 +93,7 @@ func (s *Subject) standsSo(e *Event) bool {
 		return s.CreatedByKind != "" || s.CreatedByID != "" || s.ScrubbedAt != 0
 	case ConsentGranted:
 		grant := s.sameGrant(e, e.At == 0)
-		return grant != nil && grant.Until == e.RetentionUntil
+		return grant != nil && grant.Until == e.RetentionUntil && (e.Inferred || !grant.Inferred)
 	case Activity:
 		return slices.ContainsFunc(s.Facts, func(f Fact) bool { return f.Type == Activity && f.Purpose == e.Purpose && f.At >= e.At })
 	case SoftDeleted:
@@ -121,17 +121,22 @@ func (s *Subject) sameGrant(e *Event, undated bool) *Fact {
 }
 
 func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
+	since := s.deletedSince()
+	tooLate := since != 0 && e.At > since
+	if !tooLate {
+		s.predateInferred(e)
+	}
 	if same := s.sameGrant(e, undated); same != nil {
-		same.Until = e.RetentionUntil
+		same.Until, same.Inferred = e.RetentionUntil, same.Inferred && e.Inferred
 		s.log(*entry)
 		return nil
 	}
-	if since := s.deletedSince(); since != 0 && e.At > since {
+	if tooLate {
 		return Refuse(CodeSubjectDeleted, "the subject was deleted at %s; reverse the soft delete, or use a new id", since)
 	}
 	s.log(*entry)
 	s.changeConsents(env, e.Purpose, func() {
-		s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil})
+		s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil, Inferred: e.Inferred})
 	})
 	return nil
 }
@@ -242,6 +247,7 @@ func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
 }
 
 func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
+	s.predateInferred(e)
 	fact, at := s.addFact(Fact{Type: ConsentWithdrawn, Purpose: e.Purpose, At: e.At}).No, len(s.Journal)
 	entry.Note = e.IP
 	s.log(*entry)

@@ -23,7 +23,7 @@ func (s *Subject) reversed(deletion *Fact) bool {
 
 func (s *Subject) refuseLaterConsent(at Time) error {
 	for _, f := range s.Facts {
-		if f.Type == ConsentGranted && f.At > at {
+		if f.Type == ConsentGranted && !f.Inferred && f.At > at {
 			return Refuse(CodeLaterConsent, "consent for %s was granted later, at %s; if the subject must still go, report that with today's date", f.Purpose, f.At)
 		}
 	}
@@ -123,6 +123,7 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 		return 0, nil
 	}
 	s.log(*entry)
+	s.predateInferred(e)
 	k := consentAt(s.Consents(e.Purpose), e.At)
 	c := s.firstOpen(func(c *Case) bool {
 		return c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose && c.StartedAt <= e.At &&

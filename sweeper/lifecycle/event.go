@@ -53,6 +53,8 @@ type Event struct {
 	// Such an event states how things stand, so it changes nothing if they already stand so.
 	// A reversal with an origin undoes only a soft delete that the same origin reported.
 	Origin string `json:"-"`
+	// Inferred marks the grant of a state row that has no granted_at. Its time is a guess.
+	Inferred bool `json:"-"`
 }
 
 // Compare orders events by time. Ties go creation, grant, item, activity, then the rest.
