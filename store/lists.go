@@ -53,14 +53,25 @@ func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle
 	f.equal("subject", by.Subject)
 	f.equal("trigger", by.Trigger)
 	f.equal("blocker", by.Blocker)
-	if by.Blocked {
+	index, closed := "cases_listed", by.Status == lifecycle.StatusComplete || by.Status == lifecycle.StatusCancelled
+	if by.Trigger != "" {
+		index = "cases_triggered"
+	}
+	if by.Blocked || by.Blocker != "" {
+		if closed {
+			return nil, nil
+		}
+		index = "cases_blocked"
 		f.and("blocker <> ''")
+	}
+	if by.Subject != "" {
+		index = "sqlite_autoindex_cases_1"
 	}
 	if by.DeadlineBefore != 0 {
 		f.and("deadline_at < ?", int64(by.DeadlineBefore))
 	}
 	order := "deadline_at, id"
-	if by.Status == lifecycle.StatusComplete || by.Status == lifecycle.StatusCancelled {
+	if closed {
 		if after.ID == "" {
 			after.Closed = math.MaxInt64
 		}
@@ -70,11 +81,7 @@ func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle
 		f.and("closed_at = 0 AND (deadline_at, id) > (?, ?)", int64(max(after.Due, by.DeadlineFrom)), after.ID)
 	}
 	rest, args := f.page(order, limit)
-	if by.Subject == "" {
-		return tx.store.tables.cases.all(tx, tx.indexed("cases_listed")+rest, args...)
-	}
-	// Picking by key first keeps the planner from walking the list's index for one subject.
-	return tx.store.tables.cases.all(tx, tx.indexed("sqlite_autoindex_cases_1")+rest, args...)
+	return tx.store.tables.cases.all(tx, tx.indexed(index)+rest, args...)
 }
 
 // CaseSubjects maps the ids of cases to their subjects. An unknown id is left out.
@@ -103,15 +110,30 @@ func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lif
 	f.equal("subject", by.Subject)
 	f.equal("kind", by.Kind)
 	f.equal("status", by.Status)
-	order := "responded_at, due_at, id"
+	index, order := "requests_listed", "responded_at, due_at, id"
+	// A partial index is used only for a query that spells out its condition.
+	if by.Kind != "" && by.Kind != lifecycle.ErasureRequest {
+		index = "requests_for_copies"
+		f.and("kind <> 'erasure_request'")
+	}
+	switch by.Status {
+	case lifecycle.RequestCancelled:
+		index = "requests_cancelled"
+		f.and("status = 'cancelled'")
+	case lifecycle.RequestResponded:
+		after.Closed = max(after.Closed, 1) // start behind the pending ones
+	}
 	if by.Status == lifecycle.RequestPending {
 		order = "due_at, id"
 		f.and("responded_at = 0 AND (due_at, id) > (?, ?)", int64(after.Due), after.ID)
 	} else {
 		f.and("(responded_at, due_at, id) > (?, ?, ?)", int64(after.Closed), int64(after.Due), after.ID)
 	}
+	if by.Subject != "" {
+		index = "sqlite_autoindex_requests_1"
+	}
 	rest, args := f.page(order, limit)
-	return tx.store.tables.requests.all(tx, rest, args...)
+	return tx.store.tables.requests.all(tx, tx.indexed(index)+rest, args...)
 }
 
 // Holds lists holds by subject.
@@ -119,11 +141,13 @@ func (tx *Tx) Holds(subject string, released bool, after Position, limit int) ([
 	var f filter
 	f.equal("subject", subject)
 	f.and("(subject, no) > (?, ?)", after.ID, after.Ordinal)
+	index := "sqlite_autoindex_holds_1"
 	if !released {
+		index = "holds_listed"
 		f.and("released_at = 0")
 	}
 	rest, args := f.page("subject, no", limit)
-	return tx.store.tables.holds.all(tx, rest, args...)
+	return tx.store.tables.holds.all(tx, tx.indexed(index)+rest, args...)
 }
 
 // Heads lists subjects by id.
