@@ -28,6 +28,7 @@ type Config struct {
 	TLS            *TLS // nil: plain HTTP
 	Log            Log
 	MaxCasesPerRun int
+	Lease          time.Duration // zero: the engine's default
 	Tokens         []Token
 	Policy         *lifecycle.Policy
 	Processors     map[string]processors.Processor

@@ -28,6 +28,7 @@ type document struct {
 	BackupWindow   lifecycle.Period          `yaml:"backup_window"`
 	WarnBefore     lifecycle.Period          `yaml:"warn_before"`
 	MaxCasesPerRun int                       `yaml:"max_cases_per_run"`
+	Lease          lifecycle.Period          `yaml:"lease"`
 	Tokens         []tokenSection            `yaml:"tokens"`
 	Processors     map[string]*yaml.Node     `yaml:"processors"` // decoded once the type is known
 	Purposes       map[string]purposeSection `yaml:"purposes"`
@@ -106,6 +107,11 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	}
 	if doc.MaxCasesPerRun < 1 {
 		l.fail("max_cases_per_run", "must be at least 1; write the most cases that you expect in one run")
+	}
+	if !doc.Lease.IsZero() {
+		if config.Lease = length(doc.Lease); config.Lease < 2*time.Second || config.Lease > time.Hour {
+			l.fail("lease", "must be from 2s to 1h; write a period such as 30s")
+		}
 	}
 	if doc.TLS != nil {
 		l.require("tls.cert", doc.TLS.Cert != "", "the path of a PEM certificate chain")

@@ -9,6 +9,8 @@ func TestTopLevelValues(t *testing.T) {
 		{onePurpose, "processors", 1, "is missing"},
 		{onePlace, "purposes", 1, "is missing"},
 		{minimal + "listen: localhost:http", "listen", 3, "write HOST:PORT"},
+		{minimal + "lease: 1s", "lease", 3, "from 2s to 1h"},
+		{minimal + "lease: 2h", "lease", 3, "from 2s to 1h"},
 		{minimal + "max_cases_per_run: 0", "max_cases_per_run", 3, "at least 1"},
 		{minimal + "tls: {cert: a.pem}", "tls.key", 3, "is missing"},
 		{minimal + "log: {level: warning}", "log.level", 3, "write one of debug, info, warn, error"},

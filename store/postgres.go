@@ -1,11 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -16,20 +18,31 @@ import (
 )
 
 type postgresDialect struct {
-	sql   syntax
-	lease time.Duration
+	sql          syntax
+	lease        time.Duration
+	stopWatching func()
 }
 
-func connectPostgres(url string, options Options) (*sqlx.DB, dialect, error) {
+func postgresConfig(url string) (*pgx.ConnConfig, error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
-		return nil, nil, errors.New("the ledger's URL cannot be read; write postgres://USER:PASSWORD@HOST:PORT/DATABASE") // err may show the password
+		return nil, errors.New("the ledger's URL cannot be read; write postgres://USER:PASSWORD@HOST:PORT/DATABASE") // err may show the password
 	}
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 10 * time.Second
 	}
 	config.RuntimeParams["synchronous_commit"] = "on"
-	return sqlx.NewDb(stdlib.OpenDB(*config), "pgx"), &postgresDialect{lease: options.Lease, sql: syntax{
+	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "sweeperd")
+	return config, nil
+}
+
+func connectPostgres(url string, options Options) (*sqlx.DB, dialect, error) {
+	config, err := postgresConfig(url)
+	if err != nil {
+		return nil, nil, err
+	}
+	db, lease := sqlx.NewDb(stdlib.OpenDB(*config), "pgx"), cmp.Or(options.Lease, 30*time.Second)
+	return db, &postgresDialect{lease: lease, stopWatching: watchStalled(db, lease), sql: syntax{
 		name:       "postgres",
 		goose:      goose.DialectPostgres,
 		schema:     strings.NewReplacer(" TEXT ", ` TEXT COLLATE "C" `, " BLOB ", " BYTEA "),
@@ -53,13 +66,53 @@ func (d *postgresDialect) begin(ctx context.Context, s *session, write bool) err
 	if !write {
 		return s.run(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
 	}
-	if s.conn == nil {
-		// The server ends the transaction of a frozen process, which frees its locks.
-		if err := s.run(ctx, "SET idle_in_transaction_session_timeout = "+strconv.FormatInt(d.lease.Milliseconds(), 10)); err != nil {
-			return err
-		}
+	if err := d.connectWriter(ctx, s); err != nil {
+		return err
 	}
 	return s.run(ctx, "BEGIN ISOLATION LEVEL READ COMMITTED")
+}
+
+// connectWriter has the server end the transaction of a frozen process, which frees its locks.
+func (d *postgresDialect) connectWriter(ctx context.Context, s *session) error {
+	if s.conn != nil {
+		return nil
+	}
+	err := s.run(ctx, `SELECT set_config('idle_in_transaction_session_timeout', ?, false),
+		set_config('application_name', ? || current_setting('application_name'), false)`, strconv.FormatInt(d.lease.Milliseconds(), 10), writerPrefix)
+	if err != nil {
+		s.disconnect()
+	}
+	return err
+}
+
+// writerPrefix starts the application name of the sessions that write.
+const writerPrefix = "ledger writer: "
+
+// watchStalled ends, until it is stopped, the writers that the server's timeout misses: those whose
+// process froze while it sent or received, since they count as active. It takes only sweeperd's own,
+// in this database and of this role.
+func watchStalled(db *sqlx.DB, lease time.Duration) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var watcher sync.WaitGroup
+	watcher.Go(func() {
+		ticker := time.NewTicker(lease / 2)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-ticker.C:
+				// If it fails, so does the work that it would free, and that is reported.
+				_, _ = db.ExecContext(ctx, `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+					WHERE datname = current_database() AND usename = session_user AND starts_with(application_name, $1) AND backend_xid IS NOT NULL
+					AND wait_event_type = 'Client' AND state = 'active' AND state_change < now() - make_interval(secs => $2)`, writerPrefix, lease.Seconds())
+			}
+		}
+	})
+	return func() {
+		cancel()
+		watcher.Wait()
+	}
 }
 
 // send pipelines the statements, so that they cost one round trip.
@@ -86,7 +139,13 @@ func (d *postgresDialect) conflict(err error) bool {
 
 // purge frees the old versions of cleared texts. The server's own log is out of its reach.
 func (d *postgresDialect) purge(ctx context.Context, s *session) error {
+	if err := d.connectWriter(ctx, s); err != nil {
+		return err
+	}
 	return s.run(ctx, "VACUUM (SKIP_LOCKED) personal")
 }
 
-func (d *postgresDialect) close() error { return nil }
+func (d *postgresDialect) close() error {
+	d.stopWatching()
+	return nil
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"math"
 	"time"
 
@@ -30,9 +31,24 @@ func (tx *Tx) StartRun(r Run, lease time.Duration) error {
 		VALUES (?, ?, ?, ?, ?, `+tx.syntax().now+` + ?, ?, 0, 0, 0, 0, '')`, r.ID, r.Jobs, r.Caller, r.Machine, r.PID, lease.Microseconds(), int64(r.StartedAt))
 }
 
+func renewal(sql *syntax) string {
+	return "UPDATE runs SET alive_until = " + sql.now + " + ? WHERE id = ? AND finished_at = 0"
+}
+
 // RenewRun keeps a run alive for another lease.
 func (tx *Tx) RenewRun(id string, lease time.Duration) error {
-	return tx.run("UPDATE runs SET alive_until = "+tx.syntax().now+" + ? WHERE id = ? AND finished_at = 0", lease.Microseconds(), id)
+	return tx.run(renewal(tx.syntax()), lease.Microseconds(), id)
+}
+
+// RenewRun is Tx.RenewRun by itself. Where there can be several writers it does not wait for a
+// turn among them: all may be waiting for the locks of a frozen process.
+func (s *Store) RenewRun(ctx context.Context, id string, lease time.Duration) error {
+	sql := s.dialect.syntax()
+	if sql.writers == 1 {
+		return s.Write(ctx, func(tx *Tx) error { return tx.RenewRun(id, lease) })
+	}
+	_, err := s.db.ExecContext(ctx, s.db.Rebind(renewal(sql)), lease.Microseconds(), id)
+	return err
 }
 
 // FinishRun stores a run's result and ends its leases.

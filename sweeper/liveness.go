@@ -30,7 +30,7 @@ func (e *Engine) keepAlive(run string) (stop func()) {
 	go func() {
 		defer close(done)
 		for sleep(ctx, e.options.Lease/4) {
-			err := e.store.Write(ctx, func(tx *store.Tx) error { return tx.RenewRun(run, e.options.Lease) })
+			err := e.store.RenewRun(ctx, run, e.options.Lease)
 			if err != nil && ctx.Err() == nil {
 				e.log.Warn("cannot renew the run's leases", "run", run, "error", err)
 			}

@@ -83,7 +83,7 @@ func open(options Options, start func(sweeper.Options) (*sweeper.Engine, error))
 func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) {
 	options := sweeper.Options{
 		Ledger: c.Ledger.Path, Keys: c.AuditKeys, Policy: c.Policy, Processors: c.Processors, MaxCasesPerRun: c.MaxCasesPerRun,
-		Schedules: map[sweeper.Job]cron.Schedule{}, Log: log,
+		Schedules: map[sweeper.Job]cron.Schedule{}, Log: log, Lease: c.Lease,
 	}
 	if !c.Ledger.Secret.IsZero() {
 		url, err := c.Ledger.Secret.Value()
