@@ -1,0 +1,173 @@
+package sweeper
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// settingBackedUp is in a backup only, and holds the time at which it was taken.
+const settingBackedUp = "backed_up_at"
+
+// BackupReport describes a backup that was written.
+type BackupReport struct {
+	File     string         `json:"file"`
+	TakenAt  lifecycle.Time `json:"taken_at"`
+	Bytes    int64          `json:"bytes"`
+	Subjects int            `json:"subjects"`
+}
+
+// Backup writes one consistent state of a SQLite ledger to a new file, while other work goes on.
+// The copy is paused, so that it erases nothing however it is put back. It holds no keys.
+func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error) {
+	if store.IsPostgres(e.options.Ledger) {
+		return nil, invalid("the ledger is in PostgreSQL; back it up with pg_dump")
+	}
+	taken := invalid("%s already exists; name a new file", path)
+	if _, err := os.Lstat(path); err == nil {
+		return nil, taken
+	}
+	draft, err := store.NewDraft(path)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	defer draft.Discard()
+	report := &BackupReport{File: path, TakenAt: e.Now()}
+	if err = draft.Snapshot(ctx, e.store); err == nil {
+		err = e.finishBackup(ctx, draft.Path, report)
+	}
+	if err == nil {
+		err = draft.Publish()
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return nil, taken
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot write the backup %s: %w", path, err)
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	report.Bytes = info.Size()
+	return report, nil
+}
+
+func (e *Engine) finishBackup(ctx context.Context, path string, report *BackupReport) (err error) {
+	copied, err := store.Open(ctx, path, store.Options{})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, copied.Close()) }()
+	if err := copied.CheckIntegrity(ctx); err != nil {
+		return err
+	}
+	return copied.Write(ctx, func(tx *store.Tx) error {
+		totals, err := tx.Counters()
+		report.Subjects = totals[store.Counter{Name: store.CountSubjects}]
+		return errors.Join(err, tx.Set(settingBackedUp, report.TakenAt.String()),
+			writePause(tx, &Pause{At: report.TakenAt, By: "backup", Reason: restoredReason(report.TakenAt)}))
+	})
+}
+
+func restoredReason(takenAt lifecycle.Time) string {
+	when := "an unknown time"
+	if takenAt != 0 {
+		when = takenAt.Std().Format(time.RFC3339)
+	}
+	return "the ledger was restored from a backup taken at " + when + ", so it may lack later holds, reversals and consents"
+}
+
+// RestoreOptions say what Restore may do.
+type RestoreOptions struct {
+	// Replace allows moving an existing ledger aside.
+	Replace bool
+}
+
+// RestoreReport describes a ledger that was restored.
+type RestoreReport struct {
+	Ledger   string         `json:"ledger"`
+	TakenAt  lifecycle.Time `json:"taken_at"` // null if Backup did not write the file
+	Subjects int            `json:"subjects"`
+	Pause    *Pause         `json:"pause"`
+	// Replaced is where the former ledger now is.
+	Replaced string `json:"replaced,omitempty"`
+}
+
+// Restore makes the backup at path the SQLite ledger of the options, paused. It first checks that
+// the file is whole and that it belongs to the keys. It refuses while another process has the
+// ledger open. The calling process must not have it open either.
+func Restore(ctx context.Context, options Options, path string, allow RestoreOptions) (*RestoreReport, error) {
+	if store.IsPostgres(options.Ledger) {
+		return nil, invalid("the ledger is in PostgreSQL; restore it with pg_restore, and run sweeperd pause before you start a daemon")
+	}
+	if info, err := os.Stat(path); err != nil {
+		return nil, invalid("cannot read the backup: %w", err)
+	} else if !info.Mode().IsRegular() {
+		return nil, invalid("%s is not a file; name one that sweeperd backup wrote", path)
+	}
+	report := &RestoreReport{Ledger: options.Ledger}
+	place, err := filepath.EvalSymlinks(options.Ledger)
+	exists := err == nil
+	if place = cmp.Or(place, options.Ledger); exists && !allow.Replace {
+		return nil, invalid("there is a ledger at %s; add --replace to move it aside and restore over it", place)
+	}
+	release, err := store.Exclude(place) // only to fail early: the copy may take long
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	release()
+	if err := os.MkdirAll(filepath.Dir(place), 0o700); err != nil {
+		return nil, &InputError{err}
+	}
+	draft, err := store.NewDraft(place)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	defer draft.Discard()
+	if err = draft.Copy(path); err == nil {
+		options.Ledger = draft.Path
+		err = prepareRestored(ctx, options, report)
+	}
+	if err != nil {
+		return nil, invalid("cannot restore %s, and nothing has changed: %w", path, err)
+	}
+	aside := place + ".replaced-" + report.Pause.At.Std().Format("20060102T150405Z") + "-" + newID()[:4]
+	if err := draft.Replace(aside); errors.Is(err, store.ErrInUse) {
+		return nil, &InputError{err}
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot put the backup in place; a former ledger is at %s or %s: %w", place, aside, err)
+	}
+	if _, err := os.Lstat(aside); err == nil {
+		report.Replaced = aside
+	}
+	return report, nil
+}
+
+func prepareRestored(ctx context.Context, options Options, report *RestoreReport) (err error) {
+	e, err := Open(ctx, options)
+	if errors.Is(err, store.ErrNoLedger) {
+		return errors.New("the file holds no ledger")
+	} else if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, e.Close()) }()
+	if err := e.store.CheckIntegrity(ctx); err != nil {
+		return err
+	}
+	return e.store.Write(ctx, func(tx *store.Tx) error {
+		totals, totalsErr := tx.Counters()
+		text, err := tx.Setting(settingBackedUp)
+		takenAt, _ := time.Parse(time.RFC3339, text) // a plain copy of a ledger has none
+		report.Subjects, report.TakenAt = totals[store.Counter{Name: store.CountSubjects}], lifecycle.At(takenAt)
+		report.Pause = &Pause{At: e.Now(), By: "restore", Reason: restoredReason(report.TakenAt)}
+		return errors.Join(totalsErr, err, tx.Set(settingBackedUp, ""), writePause(tx, report.Pause))
+	})
+}
