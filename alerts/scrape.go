@@ -12,11 +12,12 @@ import (
 	"sweeperd/sweeper"
 )
 
-// Handler serves the metrics of the ledger and of this process. It reads the ledger at every
-// scrape, so a stuck worker cannot look healthy, and answers 500 if that fails.
-func Handler(engine *sweeper.Engine, version string) http.Handler {
+// Handler serves the metrics of the ledger and of this process, with any extra ones. It reads the
+// ledger at every scrape, so a stuck worker cannot look healthy, and answers 500 if that fails.
+func Handler(engine *sweeper.Engine, version string, extra ...prometheus.Collector) http.Handler {
 	process := prometheus.NewRegistry()
 	process.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	process.MustRegister(extra...)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		ledger, err := readLedger(r.Context(), engine, version)
 		if err != nil {

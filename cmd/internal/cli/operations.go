@@ -2,4 +2,6 @@ package cli
 
 import "github.com/spf13/cobra"
 
-func (c *invocation) operationsCommands() []*cobra.Command { return nil }
+func (c *invocation) operationsCommands() []*cobra.Command {
+	return []*cobra.Command{c.serve(), c.rules(), c.backup(), c.restore()}
+}

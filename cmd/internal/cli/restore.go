@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
+)
+
+func (c *invocation) restore() *cobra.Command {
+	var allow sweeper.RestoreOptions
+	command := &cobra.Command{
+		Use:   "restore FILE",
+		Short: "Make a backup the ledger, paused",
+		Long: `Make a backup the SQLite ledger. The file is checked first, and the daemon must be stopped.
+
+The restored ledger is paused: it lacks every hold, reversal and consent that came after the
+backup, and would erase what they protect. Record those again, then run sweeperd resume.`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			config, err := app.LoadConfig(c.config)
+			if err != nil {
+				return err
+			}
+			defer config.Close()
+			options, err := app.EngineOptions(config, nil)
+			if err != nil {
+				return err
+			}
+			report, err := sweeper.Restore(command.Context(), options, args[0], allow)
+			if err != nil {
+				return err
+			}
+			return c.show(report, func(p *page) {
+				p.line("Restored %s: %s.", nearby(report.Ledger), count(report.Subjects, "subject"))
+				if report.Replaced != "" {
+					p.line("The former ledger is now %s; delete it once you no longer need it.", nearby(report.Replaced))
+				}
+				pauseWords(p, report.Pause)
+				p.next("record what came after the backup, read sweeperd plan, then run sweeperd resume")
+			})
+		},
+	}
+	command.Flags().BoolVar(&allow.Replace, "replace", false, "move an existing ledger aside")
+	return command
+}
