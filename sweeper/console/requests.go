@@ -1,0 +1,49 @@
+package console
+
+import (
+	"cmp"
+	"net/http"
+	"strings"
+
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+type requestsPage struct {
+	sweeper.RequestFilter
+	Statuses, Kinds []string
+	Requests        []timedRequest
+	Pager           pager
+}
+
+// timedRequest is a request with how much of its time is used, in percent.
+type timedRequest struct {
+	sweeper.Request
+	Used int
+	Late bool
+}
+
+func (c *console) requests(v *visit) error {
+	page := requestsPage{
+		RequestFilter: sweeper.RequestFilter{Status: cmp.Or(v.query("status"), lifecycle.RequestPending), Kind: v.query("kind"), Subject: strings.TrimSpace(v.query("subject"))},
+		Statuses:      []string{lifecycle.RequestPending, lifecycle.RequestResponded, lifecycle.RequestCancelled}, Kinds: lifecycle.RequestKinds(),
+	}
+	requests, next, err := c.engine.Requests(v.ctx(), page.RequestFilter, v.page())
+	if err != nil {
+		return err
+	}
+	for _, r := range requests {
+		end := cmp.Or(r.RespondedAt, c.engine.Now())
+		page.Requests = append(page.Requests, timedRequest{r, int(100 * (end - r.RequestedAt) / max(1, r.DueAt-r.RequestedAt)), end > r.DueAt})
+	}
+	page.Pager = v.pager(next)
+	return v.render(http.StatusOK, "requests", page)
+}
+
+func (c *console) answerRequest(v *visit) error {
+	answered, err := c.engine.RespondToRequest(v.ctx(), v.caller(), v.field("request"), strings.TrimSpace(v.field("reference")))
+	if err != nil {
+		return err
+	}
+	return v.done("/console/requests", "good", "The request of "+answered.Subject+" is marked as answered.")
+}

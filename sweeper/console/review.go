@@ -1,0 +1,231 @@
+package console
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// review is the dry run of some cases, as one visitor would carry it out.
+type review struct {
+	Cases []reviewedCase
+	// Erase and Approve count the cases that would be erased now, and those that would only be approved.
+	Erase, Approve int
+	Advice         string
+	Warnings       []string
+	Problem        string
+}
+
+type reviewedCase struct {
+	sweeper.ListedCase
+	Effect effect
+}
+
+// effect is all that confirming would do to a case. If it changes, the visitor must look again.
+type effect struct {
+	Case, Listing    string
+	Approves, Erases bool
+	// Reason is why the case would still not be erased.
+	Reason string
+	Places []plannedPlace
+}
+
+// plannedPlace is what would go from one processor.
+type plannedPlace struct {
+	Processor         string
+	Refs              []string
+	BySubject, Manual bool
+	Records           *int
+	Held              int
+}
+
+// FirstRefs are shown at once, and MoreRefs when asked for.
+func (p plannedPlace) FirstRefs() []string { return p.Refs[:min(len(p.Refs), 5)] }
+func (p plannedPlace) MoreRefs() []string  { return p.Refs[len(p.FirstRefs()):] }
+
+func reviewLink(ids []string) string { return link("/console/review", "case", ids...) }
+
+// Link is the review's own address.
+func (r *review) Link() string {
+	ids := make([]string, len(r.Cases))
+	for i := range r.Cases {
+		ids[i] = r.Cases[i].ID
+	}
+	return reviewLink(ids)
+}
+
+// Phrase is what the visitor must type.
+func (r *review) Phrase() string {
+	if r.Erase > 0 {
+		return "erase " + count(r.Erase, "case")
+	}
+	return "approve " + count(r.Approve, "case")
+}
+
+// Fingerprint covers more than the listings: a hold that is released, or another person's
+// approval, changes what confirming does and leaves the listing as it was.
+func (r *review) Fingerprint() (string, error) {
+	hash := sha256.New()
+	for i := range r.Cases {
+		if err := json.NewEncoder(hash).Encode(r.Cases[i].Effect); err != nil {
+			return "", err
+		}
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)), nil
+}
+
+// listings maps the cases whose effect matches to the listing that was shown.
+func (r *review) listings(match func(effect) bool) map[string]string {
+	shown := map[string]string{}
+	for i := range r.Cases {
+		if c := &r.Cases[i]; match(c.Effect) {
+			shown[c.ID] = c.Listing
+		}
+	}
+	return shown
+}
+
+func (c *console) review(v *visit) (*review, error) {
+	ids := v.r.URL.Query()["case"]
+	if len(ids) == 0 || len(ids) > pageSize {
+		return nil, &problem{http.StatusBadRequest, fmt.Sprintf("Choose from 1 to %d cases to review.", pageSize)}
+	}
+	cases, err := c.engine.Listings(v.ctx(), ids)
+	if err != nil {
+		return nil, err
+	}
+	options := sweeper.RunOptions{Cases: map[string]string{}}
+	for i := range cases {
+		options.Cases[cases[i].ID] = cases[i].Listing
+	}
+	if v.session.Operator {
+		options.ApproveAs = v.session.Name
+	}
+	plan, err := c.engine.Plan(v.ctx(), options, 0)
+	if err != nil {
+		return nil, err
+	}
+	r := &review{Advice: plan.Advice, Warnings: plan.Warnings}
+	for _, listed := range cases {
+		does := effectOf(&listed, plan, v.session)
+		if r.Cases = append(r.Cases, reviewedCase{listed, does}); does.Erases {
+			r.Erase++
+		} else if does.Approves {
+			r.Approve++
+		}
+	}
+	return r, nil
+}
+
+func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effect {
+	does := effect{Case: c.ID, Listing: c.Listing, Approves: visitor.Operator && awaitsApproval(c.Case) && !hasApproved(c.Case, visitor.Name)}
+	if !isOpen(c.Case) {
+		return does
+	}
+	works := c.Work
+	for _, erasure := range plan.Erase {
+		if erasure.Case != nil && *erasure.Case == c.ID {
+			does.Erases = true
+			works = slices.Concat(erasure.Work, slices.DeleteFunc(slices.Clone(works), func(w sweeper.Work) bool { return w.Open > 0 }))
+		}
+	}
+	for _, skip := range slices.Concat(plan.Skip, plan.Cancel) {
+		if skip.Case != nil && *skip.Case == c.ID {
+			does.Reason = skip.Reason
+		}
+	}
+	// The dry run knows more than the ledger: it has read the sources and verified the chain.
+	does.Approves = does.Approves && (does.Erases || slices.Contains([]string{lifecycle.ReasonNeedsApproval, lifecycle.ReasonWaiting, lifecycle.ReasonPaused}, does.Reason))
+	for _, work := range works {
+		if work.Open+work.Held > 0 {
+			refs := remainingRefs(c, work.Processor)
+			does.Places = append(does.Places, plannedPlace{
+				Processor: work.Processor, Refs: refs, BySubject: work.Open > len(refs), Manual: work.Instructions != "", Records: work.Records, Held: work.Held,
+			})
+		}
+	}
+	return does
+}
+
+func remainingRefs(c *sweeper.ListedCase, processor string) (refs []string) {
+	for _, item := range c.Remaining {
+		if item.Processor == processor {
+			refs = append(refs, item.Ref)
+		}
+	}
+	return refs
+}
+
+// Outcome says what confirming would do to the case.
+func (c reviewedCase) Outcome() notice {
+	switch does := c.Effect; {
+	case does.Erases && does.Approves:
+		return notice{"bad", "Yours is the last approval needed. This is erased when you confirm."}
+	case does.Erases:
+		return notice{"bad", "Nothing stands in the way of erasing this."}
+	case does.Approves && does.Reason == lifecycle.ReasonNeedsApproval:
+		return notice{"info", "Your approval is recorded when you confirm. Nothing is erased until another person approves too."}
+	case does.Approves:
+		return notice{"info", "Your approval is recorded when you confirm. A later run erases this, because for now " + sweeper.Explain(does.Reason) + "."}
+	case !isOpen(c.Case):
+		return notice{"", why(c.Case)}
+	case does.Reason == lifecycle.ReasonNeedsApproval:
+		return notice{"", "Left as it is: it needs another person’s approval."}
+	case does.Reason == "":
+		return notice{"", "Left as it is: the application has reported a change that ends this case."}
+	default:
+		return notice{"", "Left as it is: " + sweeper.Explain(does.Reason) + "."}
+	}
+}
+
+func (c *console) showReview(v *visit) error {
+	r, err := c.review(v)
+	if err != nil {
+		return err
+	}
+	return v.render(http.StatusOK, "review", r)
+}
+
+// acceptReview makes the dry run again, and carries it out if it is the one that was shown.
+func (c *console) acceptReview(v *visit) error {
+	r, err := c.review(v)
+	if err != nil {
+		return err
+	}
+	fingerprint, err := r.Fingerprint()
+	switch {
+	case err != nil:
+		return err
+	case fingerprint != v.field("shown") || r.Erase+r.Approve == 0:
+		return planChanged(v, r)
+	case !strings.EqualFold(strings.Join(strings.Fields(v.field("confirmation")), " "), r.Phrase()):
+		r.Problem = "Nothing was changed. To go on, type “" + r.Phrase() + "” in the box at the end of the page."
+		return v.render(http.StatusBadRequest, "review", r)
+	}
+	approved := r.listings(func(does effect) bool { return does.Approves })
+	if len(approved) > 0 {
+		// Not the request's context: a browser that hangs up here must not leave cases approved but not erased.
+		_, err = c.engine.Approve(c.lifetime, v.caller(), v.session.Name, approved)
+	}
+	if _, refused := errors.AsType[*lifecycle.Refusal](err); refused {
+		if r, err = c.review(v); err == nil {
+			return planChanged(v, r)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return c.carryOut(v, r, len(approved))
+}
+
+func planChanged(v *visit, r *review) error {
+	r.Problem = "The plan has changed since you saw it, so nothing was approved or erased. This is how it stands now."
+	return v.render(http.StatusConflict, "review", r)
+}

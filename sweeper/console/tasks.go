@@ -1,0 +1,104 @@
+package console
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// manualTask is what a person must erase in one processor for one case.
+type manualTask struct {
+	Case sweeper.Case
+	sweeper.Work
+	Refs []string
+}
+
+// Everything is true if the task also covers whatever else the place has under the subject's id.
+func (t manualTask) Everything() bool { return t.Open > len(t.Refs) }
+
+// Fingerprint changes with what the person is asked to erase.
+func (t manualTask) Fingerprint() string {
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", t.Case.Listing, t.Processor, t.Open, t.Refs)))
+}
+
+// manualWork is empty until erasing has begun, and while any safeguard stands: what a person
+// shreds, no later check can save.
+func manualWork(c sweeper.Case) []sweeper.Work {
+	if reason := reasonOf(c); reason != lifecycle.ReasonManual && reason != lifecycle.ReasonFailing {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(c.Work), func(w sweeper.Work) bool { return w.Instructions == "" || w.Open == 0 })
+}
+
+func (c *console) manualTasks(v *visit, ids []string) (tasks []manualTask, err error) {
+	cases, err := c.engine.Listings(v.ctx(), ids)
+	slices.SortFunc(cases, func(a, b sweeper.ListedCase) int { return slices.Index(ids, a.ID) - slices.Index(ids, b.ID) })
+	for _, listed := range cases {
+		for _, work := range manualWork(listed.Case) {
+			if !c.waitsForAnother(listed.Work, work.Processor) {
+				tasks = append(tasks, manualTask{listed.Case, work, remainingRefs(&listed, work.Processor)})
+			}
+		}
+	}
+	return tasks, err
+}
+
+// waitsForAnother reports whether a processor that is configured to go first still has work.
+func (c *console) waitsForAnother(works []sweeper.Work, processor string) bool {
+	return slices.ContainsFunc(c.engine.Policy().Processors[processor].After, func(earlier string) bool {
+		return slices.ContainsFunc(works, func(w sweeper.Work) bool { return w.Processor == earlier && w.Open+w.Held > 0 }) || c.waitsForAnother(works, earlier)
+	})
+}
+
+func (c *console) tasks(v *visit) error {
+	filter := sweeper.CaseFilter{Blocker: lifecycle.ReasonManual}
+	if subject := v.query("subject"); subject != "" {
+		filter = sweeper.CaseFilter{Subject: subject, Open: true} // also finds the tasks of a case that fails elsewhere
+	}
+	cases, next, err := c.engine.Cases(v.ctx(), filter, v.page())
+	if err != nil {
+		return err
+	}
+	ids, waiting := make([]string, len(cases)), 0
+	for i := range cases {
+		ids[i] = cases[i].ID
+	}
+	tasks, err := c.manualTasks(v, ids)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		if filter.Subject == "" && !slices.ContainsFunc(tasks, func(t manualTask) bool { return t.Case.ID == id }) {
+			waiting++
+		}
+	}
+	return v.render(http.StatusOK, "tasks", struct {
+		Subject string
+		Tasks   []manualTask
+		Waiting int
+		Pager   pager
+	}{filter.Subject, tasks, waiting, v.pager(next)})
+}
+
+func (c *console) confirmTask(v *visit) error {
+	if v.field("done") == "" {
+		return &problem{http.StatusBadRequest, "Nothing was changed. Tick the box to say that you have erased the data."}
+	}
+	tasks, err := c.manualTasks(v, []string{v.field("case")})
+	if err != nil {
+		return err
+	}
+	at := slices.IndexFunc(tasks, func(t manualTask) bool { return t.Fingerprint() == v.field("shown") })
+	if at < 0 {
+		return v.done("/console/tasks", "bad", "That task has changed since you saw it, so it was not confirmed. This is how things stand now.")
+	}
+	confirmed, err := c.engine.Confirm(v.ctx(), v.caller(), v.session.Name, tasks[at].Case.ID, tasks[at].Processor)
+	if err != nil {
+		return err
+	}
+	return v.done("/console/tasks", "good", fmt.Sprintf("You confirmed %s for %s. %s", tasks[at].Processor, confirmed.Subject, why(*confirmed)))
+}

@@ -1,0 +1,133 @@
+package console
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// label puts a code into plain words. One that it does not know is shown as it is spelled.
+func label(code any) string {
+	text := fmt.Sprint(code)
+	switch text {
+	case lifecycle.TriggerRetention:
+		return "Retention period ended"
+	case lifecycle.TriggerWithdrawal:
+		return "Consent withdrawn"
+	case lifecycle.TriggerSoftDelete, "soft_deleted":
+		return "Account deleted"
+	case lifecycle.TriggerRTBF:
+		return "Right to be forgotten"
+	case lifecycle.TriggerReappeared:
+		return "Data came back"
+	case lifecycle.RequestResponded:
+		return "Answered"
+	case string(sweeper.Retention):
+		return "Find expired data"
+	case string(sweeper.Cleanup):
+		return "Erase what is due"
+	case string(sweeper.Finalize):
+		return "Erase deleted accounts"
+	case string(sweeper.Recheck):
+		return "Check that it stays gone"
+	case lifecycle.ReasonOverCap:
+		return "Too many cases due"
+	case lifecycle.ReasonStaleSource:
+		return "Source unreadable"
+	case lifecycle.ReasonOnHold:
+		return "On hold"
+	case lifecycle.ReasonChainBroken:
+		return "Audit trail broken"
+	case lifecycle.ReasonManual:
+		return "Manual task"
+	}
+	return capital(strings.ReplaceAll(text, "_", " "))
+}
+
+func capital(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}
+
+func sentence(text string) string { return capital(text) + "." }
+
+func number(n int) string {
+	digits := strconv.Itoa(n)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return number(n) + " " + noun
+}
+
+func scope(purpose *string) string {
+	if purpose == nil {
+		return "All data"
+	}
+	return label(*purpose) + " data"
+}
+
+func reasonOf(c sweeper.Case) string {
+	if c.Reason == nil {
+		return ""
+	}
+	return *c.Reason
+}
+
+// state is a case's badge. Only a complete case that left nothing behind says "Erased".
+func state(c sweeper.Case) notice {
+	switch reason := reasonOf(c); {
+	case c.Status == lifecycle.StatusComplete && retained(c) > 0:
+		return notice{"good", "Complete, some kept"}
+	case c.Status == lifecycle.StatusComplete:
+		return notice{"good", "Erased"}
+	case c.Status == lifecycle.StatusCancelled:
+		return notice{"", "Cancelled"}
+	case reason == "":
+		return notice{"info", "Ready to erase"}
+	case reason == lifecycle.ReasonWaiting:
+		return notice{"", "Waiting period"}
+	case reason == lifecycle.ReasonOnHold:
+		return notice{"info", label(reason)}
+	case reason == lifecycle.ReasonFailing || reason == lifecycle.ReasonChainBroken:
+		return notice{"bad", label(reason)}
+	default:
+		return notice{"warn", label(reason)}
+	}
+}
+
+func retained(c sweeper.Case) (n int) {
+	for _, work := range c.Work {
+		n += work.Retained
+	}
+	return n
+}
+
+// why says why a case is or is not being erased.
+func why(c sweeper.Case) string {
+	switch {
+	case c.Status == lifecycle.StatusComplete && retained(c) > 0:
+		return "The case is complete. Some data was kept, because another consent still covers it."
+	case c.Status == lifecycle.StatusComplete:
+		return "The data was erased, and each place has confirmed that it is gone."
+	case c.Status == lifecycle.StatusCancelled:
+		return "The case was cancelled and erases nothing more."
+	case c.Reason == nil:
+		return "Nothing stands in the way: " + sweeper.Explain("") + "."
+	}
+	return "Not finished, because " + sweeper.Explain(*c.Reason) + "."
+}
