@@ -1,6 +1,7 @@
 package sweeper
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -70,13 +71,13 @@ func (e *Engine) seal(ctx context.Context, allow func(*logReview, *audit.Checkpo
 			next.Log, next.Missing, next.Restarted = r.last.Log, r.last.Missing, r.last.Restarted
 		}
 		if err := allow(r, next); err != nil {
-			return nil, err
+			return nil, cmp.Or(e.noteLogProblems(ctx, r.problems()), err)
 		}
 		if err := signer.Seal(next); err != nil {
 			return nil, &SetupError{err}
 		}
 		if r.stands(next) {
-			return r.last, nil
+			return r.last, e.noteLogProblems(ctx, nil)
 		}
 		var added bool
 		err = e.store.Write(ctx, func(tx *store.Tx) (err error) {
@@ -87,9 +88,19 @@ func (e *Engine) seal(ctx context.Context, allow func(*logReview, *audit.Checkpo
 			return nil, err
 		}
 		if added {
-			return next, nil
+			return next, e.noteLogProblems(ctx, nil)
 		}
 	}
+}
+
+// noteLogProblems stores a finding for the status and its alert. It writes only if that has changed.
+func (e *Engine) noteLogProblems(ctx context.Context, problems []string) error {
+	found := strings.Join(problems, "; ")
+	stored, err := read(ctx, e, func(tx *store.Tx) (string, error) { return tx.Setting(settingLogProblem) })
+	if err != nil || stored == found {
+		return err
+	}
+	return e.store.Write(ctx, func(tx *store.Tx) error { return tx.Set(settingLogProblem, found) })
 }
 
 // stands reports whether the next checkpoint would add nothing to the last.

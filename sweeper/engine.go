@@ -72,6 +72,7 @@ const (
 	settingFingerprint = "key_fingerprint"
 	settingSigningKey  = "signing_key" // the public half
 	settingDigestKey   = "digest_key_fingerprint"
+	settingLogProblem  = "log_problem" // why the log could not be sealed, as last found
 	settingPause       = "pause"
 )
 

@@ -79,10 +79,13 @@ func (e *Engine) caseRows(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case)
 	return found[s.ID], rows, err
 }
 
+func isSequel(c *lifecycle.Case) bool {
+	return c.Cause == lifecycle.CauseReappeared || c.Cause == lifecycle.CauseLateItem
+}
+
 func sequels(s *lifecycle.Subject, c *lifecycle.Case) (later []lifecycle.Case) {
 	for _, other := range s.Cases[c.No:] {
-		again := other.Cause == lifecycle.CauseReappeared || other.Cause == lifecycle.CauseLateItem
-		if again && (c.Full || other.Full || other.Purpose == c.Purpose) {
+		if isSequel(&other) && (c.Full || other.Full || other.Purpose == c.Purpose) {
 			later = append(later, other)
 		}
 	}

@@ -3,8 +3,6 @@ package sweeper
 import (
 	"cmp"
 	"fmt"
-	"maps"
-	"slices"
 
 	"sweeperd/store"
 	"sweeperd/sweeper/audit"
@@ -13,145 +11,55 @@ import (
 
 // examination verifies a subject's chain, and compares with it the records that decide an erasure.
 type examination struct {
-	chain *audit.Chain
-	// The rows since the last accepted break that speak of a record.
-	cases     map[string]audit.Link // the latest for each
-	holds     []audit.Link
-	approvals []audit.Link
-	items     int
+	chain   *audit.Chain
+	records comparison
 
 	// first is set if the subject does not verify, and standing unless an operator has accepted that.
 	first, standing *audit.Break
 }
 
-func (e *Engine) newExamination(subject string) *examination {
-	return &examination{chain: e.keys.NewChain(subject)}
+func (e *Engine) newExamination(s *lifecycle.Subject) *examination {
+	return &examination{chain: e.keys.NewChain(s.ID), records: comparison{subject: s}}
 }
 
 func (x *examination) add(link audit.Link) {
 	if !x.chain.Add(link) {
 		return
 	}
-	switch link.Kind() {
+	switch kind := link.Kind(); kind {
 	case audit.KindAccepted:
-		x.cases, x.holds, x.approvals, x.items = nil, nil, nil, 0
-		return
-	case lifecycle.KindConsentChange: // its flags are the caller's, and may have any name
-		return
-	case string(lifecycle.ItemAdded):
-		x.items++
-	case string(lifecycle.HoldPlaced), string(lifecycle.HoldReleased):
-		x.holds = append(x.holds, link)
-	case lifecycle.KindApproval:
-		x.approvals = append(x.approvals, link)
-	}
-	if id := link.Case(); id != "" {
-		if x.cases == nil {
-			x.cases = map[string]audit.Link{}
+		// What the operator accepted is what the records are compared with from here on.
+		row, _ := link.Row() // it has verified, and so is well-formed
+		x.first = cmp.Or(x.first, &audit.Break{Reason: fmt.Sprintf("the ledger did not agree with the chain before row %d", x.chain.Len())})
+		x.records = comparison{subject: x.records.subject}
+		for i := range row.Meta.Records {
+			x.records.restate(&row.Meta.Records[i])
 		}
-		x.cases[id] = link
+	case string(lifecycle.ConsentGranted): // the commonest row, and it speaks of no record
+	default:
+		var meta audit.Meta
+		link.Skim(&meta)
+		x.records.add(kind, &meta)
 	}
 }
 
-func (x *examination) end(s *lifecycle.Subject) {
-	if x.first, x.standing = x.chain.End(s.ChainLength, s.ChainRoot); x.standing != nil {
-		return
-	}
-	if reason := cmp.Or(x.compareCases(s), x.compareHolds(s), x.compareApprovals(s), x.compareItems(s)); reason != "" {
-		x.standing = &audit.Break{Reason: reason}
-		x.first = cmp.Or(x.first, x.standing)
-	}
-}
-
-// meta decodes a row that has verified, and so is well-formed.
-func meta(link audit.Link) audit.Meta {
-	row, _ := link.Row()
-	return row.Meta
-}
-
-func (x *examination) compareCases(s *lifecycle.Subject) string {
-	for _, id := range slices.Sorted(maps.Keys(x.cases)) {
-		c := s.Case(id)
-		if c == nil {
-			return fmt.Sprintf("case %s is in the chain but not in the ledger", id)
-		}
-		var is audit.Meta
-		describeCase(&is, c)
-		was := meta(x.cases[id])
-		wasClosed := was.CaseStatus == string(lifecycle.StatusComplete) || was.CaseStatus == string(lifecycle.StatusCancelled)
-		closed := c.Status == lifecycle.StatusComplete || c.Status == lifecycle.StatusCancelled
-		if is.StartedAt != was.StartedAt || is.EraseAfter != was.EraseAfter || is.DeadlineAt != was.DeadlineAt || is.Trigger != was.Trigger ||
-			is.Scope != was.Scope || is.ApprovalsNeeded != was.ApprovalsNeeded || closed == c.Open() || (closed || wasClosed) && is.CaseStatus != was.CaseStatus {
-			return fmt.Sprintf("case %s differs from its last row in its dates, scope, approvals or status", id)
+func (x *examination) end() {
+	s := x.records.subject
+	first, standing := x.chain.End(s.ChainLength, s.ChainRoot)
+	if standing == nil {
+		if difference := x.records.end(); difference != "" {
+			standing = &audit.Break{Reason: difference}
 		}
 	}
-	if len(s.Cases) > len(x.cases) && !x.chain.Accepted() {
-		return "the ledger has a case that is not in the chain"
-	}
-	return ""
-}
-
-func (x *examination) compareHolds(s *lifecycle.Subject) string {
-	compared := map[int]bool{}
-	for _, link := range slices.Backward(x.holds) {
-		was := meta(link)
-		if compared[was.HoldNo] {
-			continue
-		}
-		compared[was.HoldNo] = true
-		if was.HoldNo < 1 || was.HoldNo > len(s.Holds) || !holdAgrees(s.Holds[was.HoldNo-1:], &was) {
-			return fmt.Sprintf("hold %q is missing or differs from its last row", was.Hold)
-		}
-	}
-	if len(s.Holds) > len(compared) && !x.chain.Accepted() {
-		return "the ledger has a hold that is not in the chain"
-	}
-	return ""
-}
-
-// holdAgrees compares the first of the holds with its last row. A hold that a later one of the
-// same name took over from has ended without a row of its own.
-func holdAgrees(holds []lifecycle.Hold, was *audit.Meta) bool {
-	h := &holds[0]
-	ended := stamp(h.ReleasedAt) == was.ReleasedAt || h.ReleasedAt != 0 && (was.ReleasedAt != "" && h.ReleasedBy != "" ||
-		slices.ContainsFunc(holds[1:], func(later lifecycle.Hold) bool { return later.Name == h.Name && later.Purpose == h.Purpose }))
-	return ended && h.Name == was.Hold && h.Purpose == was.Purpose && h.Basis == was.Basis && stamp(h.ReviewAt) == was.ReviewAt &&
-		(h.Authority == was.Authority || h.ReleasedBy == was.Authority)
-}
-
-// compareApprovals pairs them from the end, since both lists only grow.
-func (x *examination) compareApprovals(s *lifecycle.Subject) string {
-	earlier := len(s.Approvals) - len(x.approvals)
-	if earlier < 0 || earlier > 0 && !x.chain.Accepted() {
-		return fmt.Sprintf("the ledger has %d approvals and the chain %d", len(s.Approvals), len(x.approvals))
-	}
-	for i, link := range x.approvals {
-		is, was := s.Approvals[earlier+i], meta(link)
-		if c := s.Case(was.Case); c == nil || c.No != is.Case || is.Name != was.Approver || is.Listing != was.Listing {
-			return fmt.Sprintf("an approval of case %s differs from its row", was.Case)
-		}
-	}
-	return ""
-}
-
-func (x *examination) compareItems(s *lifecycle.Subject) string {
-	reported := 0
-	for i := range s.Items {
-		if s.Items[i].Digest != "" && s.Items[i].Reappeared == 0 {
-			reported++
-		}
-	}
-	if reported < x.items || reported > x.items && !x.chain.Accepted() {
-		return fmt.Sprintf("the ledger has %d items and the chain %d", reported, x.items)
-	}
-	return ""
+	x.first, x.standing = cmp.Or(first, standing, x.first), standing
+	x.records = comparison{} // it would keep the rows in memory
 }
 
 // examine verifies subjects that were loaded in the same transaction. If set, visit sees each row.
 func (e *Engine) examine(tx *store.Tx, subjects []*lifecycle.Subject, visit func(audit.Link)) (map[string]*examination, error) {
 	found, ids := make(map[string]*examination, len(subjects)), make([]string, len(subjects))
 	for i, s := range subjects {
-		found[s.ID], ids[i] = e.newExamination(s.ID), s.ID
+		found[s.ID], ids[i] = e.newExamination(s), s.ID
 	}
 	err := tx.Chains(ids, func(subject string, link audit.Link) error {
 		if found[subject].add(link); visit != nil {
@@ -162,8 +70,8 @@ func (e *Engine) examine(tx *store.Tx, subjects []*lifecycle.Subject, visit func
 	if err != nil {
 		return nil, err
 	}
-	for _, s := range subjects {
-		found[s.ID].end(s)
+	for _, x := range found {
+		x.end()
 	}
 	return found, nil
 }

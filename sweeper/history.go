@@ -129,10 +129,9 @@ func (e *Engine) Months(ctx context.Context) (months []string, err error) {
 		return nil, err
 	}
 	start := e.Now().Std()
-	if row, err := (audit.Link{Body: body}).Row(); err == nil {
-		if at, err := time.Parse(time.RFC3339, row.TS); err == nil && at.Before(start) && at.Year() > 1970 {
-			start = at
-		}
+	row, _ := audit.Link{Body: body}.Row() // with no readable row, there is only the present month
+	if at := audit.ParseTimestamp(row.TS); at.Before(start) && at.Year() > 1970 {
+		start = at
 	}
 	year, month, _ := start.In(e.policy.Zone).Date()
 	for first := time.Date(year, month, 1, 0, 0, 0, 0, time.UTC); e.startOfMonth(first) <= e.Now(); first = first.AddDate(0, 1, 0) {

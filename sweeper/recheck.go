@@ -2,6 +2,7 @@ package sweeper
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"sweeperd/store"
@@ -22,8 +23,26 @@ func (r *run) recheck(ctx context.Context) error {
 	if err := r.countOrphans(ctx); err != nil {
 		return err
 	}
-	return r.engine.store.Write(ctx, func(tx *store.Tx) error {
+	err = r.engine.store.Write(ctx, func(tx *store.Tx) error {
 		_, err := tx.DropRequests(lifecycle.Years(5).Before(r.asOf, r.engine.policy.Zone))
 		return err
 	})
+	if err != nil {
+		return err
+	}
+	return r.seal(ctx)
+}
+
+// seal reports a log that cannot be sealed as a failure, so that the run's other jobs go on.
+func (r *run) seal(ctx context.Context) error {
+	e := r.engine
+	_, err := e.Seal(ctx)
+	if _, refused := errors.AsType[*lifecycle.Refusal](err); refused {
+		r.add(outcome{failures: []Failure{{Reason: codeLogBroken, Detail: err.Error()}}})
+		_, err = e.Verify(ctx, VerifyOptions{}) // marks the subjects whose chains are the cause
+	} else if _, noKey := errors.AsType[*SetupError](err); noKey {
+		r.add(outcome{failures: []Failure{{Reason: "seal_failed", Detail: err.Error()}}})
+		err = e.noteLogProblems(ctx, []string{err.Error()})
+	}
+	return err
 }

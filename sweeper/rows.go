@@ -26,7 +26,7 @@ func (c *change) row(s *lifecycle.Subject, entry *lifecycle.Entry, by origin) au
 		meta.NoteDigest = c.engine.keys.NoteDigest(s.ID, entry.Note)
 	}
 	if entry.Kind == lifecycle.KindChainAccepted {
-		meta.AcceptedDigest = c.accepted
+		meta.AcceptedDigest, meta.Records = c.accepted, restateRecords(s)
 	}
 	if event := entry.Event; event != nil {
 		meta.At, meta.Purpose, meta.RetentionUntil = stamp(event.At), event.Purpose, stamp(event.RetentionUntil)

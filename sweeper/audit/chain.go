@@ -14,6 +14,8 @@ import (
 // KindAccepted is the kind of the row in which an operator accepts a broken chain.
 const KindAccepted = "chain_accepted"
 
+const subjectPrefix = `},"candidate_id":`
+
 // Sign makes the row the successor of prev, which is empty for a new chain.
 func (k *Keyring) Sign(row *Row, keyID, prev string) (Link, error) {
 	key, err := k.key(keyID)
@@ -52,14 +54,13 @@ type Chain struct {
 	root    string
 
 	first, standing *Break
-	accepted        bool
 	// The rows before the first break are bound by the last good HMAC. This binds the rest.
 	damaged hash.Hash
 }
 
 // NewChain starts at a subject's first row.
 func (k *Keyring) NewChain(subject string) *Chain {
-	quoted, _ := jsontext.AppendQuote([]byte(`"candidate_id":`), subject) // an id that is no UTF-8 matches no row
+	quoted, _ := jsontext.AppendQuote([]byte(subjectPrefix), subject) // an id that is no UTF-8 matches no row
 	return &Chain{keys: k, subject: string(quoted), root: Genesis}
 }
 
@@ -72,7 +73,7 @@ func (c *Chain) Add(link Link) bool {
 			c.fail(&Break{Row: c.length, Reason: "follows a row that is missing"})
 			prev = named
 		}
-		c.standing, c.accepted = nil, true
+		c.standing = nil
 	}
 	broken := c.judge(link, prev)
 	if broken != nil {
@@ -101,12 +102,12 @@ func (c *Chain) judge(link Link, prev string) *Break {
 	switch {
 	case err != nil:
 		return &Break{Row: c.length, Reason: "cannot be checked: " + err.Error(), MissingKey: id}
-	case key.hex(prev, link.Body) != link.HMAC:
-		if named := link.prev(); key.hex(named, link.Body) == link.HMAC {
+	case !key.signed(prev, link):
+		if key.signed(link.prev(), link) {
 			return &Break{Row: c.length, Reason: "does not follow the row before it: a row was removed, inserted or moved"}
 		}
 		return &Break{Row: c.length, Reason: "has been changed"}
-	case !strings.Contains(link.Body, c.subject):
+	case !strings.HasPrefix(link.Body[max(0, strings.Index(link.Body, subjectPrefix)):], c.subject):
 		return &Break{Row: c.length, Reason: "belongs to another subject"}
 	}
 	return nil
@@ -138,9 +139,6 @@ func (c *Chain) Digest() string {
 // Len is the number of rows so far.
 func (c *Chain) Len() int { return c.length }
 
-// Accepted reports whether a valid acceptance was among the rows.
-func (c *Chain) Accepted() bool { return c.accepted }
-
 // End compares the chain with the length and root that the ledger recorded. It returns the first
 // break, and the first that no operator has accepted. Both are nil for a chain that verifies.
 func (c *Chain) End(length int, root string) (first, standing *Break) {
@@ -154,5 +152,5 @@ func (c *Chain) End(length int, root string) (first, standing *Break) {
 // Authentic reports whether a row's HMAC is right, whatever the row's place.
 func (k *Keyring) Authentic(link Link) bool {
 	key, err := k.key(link.code(`"key_id":"`))
-	return err == nil && key.hex(link.prev(), link.Body) == link.HMAC
+	return err == nil && key.signed(link.prev(), link)
 }

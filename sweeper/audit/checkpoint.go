@@ -54,7 +54,7 @@ func OpenCheckpoint(signed string, publicKeys ...string) (*Checkpoint, error) {
 	c.Log, _ = strconv.Atoi(strings.TrimPrefix(lines[0], checkpointOrigin))
 	c.Size, _ = strconv.ParseInt(lines[1], 10, 64)
 	c.Root, _ = tlog.ParseHash(lines[2])
-	c.SealedAt, _ = time.Parse(time.RFC3339, strings.TrimPrefix(lines[3], "sealed "))
+	c.SealedAt = ParseTimestamp(strings.TrimPrefix(lines[3], "sealed "))
 	c.Missing, _ = strconv.ParseInt(strings.TrimPrefix(lines[4], "missing "), 10, 64)
 	c.Restarted = strings.TrimPrefix(lines[5], "restarted ")
 	if c.text() != text || c.Size < 0 {

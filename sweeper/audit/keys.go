@@ -58,6 +58,14 @@ func (k *key) hex(parts ...string) string {
 	return hex.EncodeToString(sum[:])
 }
 
+// signed reports whether the row's HMAC is right for a row that follows prev.
+func (k *key) signed(prev string, link Link) bool {
+	var text [2 * sha256.Size]byte
+	sum := k.sum(prev, link.Body)
+	hex.Encode(text[:], sum[:])
+	return string(text[:]) == link.HMAC
+}
+
 // OpenKeyring opens existing keys. It never makes one.
 func OpenKeyring(dir string) (*Keyring, error) {
 	k := &Keyring{dir: dir}

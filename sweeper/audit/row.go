@@ -81,8 +81,10 @@ type Meta struct {
 	Notes                 map[string]int `json:"notes,omitempty"`
 	Phase                 string         `json:"phase,omitzero"`
 	PreviousDeadlineAt    string         `json:"previous_deadline_at,omitzero"`
+	Processor             string         `json:"processor,omitzero"`
 	Purpose               string         `json:"purpose,omitzero"`
 	Reason                string         `json:"reason,omitzero"`
+	Records               []Meta         `json:"records,omitempty"`
 	RecordsErased         *int           `json:"records_erased,omitzero"`
 	ReleasedAt            string         `json:"released_at,omitzero"`
 	Retained              map[string]int `json:"retained,omitempty"`
@@ -113,6 +115,14 @@ func Timestamp(t time.Time) string {
 		return ""
 	}
 	return t.UTC().Format("2006-01-02T15:04:05.000000Z")
+}
+
+// ParseTimestamp undoes Timestamp. Any other text gives the zero time.
+func ParseTimestamp(text string) (t time.Time) {
+	if text != "" {
+		t, _ = time.Parse(time.RFC3339, text)
+	}
+	return t
 }
 
 // Proof is the erasure_proof of the items with these keyed digests.

@@ -9,7 +9,6 @@ import (
 	"encoding/json"
 	"io"
 	"slices"
-	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -117,9 +116,9 @@ func NewCertificate(ctx context.Context, engine *sweeper.Engine, caseID string) 
 		if err != nil {
 			return nil, err
 		}
-		c.FirstDeadlineAt = cmp.Or(c.FirstDeadlineAt, rowTime(earlier.Meta.PreviousDeadlineAt))
+		c.FirstDeadlineAt = cmp.Or(c.FirstDeadlineAt, lifecycle.At(audit.ParseTimestamp(earlier.Meta.PreviousDeadlineAt)))
 		if earlier.Accessor.Kind == lifecycle.KindConfirmed {
-			c.Confirmations = append(c.Confirmations, Confirmation{earlier.FieldsAccessed[0], earlier.Meta.Names[0], rowTime(earlier.TS)})
+			c.Confirmations = append(c.Confirmations, Confirmation{earlier.FieldsAccessed[0], earlier.Meta.Names[0], lifecycle.At(audit.ParseTimestamp(earlier.TS))})
 		}
 	}
 	for _, later := range evidence.Sequels {
@@ -142,10 +141,10 @@ func readErasure(row *audit.Row) Erasure {
 	meta := &row.Meta
 	e := Erasure{
 		Case: meta.Case, Subject: row.Subject, Scope: meta.Scope, Trigger: meta.Trigger,
-		StartedAt: rowTime(meta.StartedAt), DeadlineAt: rowTime(meta.DeadlineAt), CompletedAt: rowTime(cmp.Or(meta.ClosedAt, row.TS)),
+		StartedAt: lifecycle.At(audit.ParseTimestamp(meta.StartedAt)), DeadlineAt: lifecycle.At(audit.ParseTimestamp(meta.DeadlineAt)), CompletedAt: lifecycle.At(audit.ParseTimestamp(meta.ClosedAt)),
 		Approvers: append([]string{}, meta.Names...), ErasedBy: meta.ErasedBy, Processors: append([]string{}, row.FieldsAccessed...),
 		Cascade: meta.CascadeSummary, AlreadyAbsent: meta.AlreadyAbsent, Retained: []Retained{}, Caveats: meta.Notes,
-		ErasureProof: meta.ErasureProof, BackupWindowExpiresAt: rowTime(meta.BackupWindowExpiresAt),
+		ErasureProof: meta.ErasureProof, BackupWindowExpiresAt: lifecycle.At(audit.ParseTimestamp(meta.BackupWindowExpiresAt)),
 	}
 	e.OnTime = e.CompletedAt <= e.DeadlineAt
 	if meta.RecordsErased != nil {
@@ -156,12 +155,6 @@ func readErasure(row *audit.Row) Erasure {
 	}
 	slices.SortFunc(e.Retained, func(a, b Retained) int { return cmp.Compare(a.Processor, b.Processor) })
 	return e
-}
-
-// rowTime gives none for a time that a row leaves out.
-func rowTime(text string) lifecycle.Time {
-	t, _ := time.Parse(time.RFC3339, text)
-	return lifecycle.At(t)
 }
 
 // WriteHTML writes a page for printing. It needs nothing but the style that StyleHash names.
