@@ -94,8 +94,17 @@ func (tx *Tx) Broken() ([]string, error) {
 	return tx.subjects("SELECT subject FROM subjects" + tx.indexed("subjects_broken") + " WHERE chain_broken")
 }
 
-// SampleRefs returns the refs of up to limit live items of a processor.
+// SampleRefs returns the refs of up to limit live items of a processor. With none, it takes items
+// whose erasure has begun: in the wrong place, those are the ones that would read as gone.
 func (tx *Tx) SampleRefs(processor string, limit int) ([]Owned[string], error) {
+	sample, err := tx.sampleRefs(processor, lifecycle.ItemLive, limit)
+	if err != nil || len(sample) > 0 {
+		return sample, err
+	}
+	return tx.sampleRefs(processor, lifecycle.ItemErasing, limit)
+}
+
+func (tx *Tx) sampleRefs(processor string, state lifecycle.ItemState, limit int) ([]Owned[string], error) {
 	var sample []Owned[string]
 	var item Owned[string]
 	// In the order of the digests, which is as good as random.
@@ -103,7 +112,7 @@ func (tx *Tx) SampleRefs(processor string, limit int) ([]Owned[string], error) {
 		sample = append(sample, item)
 		return nil
 	}, `SELECT subject, (SELECT content FROM personal WHERE id = ref_id) FROM items
-		WHERE processor = ? AND state = 'live' ORDER BY substr(digest, 1, 10) LIMIT ?`, processor, limit)
+		WHERE processor = ? AND state = ? ORDER BY substr(digest, 1, 10) LIMIT ?`, processor, string(state), limit)
 	return sample, err
 }
 

@@ -64,25 +64,35 @@ func (l *lane) attempt(ctx, calls context.Context, work []*leased) error {
 			w.attempts[i].Lease = lease
 		}
 	}
+	erased, err := l.eraseInTurn(ctx, calls, work)
+	if err == nil {
+		l.confirm(calls, erased)
+	}
+	return err
+}
+
+// eraseInTurn waits for the lane's other batch before it reads the safeguards. Left to wait inside
+// the processor, a batch would miss a hold or a pause that came meanwhile.
+func (l *lane) eraseInTurn(ctx, calls context.Context, work []*leased) (erased []*deletion, err error) {
+	l.turn.Lock()
+	defer l.turn.Unlock()
 	if err := l.identifyOnce(calls); err != nil {
 		for _, w := range work {
 			for i := range w.attempts {
 				(&deletion{Attempt: &w.attempts[i]}).fail(calls, err)
 			}
 		}
-		return nil
+		return nil, nil
 	}
 	// Items go first, so that each counts as itself and not as part of its subject's directory.
-	var erased []*deletion
 	for _, bySubject := range [...]bool{false, true} {
 		done, err := l.erase(ctx, calls, work, bySubject)
 		if err != nil && ctx.Err() == nil {
-			return err
+			return nil, err
 		}
 		erased = append(erased, done...)
 	}
-	l.confirm(calls, erased)
-	return nil
+	return erased, nil
 }
 
 // erase repeats what the processor was too busy for. The safeguards are read again before each round.
@@ -101,7 +111,7 @@ func (l *lane) erase(ctx, calls context.Context, work []*leased, bySubject bool)
 			return erased, err
 		}
 		clear(open)
-		results := l.engine.options.Processors[l.name].Erase(calls, targetsOf(deletions))
+		results := l.engine.call(calls, l.name, processors.Processor.Erase, targetsOf(deletions))
 		for i, d := range deletions {
 			result := results[i]
 			d.Count, d.Note, d.Failure = d.Count+result.Count, cmp.Or(result.Note, d.Note), ""

@@ -118,6 +118,9 @@ func (e *Engine) Confirm(ctx context.Context, by Caller, name, caseID, processor
 		return nil, err
 	}
 	views, err := e.updateCases(ctx, by, []string{caseID}, func(c *change, s *lifecycle.Subject, confirmed *lifecycle.Case) error {
+		if _, err := e.recheckChain(c.Tx, s); err != nil {
+			return err
+		}
 		if err := e.refuseUnlessErasable(c.Tx, s, confirmed, fresh); err != nil {
 			return err
 		}

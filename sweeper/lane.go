@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"sweeperd/sweeper/lifecycle"
@@ -27,6 +28,8 @@ type lane struct {
 	used   bool
 	size   int
 	outage outage
+
+	turn sync.Mutex // held by the batch that is being erased
 }
 
 // leased is a subject with the tasks that this run may now work on.
@@ -136,7 +139,7 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 				work = append(work, &leased{subject: s.ID, leases: leases, more: more})
 			}
 			if finishedTasks(s) > finished {
-				result.completed += len(s.Complete(c.env))
+				result.complete(c.env, s)
 				routes = l.routes(routes, s, l.follows)
 			}
 			if err := c.save(s); err != nil {
@@ -190,7 +193,7 @@ func (l *lane) settle(ctx context.Context, work []*leased) (routes []route, err 
 		return c.update(slices.Sorted(maps.Keys(bySubject)), func(s *lifecycle.Subject) error {
 			w := bySubject[s.ID]
 			s.Settle(c.env, w.attempts)
-			result.completed += len(s.Complete(c.env))
+			result.complete(c.env, s)
 			tried := false
 			for _, a := range w.attempts {
 				tried = tried || a.Outcome != "" || a.Failure != ""

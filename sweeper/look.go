@@ -28,7 +28,7 @@ func (e *Engine) lookAndIdentify(ctx context.Context, processor string, targets 
 
 // lookPatiently asks again for what the processor was too busy for.
 func (e *Engine) lookPatiently(ctx context.Context, processor string, targets []processors.Target) []processors.Result {
-	results := e.options.Processors[processor].Look(ctx, targets)
+	results := e.call(ctx, processor, processors.Processor.Look, targets)
 	for pace := (pace{}); pace.again(ctx, results); {
 		var places []int
 		var again []processors.Target
@@ -37,7 +37,7 @@ func (e *Engine) lookPatiently(ctx context.Context, processor string, targets []
 				places, again = append(places, i), append(again, targets[i])
 			}
 		}
-		for i, result := range e.options.Processors[processor].Look(ctx, again) {
+		for i, result := range e.call(ctx, processor, processors.Processor.Look, again) {
 			results[places[i]] = result
 		}
 	}

@@ -2,7 +2,6 @@ package sweeper
 
 import (
 	"encoding/json"
-	"slices"
 
 	"sweeperd/store"
 	"sweeperd/sweeper/lifecycle"
@@ -34,7 +33,8 @@ type Consent struct {
 	LastActivityAt lifecycle.Time `json:"last_activity_at"`
 	RetentionUntil lifecycle.Time `json:"retention_until"`
 	WithdrawnAt    lifecycle.Time `json:"withdrawn_at"`
-	// DeletedFromProcessors is null until every processor is confirmed, and again while data is back.
+	// DeletedFromProcessors is null until every processor is confirmed, and whenever the ledger knows
+	// of data of the purpose that was retained, came back or was reported late.
 	DeletedFromProcessors lifecycle.Time `json:"deleted_from_processors"`
 	DeletionLog           *DeletionLog   `json:"deletion_log"`
 	// Retained counts, by processor, the tasks that left data because another holder needs it.
@@ -112,53 +112,6 @@ func (e *Engine) viewConsent(s *lifecycle.Subject, k *lifecycle.Consent) Consent
 	case k.EndedAt != 0 || view.RetentionUntil != 0 && view.RetentionUntil <= e.Now():
 		view.Status = "expired"
 	}
-
-	log, complete, unfinished := DeletionLog{Processors: map[string]bool{}}, false, false
-	for i := range s.Cases {
-		c := &s.Cases[i]
-		covers := s.LastCase(k, func(other *lifecycle.Case) bool { return other == c }) != nil
-		cameBack := complete && c.Cause == lifecycle.CauseReappeared && c.Status != lifecycle.StatusCancelled && (c.Full || c.Purpose == k.Purpose)
-		again := cameBack || covers && c.Cause == lifecycle.CauseLateItem
-		if !again && (!covers || c.Open() && (c.BegunAt == 0 || complete)) {
-			continue
-		}
-		if !c.Open() && !again {
-			complete, unfinished = true, false
-		}
-		unfinished, log.ProcessedAt = unfinished || c.Open(), max(log.ProcessedAt, c.ClosedAt)
-		e.logSteps(s, c, k.Purpose, &log, &view)
-	}
-	if !complete && len(log.Processors) == 0 {
-		return view
-	}
-	if unfinished || !complete {
-		log.ProcessedAt = 0
-	}
-	view.DeletionLog, view.DeletedFromProcessors = &log, log.ProcessedAt
+	e.logDeletion(s, k, &view)
 	return view
-}
-
-// logSteps adds what one case did about a purpose. A processor that keeps one of its items for
-// another holder is named as retained, and not as confirmed.
-func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose string, log *DeletionLog, view *Consent) {
-	confirmed, kept := map[string]bool{}, map[string]bool{}
-	for _, step := range s.Steps(e.policy, c) {
-		if step.Item != 0 && s.Items[step.Item-1].Purpose != purpose || step.Item == 0 && !slices.Contains(e.policy.Purposes[purpose].Processors, step.Processor) {
-			continue
-		}
-		if step.Task.Outcome == lifecycle.RetainedShared {
-			if view.Retained == nil {
-				view.Retained = map[string]int{}
-			}
-			view.Retained[step.Processor]++
-			kept[step.Processor] = kept[step.Processor] || step.Item != 0
-		} else if all, seen := confirmed[step.Processor]; all || !seen {
-			confirmed[step.Processor] = step.Task.Outcome.Gone()
-		}
-	}
-	for name, all := range confirmed {
-		if log.Processors[name] = all; all && kept[name] {
-			delete(log.Processors, name)
-		}
-	}
 }

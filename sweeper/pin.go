@@ -42,7 +42,11 @@ func (e *Engine) identify(ctx context.Context, name string) error {
 
 func (e *Engine) identity(ctx context.Context, name string) (string, error) {
 	for pace := (pace{}); ; {
-		identity, err := e.options.Processors[name].Identify(ctx)
+		var identity string
+		err := e.shielded(name, func() (err error) {
+			identity, err = e.options.Processors[name].Identify(ctx)
+			return err
+		})
 		if !pace.again(ctx, []processors.Result{{Err: err}}) {
 			return identity, err
 		}

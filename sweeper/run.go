@@ -26,6 +26,8 @@ type RunReport struct {
 	Cancelled int `json:"cancelled"`
 	Completed int `json:"completed"`
 	Failed    int `json:"failed"`
+	// Scrubbed counts the subjects that became tombstones.
+	Scrubbed int `json:"scrubbed"`
 	// Skipped counts the due cases that were left alone, by reason.
 	Skipped map[string]int `json:"skipped"`
 	// Errors has one entry for each case and processor that failed.
@@ -233,13 +235,23 @@ func (r *run) countStarts(ctx context.Context, ids []string) (starts int, err er
 // outcome is what one committed transaction adds to the report.
 type outcome struct {
 	completed, cancelled int
+	scrubbed             int
 	skipped              []string
 	failures             []Failure
+}
+
+// complete closes the subject's finished cases, and counts them.
+func (o *outcome) complete(env lifecycle.Env, s *lifecycle.Subject) {
+	before := s.ScrubbedAt
+	if o.completed += len(s.Complete(env)); s.ScrubbedAt != before {
+		o.scrubbed++
+	}
 }
 
 func (r *run) add(o outcome) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.report.Scrubbed += o.scrubbed
 	r.report.Completed, r.report.Cancelled = r.report.Completed+o.completed, r.report.Cancelled+o.cancelled
 	for _, reason := range o.skipped {
 		r.report.Skipped[reason]++

@@ -161,7 +161,7 @@ func (w *sweep) begin(ctx context.Context, ids []string, limit int) (deferred []
 			}
 			if w.beginCases(c.env, s, x, pause != nil, &started, &result) {
 				s.Refresh(c.env)
-				result.completed += len(s.Complete(c.env))
+				result.complete(c.env, s)
 				routes = w.routes(routes, s, func(string) bool { return true })
 			}
 			return nil

@@ -1,0 +1,116 @@
+package sweeper_test
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/importer"
+	"sweeperd/sweeper/internal/enginetest"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// worldWithPersons has a source that reads the table persons. The function changes that database.
+func worldWithPersons(t *testing.T) (*enginetest.World, func(format string, args ...any)) {
+	path := filepath.Join(t.TempDir(), "app.db")
+	change := func(format string, args ...any) { execInFile(t, path, fmt.Sprintf(format, args...)) }
+	change("CREATE TABLE persons (subject TEXT, deleted_at TEXT, last_activity_at TEXT)")
+	db, err := sql.Open("sqlite", path)
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, db.Close()) })
+	return enginetest.New(t, func(w *enginetest.World) {
+		read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
+			return importer.ReadQuery(ctx, db, "app", "SELECT *, 'biometric' AS purpose FROM persons", importer.Options{Policy: w.Policy(), Now: w.Now(), Check: check})
+		}
+		w.Options.Sources = []sweeper.Source{{Name: "app", StaleAfter: time.Hour, Read: read}}
+	}), change
+}
+
+func TestAReversalInASourceIsReadBeforeTheRun(t *testing.T) {
+	w, app := worldWithPersons(t)
+	for _, id := range []string{"W-1", "W-2", "W-3"} {
+		w.Collect(id, w.Ago(100))
+	}
+	app("INSERT INTO persons VALUES ('W-1', '%s', NULL), ('W-2', '%[1]s', NULL), ('W-3', NULL, NULL)", w.Ago(29))
+	w.Sweep()
+	w.Advance(2 * enginetest.Day)
+	app("UPDATE persons SET deleted_at = NULL WHERE subject = 'W-1'; DELETE FROM persons WHERE subject = 'W-3'")
+	assert.Len(t, dryRunOf(w).Erase, 1)
+	assert.Equal(t, 1, w.Sweep().Completed)
+	assert.Equal(t, []int{2, 0, 2}, []int{w.Kept("W-1"), w.Kept("W-2"), w.Kept("W-3")})
+
+	app("UPDATE persons SET deleted_at = NULL")
+	w.Sweep()
+	assert.Equal(t, "erased", w.Show("W-2").Manifest.Status, "a tombstone is for ever")
+	assert.Empty(t, w.Show("W-3").Cases)
+}
+
+func TestASourceThatCannotBeReadStopsAllErasing(t *testing.T) {
+	w, app := worldWithPersons(t)
+	w.Due("W-1")
+	app("ALTER TABLE persons RENAME TO people")
+	plan, report := dryRunOf(w), w.Sweep()
+	assert.Equal(t, []string{"stale_source", "stale_source", "stale_source"}, []string{plan.Stopped, plan.Skip[0].Reason, report.Stopped})
+	_, err := w.EraseNow(t.Context(), enginetest.Ops(), "W-1", lifecycle.Order{Trigger: "rtbf", Operator: "ops-1", Witness: "ops-2"})
+	require.ErrorContains(t, err, "stale_source")
+	assert.Equal(t, 2, w.Kept("W-1"))
+
+	app("ALTER TABLE people RENAME TO persons")
+	assert.Equal(t, 1, w.Sweep().Completed)
+}
+
+func TestAMalformedRowStopsOnlyItsSubject(t *testing.T) {
+	w, app := worldWithPersons(t)
+	w.Due("W-1")
+	w.Due("W-2")
+	app("INSERT INTO persons VALUES ('W-1', 'yesterday', NULL), ('W-2', NULL, NULL)")
+	assert.Equal(t, map[string]int{"stale_source": 1}, w.Sweep().Skipped)
+	assert.Equal(t, []int{2, 0}, []int{w.Kept("W-1"), w.Kept("W-2")})
+}
+
+func TestADryRunWritesNothingAnywhere(t *testing.T) {
+	w, app := worldWithPersons(t)
+	w.Due("W-1")
+	w.Collect("W-2", w.Ago(100))
+	app("INSERT INTO persons VALUES ('W-2', '%s', NULL), ('W-3', NULL, '%s')", w.Ago(31), w.Ago(4*365))
+	ledger := []string{w.Options.Ledger, w.Options.Ledger + "-wal"}
+	before, calls := catFiles(t, ledger), len(w.Vendor.Calls())
+
+	plan := dryRunOf(w)
+	require.Len(t, plan.Erase, 2)
+	assert.Nil(t, plan.Erase[1].Case)
+	assert.Len(t, plan.Flag, 1)
+	assert.True(t, string(before) == string(catFiles(t, ledger)), "the ledger changed")
+	assert.Len(t, w.Vendor.Calls(), calls)
+	assert.Equal(t, 4, w.Kept("W-1")+w.Kept("W-2"))
+
+	report := w.Sweep()
+	assert.Equal(t, []int{1, 2}, []int{report.Flagged, report.Completed})
+}
+
+func TestActivityInASourceIsNoNewConsent(t *testing.T) {
+	w, app := worldWithPersons(t)
+	app("INSERT INTO persons VALUES ('W-1', NULL, '%s')", w.Ago(20))
+	w.Sweep()
+	w.Account.AddVoice("voice-W-1")
+	w.Send(biometricItem("W-1", "voices", "voice-W-1", w.Ago(20)))
+	w.Withdraw("W-1", w.Ago(29))
+	for days := 3; days > 0; days-- {
+		app("UPDATE persons SET last_activity_at = '%s'", w.Ago(days))
+		w.Sweep()
+	}
+	refusal, err := w.Access(t.Context(), "W-1", enginetest.Purpose)
+	require.NoError(t, err)
+	assert.Equal(t, "consent_withdrawn", refusal)
+	assert.Equal(t, []string{"consent_granted", "item_added", "consent_withdrawn"}, w.Kinds("W-1"))
+	w.Advance(enginetest.Day)
+	w.Sweep()
+	assert.Empty(t, w.Account.Voices())
+}
