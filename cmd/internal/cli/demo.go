@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"sweeperd/cmd/internal/daemon"
 	"sweeperd/cmd/internal/sample"
 )
 
@@ -25,6 +27,14 @@ type tour struct {
 	Steps []tourStep `json:"steps"`
 	// Data says what is really there at the end, by looking past sweeperd.
 	Data []sample.Fate `json:"data"`
+	// These are set with --serve.
+	Console string      `json:"console,omitempty"`
+	Tokens  []tourToken `json:"tokens,omitempty"`
+}
+
+type tourToken struct {
+	Name   string `json:"name"`
+	Secret string `json:"secret"`
 }
 
 type tourStep struct {
@@ -34,7 +44,8 @@ type tourStep struct {
 }
 
 func (c *invocation) demo() *cobra.Command {
-	var dir string
+	var dir, listen string
+	var serve bool
 	command := &cobra.Command{
 		Use:   "demo",
 		Short: "See the whole lifecycle on sample data, with no setup and no network",
@@ -55,14 +66,43 @@ func (c *invocation) demo() *cobra.Command {
 			defer data.Close()
 			t := &tour{invocation: c, data: data, Dir: dir}
 			t.walk(command.Context())
-			if t.err == nil && c.json {
-				return c.printJSON(t)
+			switch {
+			case t.err != nil:
+				return t.err
+			case serve:
+				return t.serve(command.Context(), listen)
 			}
-			return t.err
+			return c.show(t, func(p *page) {
+				p.line("")
+				p.next("sweeperd demo --serve for the console, or the README for your own data")
+			})
 		},
 	}
 	command.Flags().StringVar(&dir, "dir", "", "keep the sample in this new or empty directory")
+	command.Flags().BoolVar(&serve, "serve", false, "afterwards, serve the console on the sample until interrupted")
+	command.Flags().StringVar(&listen, "listen", "127.0.0.1:0", "with --serve, the `HOST:PORT`; port 0 takes a free one")
 	return command
+}
+
+// serve runs the real daemon on the sample. Its tokens open nothing else, so they are shown.
+func (t *tour) serve(ctx context.Context, listen string) error {
+	for _, name := range []string{"ops-1", "ops-2", "counsel"} {
+		secret, err := os.ReadFile(filepath.Join(t.data.Dir, "tokens", name))
+		if err != nil {
+			return err
+		}
+		t.Tokens = append(t.Tokens, tourToken{name, strings.TrimSpace(string(secret))})
+	}
+	err := daemon.Run(ctx, daemon.Options{ConfigPath: t.data.Config, Listen: listen, Ready: func(addr string) {
+		t.Console = "http://" + addr + "/"
+		t.err = t.show(t, func(p *page) {
+			p.line("")
+			p.line("== The console is at %s until you press Ctrl-C.", t.Console)
+			p.line("Sign in as ops-1 and approve W-7, then as ops-2. counsel can only read.")
+			table(p, t.Tokens, "NAME|TOKEN", func(token *tourToken) []string { return []string{token.Name, token.Secret} })
+		})
+	}})
+	return cmp.Or(err, t.err)
 }
 
 func (t *tour) walk(ctx context.Context) {
