@@ -43,15 +43,24 @@ With --all --trigger T, list every case of that trigger that waits for approval,
 			return c.show(struct {
 				Approved int            `json:"approved"`
 				Cases    []sweeper.Case `json:"cases"`
-			}{len(approved), approved}, func(p *page) { approvalWords(p, name, approved, !all) })
+			}{len(approved), approved}, func(p *page) {
+				if len(approved) == 0 {
+					p.line("No case of %s waits for an approval by %s.", trigger, name)
+					p.next("sweeperd cases --status pending")
+					return
+				}
+				approvalWords(p, name, approved, !all)
+			})
 		}),
 	}
 	command.Flags().StringVar(&name, "as", "", "the `NAME` of the person who approves")
 	command.Flags().BoolVar(&all, "all", false, "approve every case of --trigger that waits for approval")
-	command.Flags().StringVar(&trigger, "trigger", "", "the trigger for --all")
+	command.Flags().StringVar(&trigger, "trigger", "", "the `TRIGGER` for --all")
 	command.Flags().BoolVarP(&yes, "yes", "y", false, "with --all on a terminal, do not ask")
 	command.MarkFlagsRequiredTogether("all", "trigger")
 	required(command, "as")
+	command.ValidArgsFunction = c.completeOpenCases
+	c.configChoices(command, "trigger", triggerNames)
 	return command
 }
 
@@ -59,6 +68,9 @@ With --all --trigger T, list every case of that trigger that waits for approval,
 func (c *invocation) listForApproval(ctx context.Context, engine *sweeper.Engine, trigger, name string, yes bool) (map[string]string, error) {
 	if err := lifecycle.CheckCode(trigger); err != nil {
 		return nil, usagef("--trigger: %w", err)
+	}
+	if err := lifecycle.CheckName(name); err != nil {
+		return nil, usagef("--as: %w", err)
 	}
 	cases, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Case, string, error) {
 		return engine.Cases(ctx, sweeper.CaseFilter{Trigger: trigger, Blocker: lifecycle.ReasonNeedsApproval}, page)
@@ -76,6 +88,7 @@ func (c *invocation) listForApproval(ctx context.Context, engine *sweeper.Engine
 	}
 	err = preview.show(nil, func(p *page) {
 		p.line("This covers %s:", count(len(cases), "case"))
+		p.row("CASE", "SUBJECT", "SCOPE", "WHAT")
 		for _, listed := range cases {
 			listings[listed.ID] = listed.Listing
 			p.row(listed.ID, listed.Subject, orElse(listed.Purpose, "everything"), workWords(listed.Work))
@@ -111,7 +124,7 @@ func approvalWords(p *page, name string, approved []sweeper.Case, list bool) {
 	}
 	if slices.ContainsFunc(approved, func(c sweeper.Case) bool { return len(c.Approvers) < c.ApprovalsNeeded }) {
 		p.next("another person approves with their own name")
-	} else if len(approved) > 0 {
+	} else {
 		p.next("sweeperd plan")
 	}
 }

@@ -15,7 +15,7 @@ type decisionFlags struct{ name, reason string }
 
 func (f *decisionFlags) register(command *cobra.Command) {
 	command.Flags().StringVar(&f.name, "as", "", "the `NAME` of the person who decides")
-	command.Flags().StringVar(&f.reason, "reason", "", "why; it is kept until the subject's full erasure")
+	command.Flags().StringVar(&f.reason, "reason", "", "why, as `TEXT` that is kept until the subject's full erasure")
 	required(command, "as", "reason")
 }
 
@@ -41,6 +41,7 @@ func (c *invocation) cancel() *cobra.Command {
 		}),
 	}
 	flags.register(command)
+	command.ValidArgsFunction = c.completeOpenCases
 	return command
 }
 

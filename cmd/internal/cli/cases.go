@@ -31,7 +31,7 @@ func (c *invocation) cases() *cobra.Command {
 				More  bool           `json:"more"`
 			}{cases, more}, func(p *page) {
 				if len(cases) == 0 {
-					p.line("No cases.")
+					p.line("No cases found.")
 					return
 				}
 				p.row("CASE", "SUBJECT", "TRIGGER", "SCOPE", "STATUS", "DEADLINE", "STATE")
@@ -50,14 +50,15 @@ func (c *invocation) cases() *cobra.Command {
 		statuses = append(statuses, string(status))
 	}
 	flags := command.Flags()
-	flags.StringVar(&filter.Subject, "subject", "", "only this subject's")
-	flags.StringVar((*string)(&filter.Status), "status", "", "pending, in_progress, exempt, complete or cancelled")
-	flags.StringVar(&filter.Trigger, "trigger", "", "only this trigger's")
+	flags.StringVar(&filter.Subject, "subject", "", "only those of the subject `ID`")
+	flags.StringVar((*string)(&filter.Status), "status", "", "only this `STATUS`: pending, in_progress, exempt, complete or cancelled")
+	flags.StringVar(&filter.Trigger, "trigger", "", "only those of this `TRIGGER`")
 	flags.BoolVar(&filter.Overdue, "overdue", false, "only those past their deadline")
 	flags.BoolVar(&filter.AtRisk, "at-risk", false, "only those that are blocked and near their deadline")
 	flags.IntVar(&limit, "limit", 0, "list at most `N` (default 50 as text, all as JSON)")
 	command.MarkFlagsMutuallyExclusive("overdue", "at-risk")
 	choices(command, "status", statuses...)
+	c.configChoices(command, "trigger", triggerNames)
 	return command
 }
 
@@ -65,6 +66,8 @@ func (c *invocation) cases() *cobra.Command {
 func caseState(c *sweeper.Case) string {
 	state := orElse(c.Reason, "due")
 	switch {
+	case c.CompletedAt > c.DeadlineAt:
+		return "completed " + when(c.CompletedAt) + ", late"
 	case c.CompletedAt != 0:
 		return "completed " + when(c.CompletedAt)
 	case c.CancelledAt != 0:

@@ -31,5 +31,5 @@ and the break stays visible. Compare the subject's holds and cases with your own
 		}),
 	}
 	flags.register(accept)
-	return parent("chain", "Deal with a subject's audit chain", accept)
+	return parent("chain", "Accept a break in a subject's audit chain", accept)
 }

@@ -25,13 +25,8 @@ func (c *invocation) check() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			result := checkResult{Passed: []string{}, Problems: []string{}, Warnings: []string{}}
-			if a, err := app.Open(command.Context(), c.appOptions()); err != nil {
-				result.failSetup(err)
-			} else {
-				defer a.Close()
-				if err := result.test(command.Context(), a); err != nil {
-					return err
-				}
+			if err := result.test(command.Context(), c.appOptions()); err != nil {
+				return err
 			}
 			result.OK = len(result.Problems) == 0
 			if err := c.show(result, result.words); err != nil {
@@ -42,16 +37,37 @@ func (c *invocation) check() *cobra.Command {
 	}
 }
 
-func (r *checkResult) failSetup(err error) {
-	r.Problems, r.code = append(r.Problems, strings.Split(err.Error(), "\n")...), exitUsage
+func (r *checkResult) fail(err error) {
+	r.code, _ = classify(err)
+	r.Problems = append(r.Problems, strings.Split(err.Error(), "\n")...)
 }
 
-func (r *checkResult) test(ctx context.Context, a *app.App) error {
-	r.Passed = append(r.Passed, "configuration", "ledger", "audit keys")
-	r.Warnings = append(r.Warnings, a.Config.Warnings()...)
-	if err := a.Config.CheckSecrets(); err != nil {
-		r.failSetup(err)
+// testConfig needs no ledger, so that a configuration can be tested before init.
+func (r *checkResult) testConfig(path string) (usable bool) {
+	c, err := app.LoadConfig(path)
+	if err != nil {
+		r.fail(err)
+		return false
 	}
+	defer c.Close()
+	r.Passed, r.Warnings = append(r.Passed, "configuration"), append(r.Warnings, c.Warnings()...)
+	if err := c.CheckSecrets(); err != nil {
+		r.fail(err)
+	}
+	return true
+}
+
+func (r *checkResult) test(ctx context.Context, options app.Options) error {
+	if !r.testConfig(options.ConfigPath) {
+		return nil
+	}
+	a, err := app.Open(ctx, options)
+	if err != nil {
+		r.fail(err)
+		return ctx.Err()
+	}
+	defer a.Close()
+	r.Passed, r.Warnings = append(r.Passed, "ledger", "audit keys"), append(r.Warnings, a.Engine.KeyWarnings()...)
 	findings, err := a.Engine.Check(ctx)
 	for _, finding := range findings {
 		for _, warning := range finding.Warnings {

@@ -27,8 +27,10 @@ func (c *invocation) confirm() *cobra.Command {
 			})
 		}),
 	}
-	command.Flags().StringVar(&processor, "processor", "", "the manual processor that was cleared")
+	command.Flags().StringVar(&processor, "processor", "", "the manual processor `P` that was cleared")
 	command.Flags().StringVar(&name, "as", "", "the `NAME` of the person who did it")
 	required(command, "processor", "as")
+	command.ValidArgsFunction = c.completeOpenCases
+	c.configChoices(command, "processor", processorNames)
 	return command
 }

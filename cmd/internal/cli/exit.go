@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"sweeperd/config"
 	"sweeperd/sweeper"
@@ -51,6 +52,15 @@ func classify(err error) (exitCode, string) {
 	return exitFailed, "failed"
 }
 
+// complain writes an error, which may quote the input.
+func (c *invocation) complain(message string) {
+	lines := strings.Split(message, "\n")
+	for i := range lines {
+		lines[i] = plain(lines[i])
+	}
+	fmt.Fprintln(c.stderr, "sweeperd:", strings.Join(lines, "\n"))
+}
+
 // finish reports an error and returns the exit code.
 func (c *invocation) finish(err error) int {
 	if err == nil {
@@ -64,7 +74,7 @@ func (c *invocation) finish(err error) int {
 	if name == "interrupted" {
 		message = "interrupted; what was finished is recorded, and the same command does the rest"
 	}
-	fmt.Fprintln(c.stderr, "sweeperd:", message)
+	c.complain(message)
 	if c.json && !c.printed {
 		_ = c.printJSON(struct { // the error is on stderr already
 			Error   string `json:"error"`

@@ -23,7 +23,8 @@ type holdResult struct {
 
 func holdFlags(command *cobra.Command, event *lifecycle.Event) {
 	command.Flags().StringVar(&event.Hold, "hold", "", "your `NAME` for the hold, such as a file number")
-	command.Flags().StringVar(&event.Authority, "authority", "", "who ordered it")
+	command.Flags().StringVar(&event.Authority, "authority", "", "`WHO` ordered it")
+	command.ValidArgsFunction = cobra.NoFileCompletions
 	required(command, "hold", "authority")
 }
 
@@ -60,11 +61,12 @@ func (c *invocation) holdPlace() *cobra.Command {
 		}),
 	}
 	holdFlags(command, &event)
-	command.Flags().StringVar(&event.Basis, "basis", "", "one of "+strings.Join(lifecycle.Bases(), ", "))
-	command.Flags().StringVar(&event.Purpose, "purpose", "", "hold only this purpose")
+	command.Flags().StringVar(&event.Basis, "basis", "", "the legal `BASIS`: "+strings.Join(lifecycle.Bases(), ", "))
+	command.Flags().StringVar(&event.Purpose, "purpose", "", "hold only this `PURPOSE`")
 	command.Flags().StringVar(&reviewAt, "review-at", "", "alert from `TIME` on; the hold stays")
 	required(command, "basis")
 	choices(command, "basis", lifecycle.Bases()...)
+	c.configChoices(command, "purpose", purposeNames)
 	return command
 }
 
@@ -105,7 +107,7 @@ func (c *invocation) holdList() *cobra.Command {
 			})
 		}),
 	}
-	command.Flags().StringVar(&filter.Subject, "subject", "", "only this subject's")
+	command.Flags().StringVar(&filter.Subject, "subject", "", "only those of the subject `ID`")
 	command.Flags().BoolVar(&filter.IncludeReleased, "all", false, "also those that were released")
 	return command
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -31,7 +32,7 @@ Importing the same file again changes nothing.`,
 			defer progress.clear()
 			batch, err := a.ReadFiles(ctx, paths, dateOrder, func(rows int) { progress.set("Reading: %d rows", rows) })
 			if err != nil {
-				return fmt.Errorf("%w\nNothing was recorded", err)
+				return errors.Join(err, errors.New("nothing was recorded"))
 			}
 			defer batch.Close()
 			result.Warnings = append([]string{}, batch.Warnings()...)
@@ -49,7 +50,7 @@ Importing the same file again changes nothing.`,
 		}),
 	}
 	command.Flags().BoolVar(&result.DryRun, "dry-run", false, "show what would be recorded, and write nothing")
-	command.Flags().StringVar(&dateOrder, "date-order", "", "dmy or mdy, for dates such as 01/02/2026")
+	command.Flags().StringVar(&dateOrder, "date-order", "", "the `ORDER` of dates such as 01/02/2026: dmy or mdy")
 	choices(command, "date-order", "dmy", "mdy")
 	return command
 }
@@ -62,7 +63,7 @@ func (r *importResult) words(p *page) {
 	if r.DryRun {
 		verb, next = "Would record", "the same without --dry-run"
 	}
-	p.line("%s %s; %d already known, %d refused.", verb, count(r.Recorded, "event"), r.Duplicates, r.RefusedCount)
+	p.line("%s %s; %d changed nothing, %d refused.", verb, count(r.Recorded, "event"), r.Duplicates, r.RefusedCount)
 	table(p, r.Refused, "", func(refused *sweeper.Refused) []string {
 		return []string{fmt.Sprintf("%s:%d", refused.File, refused.Line), refused.Subject, refused.Error + ": " + refused.Detail}
 	})

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -19,10 +20,13 @@ type initResult struct {
 	OK         bool              `json:"ok"`
 	Created    []string          `json:"created"`
 	Processors []sweeper.Pinning `json:"processors"`
+
+	unread bool
 }
 
 func (c *invocation) init() *cobra.Command {
 	var repin []string
+	var example string
 	command := &cobra.Command{
 		Use:   "init",
 		Short: "Create what is missing, and pin each new processor",
@@ -30,10 +34,12 @@ func (c *invocation) init() *cobra.Command {
 Then store the identity of each new processor. A processor erases only while it shows that identity.`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			result := initResult{OK: true, Created: []string{}}
-			if err := result.createConfig(c.config); err != nil {
+			result := initResult{OK: true, Created: []string{}, Processors: []sweeper.Pinning{}}
+			written, err := writeStarter(c.config, example)
+			if err != nil {
 				return err
 			}
+			result.Created = append(result.Created, written...)
 			a, created, err := app.Init(command.Context(), c.appOptions())
 			if err != nil {
 				return err
@@ -42,8 +48,11 @@ Then store the identity of each new processor. A processor erases only while it 
 			if err := result.createTokens(a.Config, created); err != nil {
 				return err
 			}
-			if result.Processors, err = a.Engine.Pin(command.Context(), repin); err != nil {
-				return err
+			// An example that nobody has read yet must not send the environment's keys to a service.
+			if result.unread = len(written) > 0 && namesService(a.Config); !result.unread {
+				if result.Processors, err = a.Engine.Pin(command.Context(), repin); err != nil {
+					return err
+				}
 			}
 			for _, pinning := range result.Processors {
 				result.OK = result.OK && pinning.Problem == ""
@@ -55,7 +64,19 @@ Then store the identity of each new processor. A processor erases only while it 
 		},
 	}
 	command.Flags().StringArrayVar(&repin, "repin", nil, "pin the processor `NAME` again, after its data has moved")
+	command.Flags().StringVar(&example, "example", "", "start from the example `NAME`: "+strings.Join(config.Examples(), ", "))
+	choices(command, "example", config.Examples()...)
+	c.configChoices(command, "repin", processorNames)
 	return command
+}
+
+func namesService(c *config.Config) bool {
+	for _, kind := range c.ProcessorTypes {
+		if kind != "files" {
+			return true
+		}
+	}
+	return false
 }
 
 // createNew writes a file unless it exists.
@@ -75,22 +96,6 @@ func createNew(path string, content []byte, mode fs.FileMode) (created bool, err
 		return false, errors.Join(err, os.Remove(path))
 	}
 	return true, nil
-}
-
-// createConfig also makes the directory that the starter names. Any other root must exist, or it may be an unmounted volume.
-func (r *initResult) createConfig(path string) error {
-	created, err := createNew(path, config.Starter(), 0o644)
-	if err != nil {
-		return &sweeper.SetupError{Err: fmt.Errorf("cannot write the configuration: %w", err)}
-	}
-	if created {
-		r.Created = append(r.Created, path)
-		photos := filepath.Join(filepath.Dir(path), "photos")
-		if os.Mkdir(photos, 0o750) == nil {
-			r.Created = append(r.Created, photos)
-		}
-	}
-	return nil
 }
 
 func (r *initResult) createTokens(c *config.Config, created sweeper.Created) error {
@@ -141,9 +146,12 @@ func (r *initResult) words(p *page) {
 	if !p.written {
 		p.line("Nothing was missing.")
 	}
-	if r.OK {
+	switch {
+	case r.unread:
+		p.next("fit the configuration to your services and set its secrets, then sweeperd init")
+	case r.OK:
 		p.next("sweeperd check")
-	} else {
+	default:
 		p.next("correct that and run this again; an unpinned processor erases nothing")
 	}
 }

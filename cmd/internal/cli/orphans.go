@@ -12,7 +12,7 @@ import (
 func (c *invocation) orphans() *cobra.Command {
 	return &cobra.Command{
 		Use:   "orphans",
-		Short: "List files and objects that are no item; no run erases them for that",
+		Short: "List the files and objects that were never reported as items",
 		Args:  cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			orphans := []sweeper.Orphan{}

@@ -28,6 +28,9 @@ func (c *invocation) show(value any, words func(*page)) error {
 	c.printed = true
 	out := bufio.NewWriter(c.stdout)
 	p := &page{w: tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)}
+	if c.configNamed {
+		p.config = c.config
+	}
 	words(p)
 	if err := p.w.Flush(); err != nil {
 		return err
@@ -47,6 +50,7 @@ func (c *invocation) printJSON(value any) error {
 type page struct {
 	w       *tabwriter.Writer
 	written bool
+	config  string // the argument of --config, if there was one
 }
 
 // plain keeps what others wrote from steering the terminal.
@@ -80,8 +84,14 @@ func (p *page) row(cells ...string) {
 	fmt.Fprintln(p.w, "  "+strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 }
 
-// next names the next step.
-func (p *page) next(format string, args ...any) { p.section("Next: "+format, args...) }
+// next names the next step. Typed without the same --config, it would work on another ledger.
+func (p *page) next(format string, args ...any) {
+	step := fmt.Sprintf(format, args...)
+	if p.config != "" && strings.Contains(step, "sweeperd ") {
+		step += " (with --config " + p.config + ")"
+	}
+	p.section("Next: %s", step)
+}
 
 // shownRows bounds a table in text. JSON has every row.
 const shownRows = 50

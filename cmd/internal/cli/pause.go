@@ -38,7 +38,7 @@ func (c *invocation) pause() *cobra.Command {
 			})
 		}),
 	}
-	command.Flags().StringVar(&reason, "reason", "", "why, for whoever finds it paused")
+	command.Flags().StringVar(&reason, "reason", "", "why, as `TEXT` for whoever finds it paused")
 	command.Flags().StringVar(&by.Name, "as", by.Name, "the `NAME` of the person who pauses")
 	return command
 }

@@ -17,13 +17,13 @@ func (c *invocation) request() *cobra.Command {
 
 // changeRequest is a command that takes one argument and answers with a request.
 func (c *invocation) changeRequest(use, short string, change func(context.Context, *app.App, string) (*sweeper.Request, error)) *cobra.Command {
-	return &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1), RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
+	return &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: cobra.NoFileCompletions, RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
 		r, err := change(ctx, a, args[0])
 		if err != nil {
 			return err
 		}
 		return c.show(r, func(p *page) {
-			p.line("Request %s (%s of %s) is %s.", r.ID, r.Kind, r.Subject, requestState(r))
+			p.line("Request %s (%s of %s): %s.", r.ID, r.Kind, r.Subject, requestState(r))
 			switch {
 			case r.Status != lifecycle.RequestPending || r.FollowsCase:
 			case r.Kind == lifecycle.ErasureRequest:
@@ -46,7 +46,7 @@ func (c *invocation) requestOpen() *cobra.Command {
 		return a.Engine.OpenRequest(ctx, caller(), r)
 	})
 	flags := command.Flags()
-	flags.StringVar(&r.Kind, "kind", "", "one of "+strings.Join(lifecycle.RequestKinds(), ", "))
+	flags.StringVar(&r.Kind, "kind", "", "the `KIND`: "+strings.Join(lifecycle.RequestKinds(), ", "))
 	flags.StringVar(&at, "at", "", "the `TIME` at which it came in (default now)")
 	flags.StringVar(&r.RequestedByKind, "requested-by-kind", "", "what kind of party asked, such as self")
 	flags.StringVar(&r.RequestedByID, "requested-by-id", "", "that party's id")
@@ -94,9 +94,10 @@ func (c *invocation) requestList() *cobra.Command {
 			})
 		}),
 	}
-	command.Flags().StringVar(&filter.Subject, "subject", "", "only this subject's")
-	command.Flags().StringVar(&filter.Kind, "kind", "", "only this kind")
-	command.Flags().StringVar(&filter.Status, "status", "", "pending, responded or cancelled")
+	command.Flags().StringVar(&filter.Subject, "subject", "", "only those of the subject `ID`")
+	command.Flags().StringVar(&filter.Kind, "kind", "", "only this `KIND`")
+	command.Flags().StringVar(&filter.Status, "status", "", "only this `STATUS`: pending, responded or cancelled")
+	choices(command, "status", "pending", "responded", "cancelled")
 	choices(command, "kind", lifecycle.RequestKinds()...)
 	return command
 }
@@ -110,7 +111,7 @@ func requestsTable(p *page, requests []sweeper.Request) {
 func requestState(r *sweeper.Request) string {
 	switch {
 	case r.Status != lifecycle.RequestPending:
-		return r.Status + " since " + when(r.RespondedAt)
+		return r.Status + " at " + when(r.RespondedAt)
 	case r.FollowsCase:
 		return "pending until its case completes"
 	case r.Overdue:

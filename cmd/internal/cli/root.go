@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"os/user"
 	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -22,6 +23,7 @@ import (
 type invocation struct {
 	stdout, stderr io.Writer
 	config         string
+	configNamed    bool // by --config
 	json           bool
 	// started is set once the arguments have been accepted, and printed once there is a result on stdout.
 	started, printed bool
@@ -39,17 +41,16 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	c := &invocation{stdout: stdout, stderr: stderr}
 	root := c.root()
 	root.SetArgs(append([]string{}, args...))
-	root.SetOut(stdout)
-	root.SetErr(stderr)
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !c.started {
 		c.json = c.json || slices.Contains(args, "--json")
-		err = usagef("%w\nSee: %s --help", err, command.CommandPath())
+		err = usagef("%s\nSee: %s --help", strings.TrimSpace(err.Error()), command.CommandPath())
 	}
 	return c.finish(err)
 }
 
 func (c *invocation) root() *cobra.Command {
+	var version bool
 	root := &cobra.Command{
 		Use:   "sweeperd",
 		Short: "Erase personal data on time, everywhere it was put, and prove it",
@@ -59,16 +60,22 @@ Start with: sweeperd demo
 
 Exit codes: 0 done; 1 some work or a verification failed; 2 bad usage, configuration
 or input, and nothing changed; 3 a safeguard stopped the whole run.`,
-		Version:       app.Version(),
+		RunE: func(command *cobra.Command, _ []string) error {
+			if version {
+				return c.showVersion()
+			}
+			return command.Help()
+		},
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
 			err := cmp.Or(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
-			c.started = err == nil
+			c.started, c.configNamed = err == nil, command.Flags().Changed("config")
 			return err
 		},
 	}
-	root.PersistentFlags().StringVarP(&c.config, "config", "c", cmp.Or(os.Getenv("SWEEPERD_CONFIG"), "sweeperd.yaml"), "the configuration file, also set by SWEEPERD_CONFIG")
+	root.PersistentFlags().StringVarP(&c.config, "config", "c", cmp.Or(os.Getenv("SWEEPERD_CONFIG"), "sweeperd.yaml"), "the configuration `FILE`, also set by SWEEPERD_CONFIG")
+	root.Flags().BoolVarP(&version, "version", "v", false, "print the version")
 	root.PersistentFlags().BoolVar(&c.json, "json", false, "print one JSON object")
 	for _, group := range []struct {
 		title    string
@@ -87,28 +94,12 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 			root.AddCommand(command)
 		}
 	}
+	root.SetOut(c.stdout)
+	root.SetErr(c.stderr)
+	root.AddCommand(c.version())
+	addHelpAndCompletion(root)
+	explainArguments(root)
 	return root
-}
-
-// parent is a command that only has subcommands.
-func parent(use, short string, commands ...*cobra.Command) *cobra.Command {
-	command := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(command *cobra.Command, _ []string) error {
-		return usagef("%s needs a subcommand\n%s", command.CommandPath(), command.UsageString())
-	}}
-	command.AddCommand(commands...)
-	return command
-}
-
-// required marks flags that the command has.
-func required(command *cobra.Command, flags ...string) {
-	for _, flag := range flags {
-		cobra.CheckErr(command.MarkFlagRequired(flag))
-	}
-}
-
-// choices lets the shell complete a flag that the command has.
-func choices(command *cobra.Command, flag string, values ...string) {
-	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }
 
 // appOptions keeps the log off a terminal, where a command's own output says the same.

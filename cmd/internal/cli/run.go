@@ -39,13 +39,17 @@ Deletions that failed before are tried again at once.`,
 			if metricsFile == "" || is[*sweeper.InputError](err) {
 				return err
 			}
-			ctx = context.WithoutCancel(ctx)
-			return cmp.Or(a.Engine.Probe(ctx), alerts.WriteFile(ctx, a.Engine, app.Version(), metricsFile), err)
+			unwritten := alerts.WriteFile(context.WithoutCancel(ctx), a.Engine, app.Version(), metricsFile)
+			if err != nil && unwritten != nil { // the run's own exit code says more
+				c.complain(unwritten.Error())
+			}
+			return cmp.Or(err, unwritten)
 		}),
 	}
 	flags.register(command)
 	command.Flags().BoolVar(&dryRun, "dry-run", false, "the same as sweeperd plan")
 	command.Flags().StringVar(&metricsFile, "metrics-file", "", "afterwards, write the metrics to `FILE` for node_exporter's textfile collector")
+	command.MarkFlagsMutuallyExclusive("dry-run", "metrics-file")
 	return command
 }
 
@@ -73,7 +77,9 @@ func (c *invocation) realRun(ctx context.Context, a *app.App, options sweeper.Ru
 }
 
 func runWords(p *page, r *sweeper.RunReport) {
-	p.line("Cases: %d flagged, %d completed, %d failed.", r.Flagged, r.Completed, r.Failed)
+	if r.Flagged+r.Completed+r.Failed > 0 || r.Stopped == "" && !slices.Equal(r.Jobs, []sweeper.Job{sweeper.Recheck}) {
+		p.line("Cases: %d flagged, %d completed, %d failed.", r.Flagged, r.Completed, r.Failed)
+	}
 	if r.Cancelled > 0 {
 		p.line("Cancelled %s, no longer expired.", count(r.Cancelled, "case"))
 	}

@@ -3,7 +3,9 @@ package cli
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
@@ -19,13 +21,31 @@ func TestMain(m *testing.M) {
 }
 
 // TestScripts runs testdata/*.txtar. In a script's files, {{31d ago}} and {{2d ahead}} stand for times.
-func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir:   "testdata",
-		Setup: fillInTimes,
-		Cmds:  map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "json": jsonField, "keep": keepField, "sql": runSQL},
+func TestScripts(t *testing.T) { runScripts(t, testscript.Params{Dir: "testdata"}) }
+
+// runScripts adds the commands of this package's scripts, and fills in their times after any other setup.
+func runScripts(t *testing.T, params testscript.Params) {
+	setup := params.Setup
+	params.Setup = func(env *testscript.Env) error {
+		env.Values[standInsKey{}] = &standIns{}
+		if setup != nil {
+			if err := setup(env); err != nil {
+				return err
+			}
+		}
+		return fillInTimes(env)
+	}
+	if params.Cmds == nil {
+		params.Cmds = scriptCommands{}
+	}
+	maps.Copy(params.Cmds, scriptCommands{
+		"exits": exits, "json": jsonField, "keep": keepField, "sql": runSQL, "replace": replaceText, "put": putFiles, "ledger": dumpLedger,
+		"appsql": runAppSQL, "api": callAPI, "elevenlabs": elevenLabsStandIn, "gotrue": goTrueStandIn,
 	})
+	testscript.Run(t, params)
 }
+
+type scriptCommands = map[string]func(*testscript.TestScript, bool, []string)
 
 func fillInTimes(env *testscript.Env) error {
 	now, placeholder := time.Now().UTC(), regexp.MustCompile(`\{\{(\d+)d (ago|ahead)\}\}`)
@@ -57,30 +77,47 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// fieldOfStdout follows a path such as cases.0.id through the one JSON object on stdout. # is a length.
+// fieldOfStdout follows a path such as cases.0.id through the one JSON object on stdout.
 func fieldOfStdout(ts *testscript.TestScript, path string) string {
 	var value any
 	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &value))
-	for step := range strings.SplitSeq(path, ".") {
-		found := false
-		switch parent := value.(type) {
-		case map[string]any:
-			value, found = parent[step]
-		case []any:
-			if i, err := strconv.Atoi(step); err == nil && i < len(parent) {
-				value, found = parent[i], true
-			} else if step == "#" {
-				value, found = len(parent), true
+	text, found := follow(value, strings.Split(path, "."))
+	if !found {
+		ts.Fatalf("stdout has no %s", path)
+	}
+	return text
+}
+
+// follow takes len as a list's length. It takes * as each element that has the rest of the path, and joins those with commas.
+func follow(value any, path []string) (text string, found bool) {
+	if len(path) == 0 && value == nil {
+		return "null", true
+	} else if len(path) == 0 {
+		return fmt.Sprint(value), true
+	}
+	switch parent := value.(type) {
+	case map[string]any:
+		if child, found := parent[path[0]]; found {
+			return follow(child, path[1:])
+		}
+	case []any:
+		if i, err := strconv.Atoi(path[0]); err == nil && i < len(parent) {
+			return follow(parent[i], path[1:])
+		}
+		if path[0] == "len" {
+			return strconv.Itoa(len(parent)), true
+		}
+		if path[0] == "*" {
+			var texts []string
+			for _, child := range parent {
+				if text, found := follow(child, path[1:]); found {
+					texts = append(texts, text)
+				}
 			}
-		}
-		if !found {
-			ts.Fatalf("stdout has no %s", path)
+			return strings.Join(texts, ","), len(texts) > 0
 		}
 	}
-	if value == nil {
-		return "null"
-	}
-	return fmt.Sprint(value)
+	return "", false
 }
 
 // json PATH=VALUE... compares fields of stdout.
@@ -118,4 +155,37 @@ func runSQL(ts *testscript.TestScript, negated bool, args []string) {
 		fmt.Fprintln(out, row...)
 	}
 	ts.Check(rows.Err())
+}
+
+// replace FILE OLD NEW edits a file that has the old text.
+func replaceText(ts *testscript.TestScript, _ bool, args []string) {
+	text := ts.ReadFile(args[0])
+	if !strings.Contains(text, args[1]) {
+		ts.Fatalf("%s has no %q", args[0], args[1])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(text, args[1], args[2])), 0o600))
+}
+
+// put FILE... creates files, with their directories.
+func putFiles(ts *testscript.TestScript, _ bool, args []string) {
+	for _, name := range args {
+		ts.Check(os.MkdirAll(filepath.Dir(ts.MkAbs(name)), 0o750))
+		ts.Check(os.WriteFile(ts.MkAbs(name), []byte("the content of "+name), 0o600))
+	}
+}
+
+// ledger [TABLE...] prints the rows of those tables of state/ledger.db, or of all.
+func dumpLedger(ts *testscript.TestScript, _ bool, tables []string) {
+	if len(tables) == 0 {
+		db, err := sqlx.Open("sqlite", ts.MkAbs("state/ledger.db"))
+		ts.Check(err)
+		defer db.Close()
+		ts.Check(db.Select(&tables, "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY name"))
+		if len(tables) == 0 {
+			ts.Fatalf("there is no ledger")
+		}
+	}
+	for _, table := range tables {
+		runSQL(ts, false, []string{"state/ledger.db", "SELECT * FROM " + table})
+	}
 }

@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -74,7 +76,7 @@ func (s *statusResult) words(p *page) {
 
 func (s *statusResult) tables(p *page) {
 	p.line("")
-	table(p, s.Processors, "PROCESSOR|ITEMS|FAILING|ORPHANS|LAST SEEN", func(processor *sweeper.ProcessorStatus) []string {
+	table(p, s.Processors, "PROCESSOR|ITEMS|FAILING|ORPHANS|WHEN LAST ASKED", func(processor *sweeper.ProcessorStatus) []string {
 		state := "up"
 		if !processor.Up {
 			state = "DOWN: " + processor.Problem
@@ -86,7 +88,7 @@ func (s *statusResult) tables(p *page) {
 		table(p, s.Sources, "SOURCE|LAST READ|REFUSED ROWS|STATE", func(source *sweeper.SourceStatus) []string {
 			state := "fresh"
 			if source.Stale {
-				state = "STALE " + source.Problem
+				state = "STALE: " + cmp.Or(source.Problem, "not read within stale_after")
 			}
 			return []string{source.Name, when(source.ReadAt), fmt.Sprint(source.RefusedRows), state}
 		})
@@ -108,6 +110,9 @@ func (s *statusResult) nextStep() string {
 		return "sweeperd plan"
 	case s.ChainsBroken > 0:
 		return "sweeperd verify"
+	case slices.ContainsFunc(s.Processors, func(p sweeper.ProcessorStatus) bool { return !p.Up }),
+		slices.ContainsFunc(s.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }):
+		return "sweeperd check"
 	case s.Overdue > 0:
 		return "sweeperd cases --overdue"
 	case s.AtRisk > 0:
@@ -116,6 +121,12 @@ func (s *statusResult) nextStep() string {
 		return "sweeperd cases --status pending, then sweeperd approve CASE --as NAME"
 	case s.Blocked[lifecycle.ReasonFailing]+s.Blocked[lifecycle.ReasonManual] > 0:
 		return "sweeperd cases --status in_progress"
+	case slices.ContainsFunc(s.Requests, func(r sweeper.RequestStatus) bool { return r.Pending > 0 }):
+		return "sweeperd request list --status pending"
+	case s.HoldsReviewDue > 0:
+		return "sweeperd hold list"
+	case s.Subjects == 0 && len(s.Sources) > 0:
+		return "sweeperd plan"
 	case s.Subjects == 0:
 		return "sweeperd import FILE"
 	}

@@ -20,6 +20,8 @@ func (c *invocation) subject() *cobra.Command {
 		Use:   "subject ID",
 		Short: "Show a subject's timeline, and what happens next and why",
 		Args:  cobra.ExactArgs(1),
+
+		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
 			trail, err := a.Engine.Trail(ctx, args[0])
 			if err != nil {
@@ -112,7 +114,7 @@ func rowCells(link *audit.Link) []string {
 	if m.At != "" && row.Accessor.Kind != lifecycle.KindRequestServed && row.Accessor.Kind != lifecycle.KindRequestCanceled {
 		at, _, _ = strings.Cut(m.At, ".")
 	}
-	return []string{at + "Z", row.Accessor.Kind, strings.Join(slices.DeleteFunc(details, func(d string) bool { return d == "" }), ", ")}
+	return []string{at + "Z", row.Accessor.Kind, strings.Join(slices.Compact(slices.DeleteFunc(details, func(d string) bool { return d == "" })), ", ")}
 }
 
 func openCaseWords(p *page, c *sweeper.Case) {
@@ -129,9 +131,10 @@ func openCaseWords(p *page, c *sweeper.Case) {
 	}
 	switch reason {
 	case lifecycle.ReasonNeedsApproval:
-		p.line("  Approved by %s, of %d. Next: sweeperd approve %s --as NAME", cmp.Or(strings.Join(c.Approvers, " and "), "none"), c.ApprovalsNeeded, c.ID)
+		p.line("  Needs %s; %s approved.", count(c.ApprovalsNeeded, "approval"), cmp.Or(strings.Join(c.Approvers, " and "), "nobody"))
+		p.next("sweeperd approve %s --as NAME", c.ID)
 	case lifecycle.ReasonChainBroken:
-		p.line("  Next: find out why, then sweeperd chain accept %s --as NAME --reason TEXT", quote(c.Subject))
+		p.next("find out why, then sweeperd chain accept %s --as NAME --reason TEXT", quote(c.Subject))
 	case lifecycle.ReasonManual:
 		for _, work := range c.Work {
 			if work.Instructions != "" && work.Open > 0 {
