@@ -112,7 +112,7 @@ func (s *Subject) Covers(p *Policy, c, other *Case) bool {
 		switch {
 		case !u.done() || u.item != nil:
 			ours[u.target()] = !u.held
-		case u.task.Outcome == RetainedShared:
+		case u.task.Outcome == RetainedShared && u.task.Fence == 0:
 			ours[u.target()] = s.Shares(p, other, u.processor)
 		default:
 			// What c finished before the other's data came back says nothing about that data.

@@ -270,6 +270,9 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 		}
 		t.finish(env, from.Outcome)
 		t.Count, t.Steps, t.Note = from.Count, from.Steps, from.Note
+		if t.Item == 0 && t.Worker == "" {
+			t.Fence = from.Fence // it tells whether the erasure by subject id ran
+		}
 	}
 	s.Tasks = append(s.Tasks, added...)
 }
