@@ -89,6 +89,8 @@ func restoredReason(takenAt lifecycle.Time) string {
 type RestoreOptions struct {
 	// Replace allows moving an existing ledger aside.
 	Replace bool
+	// Broken allows a backup whose audit trail does not verify. Its breaks then stand in the ledger.
+	Broken bool
 }
 
 // RestoreReport describes a ledger that was restored.
@@ -96,13 +98,14 @@ type RestoreReport struct {
 	Ledger   string         `json:"ledger"`
 	TakenAt  lifecycle.Time `json:"taken_at"` // null if Backup did not write the file
 	Subjects int            `json:"subjects"`
+	Breaks   int            `json:"breaks"` // in the audit trail
 	Pause    *Pause         `json:"pause"`
 	// Replaced is where the former ledger now is.
 	Replaced string `json:"replaced,omitempty"`
 }
 
 // Restore makes the backup at path the SQLite ledger of the options, paused. It first checks that
-// the file is whole and that it belongs to the keys. It refuses while another process has the
+// the file is whole, belongs to the keys, and verifies. It refuses while another process has the
 // ledger open. The calling process must not have it open either.
 func Restore(ctx context.Context, options Options, path string, allow RestoreOptions) (*RestoreReport, error) {
 	if store.IsPostgres(options.Ledger) {
@@ -134,9 +137,11 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 	defer draft.Discard()
 	if err = draft.Copy(path); err == nil {
 		options.Ledger = draft.Path
-		err = prepareRestored(ctx, options, report)
+		err = prepareRestored(ctx, options, allow, report)
 	}
-	if err != nil {
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	} else if err != nil {
 		return nil, invalid("cannot restore %s, and nothing has changed: %w", path, err)
 	}
 	aside := place + ".replaced-" + report.Pause.At.Std().Format("20060102T150405Z") + "-" + newID()[:4]
@@ -151,7 +156,7 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 	return report, nil
 }
 
-func prepareRestored(ctx context.Context, options Options, report *RestoreReport) (err error) {
+func prepareRestored(ctx context.Context, options Options, allow RestoreOptions, report *RestoreReport) (err error) {
 	e, err := Open(ctx, options)
 	if errors.Is(err, store.ErrNoLedger) {
 		return errors.New("the file holds no ledger")
@@ -162,12 +167,20 @@ func prepareRestored(ctx context.Context, options Options, report *RestoreReport
 	if err := e.store.CheckIntegrity(ctx); err != nil {
 		return err
 	}
+	verdict, err := e.Verify(ctx, VerifyOptions{})
+	if err != nil {
+		return err
+	}
+	if report.Subjects, report.Breaks = verdict.Subjects, verdict.BrokenCount; !verdict.OK && !allow.Broken {
+		first := verdict.Broken[0]
+		return fmt.Errorf("its audit trail has %d break(s), the first in %.256q: %s; take another backup, or add --allow-broken",
+			verdict.BrokenCount, cmp.Or(first.Subject, "the log"), first.Reason)
+	}
 	return e.store.Write(ctx, func(tx *store.Tx) error {
-		totals, totalsErr := tx.Counters()
 		text, err := tx.Setting(settingBackedUp)
 		takenAt, _ := time.Parse(time.RFC3339, text) // a plain copy of a ledger has none
-		report.Subjects, report.TakenAt = totals[store.Counter{Name: store.CountSubjects}], lifecycle.At(takenAt)
+		report.TakenAt = lifecycle.At(takenAt)
 		report.Pause = &Pause{At: e.Now(), By: "restore", Reason: restoredReason(report.TakenAt)}
-		return errors.Join(totalsErr, err, tx.Set(settingBackedUp, ""), writePause(tx, report.Pause))
+		return errors.Join(err, tx.Set(settingBackedUp, ""), writePause(tx, report.Pause))
 	})
 }

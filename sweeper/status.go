@@ -30,6 +30,8 @@ type Status struct {
 	Holds                int `json:"holds"`
 	HoldsReviewDue       int `json:"holds_review_due"`
 	NotificationsPending int `json:"notifications_pending"`
+	// LogProblem says why the audit log could not be sealed. If no subject's chain is broken, it counts as one.
+	LogProblem string `json:"log_problem,omitempty"`
 
 	Triggers   []TriggerStatus   `json:"triggers"`
 	Requests   []RequestStatus   `json:"requests"`
@@ -98,12 +100,15 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 		for _, receiver := range e.options.Receivers {
 			status.NotificationsPending += totals[store.Counter{Name: store.CountNotifications, Label: receiver.key()}]
 		}
-		var pauseErr, holdsErr error
+		var pauseErr, holdsErr, logErr error
 		status.Pause, pauseErr = readPause(tx)
 		status.Holds, status.HoldsReviewDue, holdsErr = tx.CountHolds(when.Now)
 		broken, err := tx.Broken()
 		status.ChainsBroken = len(broken)
-		return status, errors.Join(pauseErr, holdsErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
+		if status.LogProblem, logErr = tx.Setting(settingLogProblem); status.LogProblem != "" {
+			status.ChainsBroken = max(status.ChainsBroken, 1)
+		}
+		return status, errors.Join(pauseErr, holdsErr, logErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
 			e.describeProcessors(tx, status, totals), e.describeSources(tx, status), e.describeJobs(tx, status))
 	})
 }

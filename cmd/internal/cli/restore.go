@@ -36,11 +36,15 @@ backup, and would erase what they protect. Record those again, then run sweeperd
 				if report.Replaced != "" {
 					p.line("The former ledger is now %s; delete it once you no longer need it.", nearby(report.Replaced))
 				}
+				if report.Breaks > 0 {
+					p.line("Its audit trail has %s; sweeperd verify lists them.", count(report.Breaks, "break"))
+				}
 				pauseWords(p, report.Pause)
 				p.next("record what came after the backup, read sweeperd plan, then run sweeperd resume")
 			})
 		},
 	}
 	command.Flags().BoolVar(&allow.Replace, "replace", false, "move an existing ledger aside")
+	command.Flags().BoolVar(&allow.Broken, "allow-broken", false, "restore a backup whose audit trail does not verify")
 	return command
 }
