@@ -55,8 +55,8 @@ groups:
         expr: max by (job) (sweeperd_audit_chains_broken) > 0
         labels: {severity: critical}
         annotations:
-          summary: "The audit chain of {{ $value }} subject(s) does not verify"
-          description: The ledger was changed from outside, or is damaged. These subjects are not erased. Run `sweeperd verify`.
+          summary: "{{ $value }} audit chain(s) do not verify"
+          description: The ledger was changed from outside, or is damaged. A subject with a broken chain is not erased. Run `sweeperd verify`.
           runbook: docs/runbook.md#sweeperdauditchainbroken
 
       - alert: SweeperdOverCap
