@@ -18,6 +18,8 @@ type OrderResult struct {
 	AlreadyErased bool
 	// Errors lists the deletions that failed. They are tried again.
 	Errors []Failure
+	// Retained names the processors that keep an item of the order's scope for another holder, by whichever case.
+	Retained []string
 	// Manifest and ChainRoot are the subject's afterwards.
 	Manifest  Manifest
 	ChainRoot string
@@ -94,8 +96,29 @@ func (e *Engine) lastRowOf(ctx context.Context, subject, run string) (string, er
 	return "", fmt.Errorf("the trail of %q has lost the rows of %s", subject, run)
 }
 
+// retainedIn leaves out an item whose ref has since been erased as another item of the subject.
+func retainedIn(s *lifecycle.Subject, purpose string) (names []string) {
+	goneAt := map[string]lifecycle.Time{}
+	for _, t := range s.Tasks {
+		if t.Item != 0 && t.Outcome.Gone() {
+			digest := s.Items[t.Item-1].Digest
+			goneAt[digest] = max(goneAt[digest], t.DoneAt)
+		}
+	}
+	for _, t := range s.Tasks {
+		if t.Item == 0 || t.Outcome != lifecycle.RetainedShared {
+			continue
+		}
+		item := &s.Items[t.Item-1]
+		if item.State == lifecycle.ItemRetained && (purpose == "" || item.Purpose == purpose) && goneAt[item.Digest] <= t.DoneAt {
+			names = append(names, t.Processor)
+		}
+	}
+	return union(names)
+}
+
 // orderedCase finds the case of an order or, with no id, the one that had erased the data before.
-// A later case for one late item would hide what that one retained.
+// A later case for a part of it says nothing of the rest.
 func orderedCase(s *lifecycle.Subject, id, purpose string) (found *lifecycle.Case) {
 	if id != "" {
 		return s.Case(id)
@@ -156,7 +179,7 @@ func (e *Engine) awaitOrder(ctx context.Context, subject, caseID, purpose string
 				return false, fmt.Errorf("the ledger has lost the case that erased %q", subject)
 			}
 			result.Case = new(e.viewCase(s, ordered, when))
-			result.ChainRoot = s.ChainRoot
+			result.ChainRoot, result.Retained = s.ChainRoot, retainedIn(s, purpose)
 			if result.Manifest, err = e.manifest(tx, s); err != nil {
 				return false, err
 			}

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -38,16 +39,10 @@ func BenchmarkHTTP(b *testing.B) {
 	health := func(out []byte) []byte { return append(out, "GET /healthz HTTP/1.1\r\nHost: sweeperd\r\n\r\n"...) }
 
 	b.Run("guard", func(b *testing.B) {
-		healthz, guard := s.compare(b, load{clients, health}, load{clients, guardRequest})
-		b.ReportMetric(healthz, "healthz/s")
-		b.ReportMetric(guard, "guard/s")
-		b.ReportMetric(guard/healthz, "guard/healthz")
+		s.compare(b, load{"healthz", clients, health}, load{"guard", clients, guardRequest})
 	})
 	b.Run("events", func(b *testing.B) {
-		one, many := s.compare(b, load{1, eventRequest}, load{clients, eventRequest})
-		b.ReportMetric(one, "one-client/s")
-		b.ReportMetric(many, "32-clients/s")
-		b.ReportMetric(many/one, "32-clients/one")
+		s.compare(b, load{"one-client", 1, eventRequest}, load{"32-clients", clients, eventRequest})
 	})
 	b.Run("sweep", s.benchmarkDuringSweep)
 }
@@ -63,8 +58,8 @@ func (s *site) benchmarkDuringSweep(b *testing.B) {
 		b.StartTimer()
 		ctx, done := context.WithCancel(b.Context())
 		var group errgroup.Group
-		group.Go(func() error { return s.drive(ctx, load{clients / 2, guardRequest}, &guards) })
-		group.Go(func() error { return s.drive(ctx, load{clients / 2, eventRequest}, &events) })
+		group.Go(func() error { return s.drive(ctx, load{"guard", clients, guardRequest}, &guards) })
+		group.Go(func() error { return s.drive(ctx, load{"events", clients, eventRequest}, &events) })
 		started := time.Now()
 		report, err := s.Run(b.Context(), enginetest.Ops(), sweeper.RunOptions{})
 		took += time.Since(started)
@@ -107,26 +102,41 @@ func eventRequest(out []byte) []byte {
 }
 
 type load struct {
+	name    string
 	clients int
 	request func([]byte) []byte
 }
 
-// compare runs two loads in turns, and returns their answers per second.
-func (s *site) compare(b *testing.B, first, second load) (float64, float64) {
+// compare runs two loads in turns. It reports their rates, the second's over the first's, and the
+// processor time of one call, client included.
+func (s *site) compare(b *testing.B, first, second load) {
+	loads := [...]load{first, second}
 	var answered [2]int64
-	var took [2]time.Duration
+	var took, worked [2]time.Duration
 	for b.Loop() {
-		for i, l := range []load{first, second} {
+		for i, l := range loads {
 			ctx, cancel := context.WithTimeout(b.Context(), turn)
-			started := time.Now()
+			started, before := time.Now(), processorTime(b)
 			err := s.drive(ctx, l, &answered[i])
-			took[i] += time.Since(started)
+			took[i], worked[i] = took[i]+time.Since(started), worked[i]+processorTime(b)-before
 			cancel()
 			require.NoError(b, err)
 		}
 	}
+	var rates [2]float64
+	for i, l := range loads {
+		rates[i] = float64(answered[i]) / took[i].Seconds()
+		b.ReportMetric(rates[i], l.name+"/s")
+		b.ReportMetric(float64(worked[i].Microseconds())/float64(answered[i]), "cpu-µs/"+l.name)
+	}
+	b.ReportMetric(rates[1]/rates[0], second.name+"/"+first.name)
 	b.ReportMetric(0, "ns/op")
-	return float64(answered[0]) / took[0].Seconds(), float64(answered[1]) / took[1].Seconds()
+}
+
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	require.NoError(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 // drive writes to bare connections: the cost of an http.Client would be on both sides, and flatter the ratios.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -17,6 +18,8 @@ const (
 
 	purposeBiometric = "biometric"
 	purposeGeneral   = "general_pii"
+
+	retained = "data was retained, since another consent or subject still needs it"
 )
 
 type eraseInput struct {
@@ -83,23 +86,25 @@ func (s *server) eraseNow(ctx context.Context, in *eraseInput) (*eraseResult, er
 
 // judge lists the processors that the order has cleared, and says why anything is left.
 func judge(done *sweeper.OrderResult, purpose string) (cleared, left []string) {
-	cleared = []string{}
-	var listed []string // processors with an item that the manifest still shows
+	why := map[string]string{} // by processor
 	for _, item := range done.Manifest.Items {
-		if (purpose == "" || item.Purpose == purpose) && !slices.Contains(listed, item.Processor) {
-			listed = append(listed, item.Processor)
+		if purpose == "" || item.Purpose == purpose {
+			why[item.Processor] = "holds an item that this case does not cover"
 		}
 	}
+	for _, name := range done.Retained {
+		why[name] = retained
+	}
+	cleared = []string{}
 	for _, work := range done.Case.Work {
-		if why := whyLeft(done.Case, work); why != "" {
-			left = append(left, work.Processor+": "+why)
-			listed = slices.DeleteFunc(listed, func(name string) bool { return name == work.Processor })
-		} else if !done.AlreadyErased && !slices.Contains(listed, work.Processor) {
+		if reason := whyLeft(done.Case, work); reason != "" {
+			why[work.Processor] = reason
+		} else if why[work.Processor] == "" && !done.AlreadyErased {
 			cleared = append(cleared, work.Processor)
 		}
 	}
-	for _, name := range listed {
-		left = append(left, name+": holds an item that this case does not cover")
+	for _, name := range slices.Sorted(maps.Keys(why)) {
+		left = append(left, name+": "+why[name])
 	}
 	if len(left) == 0 && done.Case.Status != lifecycle.StatusComplete {
 		left = append(left, fmt.Sprintf("case %s is %s", done.Case.ID, done.Case.Status))
@@ -121,7 +126,7 @@ func whyLeft(c *sweeper.Case, work sweeper.Work) string {
 	case work.Open > 0:
 		return "not erased yet"
 	case work.Retained > 0:
-		return "data was retained, since another consent or subject still needs it"
+		return retained
 	}
 	return ""
 }

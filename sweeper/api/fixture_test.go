@@ -38,6 +38,7 @@ func tokens() auth.Tokens {
 // site is the API of a real engine, on loopback.
 type site struct {
 	*enginetest.World
+	url    string
 	server *httptest.Server
 	// stop ends the handler's lifetime.
 	stop context.CancelFunc
@@ -56,7 +57,7 @@ func serve(w *enginetest.World, change func(*api.Options, *http.Server)) *site {
 	server.Config.Handler = api.New(options)
 	server.Start()
 	w.T.Cleanup(server.Close)
-	return &site{w, server, stop}
+	return &site{w, server.URL, server, stop}
 }
 
 type reply struct {
@@ -69,7 +70,7 @@ type reply struct {
 // request takes its target as "METHOD /path", and headers as names and values in turn.
 func (s *site) request(ctx context.Context, token, target, body string, headers ...string) (*reply, error) {
 	method, path, _ := strings.Cut(target, " ")
-	request, err := http.NewRequestWithContext(ctx, method, s.server.URL+path, strings.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, method, s.url+path, strings.NewReader(body))
 	if err != nil {
 		return nil, err
 	}

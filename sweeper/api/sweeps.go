@@ -89,7 +89,7 @@ func (s *server) finalize(ctx context.Context, in *finalizeInput) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := finalizeResult{Finalized: report.Completed, Errors: []person{}}
+	result := finalizeResult{Finalized: report.Scrubbed, Errors: []person{}}
 	for _, failure := range report.Errors {
 		result.Errors = append(result.Errors, person{failure.Subject, failure.Reason})
 	}
