@@ -115,7 +115,7 @@ func (m *Move) holdTarget(ctx context.Context, url string, options Options) erro
 	case m.retired && !isLedger:
 		return ErrMoved
 	case tables > 0 && !isLedger:
-		return fmt.Errorf("the target database is in use: it has %d other tables; name an empty one", tables)
+		return errors.New("the target database is in use: it has tables of another program; name an empty one")
 	}
 	db, dialect, err := connectPostgres(url, options)
 	if err != nil {
@@ -151,19 +151,20 @@ func (m *Move) checkTarget(ctx context.Context) error {
 	return nil
 }
 
-// Copy fills the target in one transaction. After a move that lacked only its last step, it leaves
-// the target as it is.
-func (m *Move) Copy(ctx context.Context, progress func(table string, rows int64)) error {
+// Copy fills the target in one transaction, and counts the rows of each table. After a move that
+// lacked only its last step, it leaves the target as it is and counts nothing.
+func (m *Move) Copy(ctx context.Context, progress func(table string, rows int64)) (map[string]int64, error) {
+	counts := map[string]int64{}
 	if m.retired {
-		return nil
+		return counts, nil
 	}
-	return m.refill(ctx, func() error {
+	return counts, m.refill(ctx, func() (err error) {
 		for _, table := range m.tables {
-			if err := m.copyTable(ctx, table, progress); err != nil {
+			if counts[table], err = m.copyTable(ctx, table, progress); err != nil {
 				return fmt.Errorf("cannot copy the table %s: %w", table, err)
 			}
 		}
-		_, err := m.target.Exec(ctx, "ANALYZE "+m.tableList())
+		_, err = m.target.Exec(ctx, "ANALYZE "+m.tableList())
 		return err
 	})
 }
@@ -210,23 +211,23 @@ func (m *Move) tableList() string {
 	return strings.Join(names, ", ")
 }
 
-func (m *Move) copyTable(ctx context.Context, table string, progress func(table string, rows int64)) error {
+func (m *Move) copyTable(ctx context.Context, table string, progress func(table string, rows int64)) (int64, error) {
 	rows, err := m.source.QueryxContext(ctx, "SELECT * FROM "+quoteName(table))
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer rows.Close()
 	columns, err := rows.Columns()
 	if err != nil {
-		return err
+		return 0, err
 	}
 	var flags []string // SQLite keeps them as numbers
 	err = m.target.QueryRow(ctx, "SELECT array_agg(attname::text) FROM pg_attribute WHERE attrelid = $1::text::regclass AND atttypid = 'boolean'::regtype", quoteName(table)).Scan(&flags)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	var read int64
-	_, err = m.target.CopyFrom(ctx, pgx.Identifier{table}, columns, pgx.CopyFromFunc(func() ([]any, error) {
+	return m.target.CopyFrom(ctx, pgx.Identifier{table}, columns, pgx.CopyFromFunc(func() ([]any, error) {
 		if !rows.Next() {
 			return nil, rows.Err()
 		}
@@ -248,26 +249,6 @@ func (m *Move) copyTable(ctx context.Context, table string, progress func(table 
 		}
 		return values, err
 	}))
-	return err
-}
-
-// Rows counts each table's rows, and fails if the two ledgers differ in one.
-func (m *Move) Rows(ctx context.Context) (map[string]int64, error) {
-	counts := map[string]int64{}
-	for _, table := range m.tables {
-		query := "SELECT count(*) FROM " + quoteName(table)
-		if table == "settings" {
-			query += " WHERE name NOT IN ('" + settingMoved + "', '" + settingArriving + "')"
-		}
-		var here, there int64
-		if err := errors.Join(m.source.GetContext(ctx, &here, query), m.target.QueryRow(ctx, query).Scan(&there)); err != nil {
-			return nil, err
-		}
-		if counts[table] = there; here != there {
-			return nil, fmt.Errorf("the table %s has %d rows, but its copy has %d", table, here, there)
-		}
-	}
-	return counts, nil
 }
 
 // Finish retires the old ledger for good, and only then opens the new one for use.

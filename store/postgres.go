@@ -32,7 +32,11 @@ func postgresConfig(url string) (*pgx.ConnConfig, error) {
 		config.ConnectTimeout = 10 * time.Second
 	}
 	config.RuntimeParams["synchronous_commit"] = "on"
-	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "sweeperd")
+	// Each query is written for an index. Left to its statistics, the planner reads whole tables
+	// after an import, and keeps such plans. The cost that it gives a forbidden scan would start the JIT.
+	for name, value := range map[string]string{"application_name": "sweeperd", "enable_seqscan": "off", "enable_bitmapscan": "off", "jit": "off"} {
+		config.RuntimeParams[name] = cmp.Or(config.RuntimeParams[name], value)
+	}
 	return config, nil
 }
 

@@ -81,7 +81,10 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 		return nil, err
 	}
 	s := &Store{db: db, dialect: dialect, tables: newTables(), readers: newPool(dialect.syntax().readers), writers: newPool(dialect.syntax().writers)}
-	if err := s.migrate(ctx, options.Create); err != nil {
+	if err = s.migrate(ctx, options.Create); err == nil {
+		err = s.refuseMoved(ctx)
+	}
+	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil

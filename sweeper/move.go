@@ -1,0 +1,94 @@
+package sweeper
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// MoveOptions say where MoveLedger takes the ledger.
+type MoveOptions struct {
+	// URL names an empty PostgreSQL database.
+	URL string
+	// Progress, if set, is told what is being done, and how many rows of that are done.
+	Progress func(step string, rows int64)
+}
+
+// MoveReport describes a ledger that was moved.
+type MoveReport struct {
+	// From is the retired file.
+	From string `json:"from"`
+	// Tables counts the rows of each.
+	Tables map[string]int64 `json:"tables"`
+	// Verified is what Verify found in the new ledger.
+	Verified *Verdict `json:"verified"`
+}
+
+// MoveLedger copies the SQLite ledger of the options to PostgreSQL, verifies the copy, and retires
+// the file. At no time can both be used. If it is cut off, the same call finishes it. It refuses
+// while any process has the file open, the calling one included.
+func MoveLedger(ctx context.Context, options Options, to MoveOptions) (report *MoveReport, err error) {
+	switch {
+	case store.IsPostgres(options.Ledger):
+		return nil, invalid("the ledger is in PostgreSQL already; move it between servers with pg_dump")
+	case !store.IsPostgres(to.URL):
+		return nil, invalid("the target must be a postgres:// URL")
+	case to.Progress == nil:
+		to.Progress = func(string, int64) {}
+	}
+	// Opening checks the keys, and brings the file to the format that the target gets.
+	old, err := Open(ctx, options)
+	if err == nil {
+		err = old.Close()
+	}
+	if err != nil && !errors.Is(err, store.ErrMoved) {
+		return nil, err
+	}
+	move, err := store.StartMove(ctx, options.Ledger, to.URL, settingDigestKey, store.Options{Lease: options.Lease})
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	defer func() { err = errors.Join(err, move.Close()) }()
+	report, err = copyAndVerify(ctx, move, options, to)
+	ctx = context.WithoutCancel(ctx)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("the ledger was not moved: %w", err), move.Discard(ctx))
+	}
+	if err := move.Finish(ctx); err != nil {
+		return nil, fmt.Errorf("the move lacks its last step; run the same command again: %w", err)
+	}
+	return report, nil
+}
+
+func copyAndVerify(ctx context.Context, move *store.Move, options Options, to MoveOptions) (report *MoveReport, err error) {
+	report = &MoveReport{From: options.Ledger}
+	if report.Tables, err = move.Copy(ctx, func(table string, rows int64) { to.Progress("Copying "+table, rows) }); err != nil {
+		return nil, err
+	}
+	options.Ledger = to.URL
+	arrived := newArrivedEngine(options, move.Target)
+	if err := arrived.openKeys(ctx); err != nil {
+		return nil, err
+	}
+	report.Verified, err = arrived.Verify(ctx, VerifyOptions{Progress: func(rows, _ int64) { to.Progress("Verifying", rows) }})
+	if err != nil || report.Verified.OK {
+		return report, err
+	}
+	fault := report.Verified.Broken[0]
+	return nil, lifecycle.Refuse(lifecycle.ReasonChainBroken, "the copy does not verify (%s: %s); run sweeperd verify, deal with what it finds, and move again",
+		cmp.Or(fault.Subject, "the log"), fault.Reason)
+}
+
+// newArrivedEngine is enough of an engine to verify a ledger that Open still refuses.
+func newArrivedEngine(options Options, ledger *store.Store) *Engine {
+	if options.Now == nil {
+		options.Now = time.Now
+	}
+	return &Engine{options: options, policy: options.Policy, store: ledger, log: cmp.Or(options.Log, slog.New(slog.DiscardHandler))}
+}
