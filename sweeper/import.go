@@ -162,10 +162,10 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*draft) (r
 			refused := batch.places[i]
 			refused.Subject, refused.Error, refused.Detail = event.Subject, refusal.Code, refusal.Message
 			report.Refused = append(report.Refused, refused)
-		} else if receipt.Duplicate {
-			report.Duplicates++
-		} else {
+		} else if !receipt.Duplicate {
 			report.Recorded++
+		} else if event.Origin == "" || event.Type != lifecycle.SoftDeleteReversed { // an empty deleted_at repeats nothing
+			report.Duplicates++
 		}
 	}
 	return report

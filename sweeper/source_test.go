@@ -95,6 +95,19 @@ func TestADryRunWritesNothingAnywhere(t *testing.T) {
 	assert.Equal(t, []int{1, 2}, []int{report.Flagged, report.Completed})
 }
 
+func TestAnEmptyDeletedAtIsNoDuplicate(t *testing.T) {
+	w, app := worldWithPersons(t)
+	app("INSERT INTO persons VALUES ('W-1', NULL, NULL)")
+	rows, err := w.Options.Sources[0].Read(t.Context(), w.CheckEvent)
+	require.NoError(t, err)
+	defer rows.Close()
+	for _, want := range [][]int{{1, 0}, {0, 1}} {
+		report, err := w.Import(t.Context(), enginetest.Ops(), rows, sweeper.ImportOptions{})
+		require.NoError(t, err)
+		assert.Equal(t, want, []int{report.Recorded, report.Duplicates})
+	}
+}
+
 func TestActivityInASourceIsNoNewConsent(t *testing.T) {
 	w, app := worldWithPersons(t)
 	app("INSERT INTO persons VALUES ('W-1', NULL, '%s')", w.Ago(20))

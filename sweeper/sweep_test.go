@@ -168,6 +168,13 @@ func TestAHoldOnOnePurposeOutlastsItsReviewAndLetsTheRestGo(t *testing.T) {
 	assert.Zero(t, w.Kept("W-1"))
 }
 
+func TestALateHoldCountsWhatWasErased(t *testing.T) {
+	w := enginetest.New(t)
+	w.Due("W-1")
+	w.Sweep()
+	assert.Equal(t, map[string]int{"photos": 1, "voices": 1}, w.Send(claimsHold("W-1", ""))[0].Gone)
+}
+
 func TestARunLimitedToWhatWasShownErasesNoMore(t *testing.T) {
 	w := enginetest.New(t)
 	shown := map[string]string{w.Due("W-1"): w.Show("W-1").Cases[0].Listing}

@@ -106,7 +106,11 @@ func (r *reader) reject(at place, subject string, cause error) error {
 
 // emit adds a checked event to the batch.
 func (r *reader) emit(e *lifecycle.Event, at place) error {
-	r.key = appendOrdered(appendSubject(r.key[:0], e.Subject), e.At)
+	when := e.At
+	if e.Origin != "" && e.Type == lifecycle.SubjectCreated {
+		when = 0 // any earlier event would create the subject, and provenance is written once
+	}
+	r.key = appendOrdered(appendSubject(r.key[:0], e.Subject), when)
 	r.key = appendOrdered(append(r.key, byte(e.Type.Rank())), at.row)
 	if e.Origin != "" {
 		r.key = appendOrdered(r.key, r.batch.count) // one row can imply several events of a rank

@@ -48,6 +48,10 @@ func TestARowBecomesTheEventsItImplies(t *testing.T) {
 			"subject,granted_at,retention_until,photos\na," + jan + "," + feb + ",1.jpg\na," + jan + "," + mar + ",2.jpg\na," + jan + ",,1.jpg",
 			[]string{"a consent_granted " + jan + " biometric " + mar, "a item_added " + jan + " biometric photos 1.jpg", "a item_added " + jan + " biometric photos 2.jpg"},
 		},
+		{
+			"the creation comes before an undated ref", "subject,created_at,created_by_kind,photos\na," + jan + ",staff,a.jpg",
+			[]string{"a subject_created " + jan + " staff", "a item_added biometric photos a.jpg"},
+		},
 		{"the earliest creation stands", "subject,created_at\na," + feb + "\na,\na," + jan, []string{"a subject_created " + jan + " migration"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {

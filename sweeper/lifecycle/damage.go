@@ -9,19 +9,26 @@ type Damage struct {
 }
 
 func (s *Subject) damage(match func(*Task) bool) Damage {
-	gone := map[Target]bool{}
+	gone, counts := map[Target]bool{}, map[Target]bool{}
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
 		if target := (Target{t.Processor, t.Item}); match(t) && (t.Outcome.Gone() || t.Outcome == "" && t.Fence != 0) {
 			gone[target] = gone[target] || t.Outcome.Gone()
+			counts[target] = counts[target] || t.Item != 0 || t.Count > 0
 		}
 	}
 	damage := Damage{Gone: map[string]int{}, InFlight: map[string]int{}}
 	for target, isGone := range gone {
-		if isGone {
-			damage.Gone[target.Processor]++
-		} else {
+		if !isGone {
 			damage.InFlight[target.Processor]++
+		} else if counts[target] {
+			damage.Gone[target.Processor]++
+		}
+	}
+	// An erasure by subject id that found nothing more names its processor, and adds nothing to its items.
+	for target, isGone := range gone {
+		if isGone {
+			damage.Gone[target.Processor] = max(damage.Gone[target.Processor], 1)
 		}
 	}
 	return damage
