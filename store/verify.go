@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"strings"
 
 	"sweeperd/sweeper/audit"
@@ -24,15 +25,37 @@ func (s Span) where() (string, []any) {
 	return " WHERE subject >= ? AND subject < ?", []any{s.From, s.Until}
 }
 
+// integer scans without the reflection that database/sql spends on every integer column.
+type integer[T int | int64] struct{ into *T }
+
+func (i integer[T]) Scan(value any) error {
+	n, ok := value.(int64)
+	if !ok {
+		return fmt.Errorf("%T is not an integer", value)
+	}
+	*i.into = T(n)
+	return nil
+}
+
+func withoutReflection(targets ...any) []any {
+	for i, target := range targets {
+		switch into := target.(type) {
+		case *int:
+			targets[i] = integer[int]{into}
+		case *int64:
+			targets[i] = integer[int64]{into}
+		}
+	}
+	return targets
+}
+
 // Outlines reads the subjects of a span, in order, with only what their audit rows speak of.
 // They cannot be saved.
 func (tx *Tx) Outlines(span Span) (subjects []*lifecycle.Subject, err error) {
 	where, args := span.where()
-	byID := map[string]*lifecycle.Subject{}
 	var head lifecycle.Head
-	err = tx.each([]any{&head.ID, &head.ChainLength, &head.ChainRoot, &head.ChainBroken}, func() error {
-		s := &lifecycle.Subject{Head: head}
-		subjects, byID[s.ID] = append(subjects, s), s
+	err = tx.each(withoutReflection(&head.ID, &head.ChainLength, &head.ChainRoot, &head.ChainBroken), func() error {
+		subjects = append(subjects, &lifecycle.Subject{Head: head})
 		return nil
 	}, "SELECT subject, chain_length, chain_root, chain_broken FROM subjects"+where+" ORDER BY subject", args...)
 	if err != nil {
@@ -61,9 +84,13 @@ func (tx *Tx) Outlines(span Span) (subjects []*lifecycle.Subject, err error) {
 			func(s *lifecycle.Subject) { s.Holds = append(s.Holds, h) }},
 	} {
 		var id string
-		err := tx.each(append([]any{&id}, part.targets...), func() error {
-			if s := byID[id]; s != nil {
-				part.add(s)
+		rest := subjects
+		err := tx.each(withoutReflection(append([]any{&id}, part.targets...)...), func() error {
+			for len(rest) > 0 && rest[0].ID < id {
+				rest = rest[1:]
+			}
+			if len(rest) > 0 && rest[0].ID == id {
+				part.add(rest[0])
 			}
 			return nil
 		}, "SELECT subject, "+part.from+" ORDER BY subject, no", args...)
@@ -84,7 +111,7 @@ func (tx *Tx) ChainsIn(span Span, visit func(subject string, seq int64, link aud
 	var subject string
 	var seq int64
 	var link audit.Link
-	return tx.each([]any{&subject, &seq, &link.Body, &link.HMAC}, func() error {
+	return tx.each(withoutReflection(&subject, &seq, &link.Body, &link.HMAC), func() error {
 		visit(subject, seq, link)
 		return nil
 	}, "SELECT subject, seq, body, row_hmac FROM audit_rows"+where+" ORDER BY subject, seq", args...)

@@ -104,6 +104,9 @@ func (e *Engine) openKeysToRotate(ctx context.Context) error {
 // PublicKeys lists the keys that verify this ledger's checkpoints and certificates.
 func (e *Engine) PublicKeys() ([]string, error) { return e.keys.PublicKeys() }
 
+// HasKey reports whether one of the secret keys occurs in data.
+func (e *Engine) HasKey(data []byte) (bool, error) { return e.keys.OccursIn(data) }
+
 // KeyWarnings says what is unsafe about the place and the modes of the keys.
 func (e *Engine) KeyWarnings() (warnings []string) {
 	dir := realPath(e.options.Keys)

@@ -66,9 +66,9 @@ func sealedLedgerOf(b *testing.B, rows int) *enginetest.World {
 	return w
 }
 
-// readAndHMAC is the bare loop: one scan of the table in its own order, and one HMAC for each row.
-func readAndHMAC(b *testing.B, db *sql.DB) (count int) {
-	rows, err := db.Query("SELECT body, row_hmac FROM audit_rows ORDER BY seq")
+// readAndHMAC is the bare loop: one query, and one HMAC for each row.
+func readAndHMAC(b *testing.B, db *sql.DB, order string) (count int) {
+	rows, err := db.Query("SELECT body, row_hmac FROM audit_rows ORDER BY " + order)
 	require.NoError(b, err)
 	defer rows.Close()
 	mac := hmac.New(sha256.New, make([]byte, 32))
@@ -102,7 +102,8 @@ func (c *verifyCost) add(b *testing.B, work func()) {
 }
 
 // BenchmarkVerify runs Verify and the bare loop in turns on one ledger. "of-bare" is the ratio of
-// their rates, and "of-bare-cpu" the same by processor time.
+// their rates when the loop reads the table in its own order, and "of-by-chain" when it reads chain
+// after chain, as it must to follow one. "-cpu" is the same by processor time.
 func BenchmarkVerify(b *testing.B) {
 	for _, rows := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprintf("rows=%d", rows), func(b *testing.B) {
@@ -112,9 +113,10 @@ func BenchmarkVerify(b *testing.B) {
 			defer db.Close()
 			debug.FreeOSMemory()
 			peakIsReset := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0) == nil
-			var bare, verify verifyCost
+			var bare, byChain, verify verifyCost
 			for b.Loop() {
-				bare.add(b, func() { require.Equal(b, rows, readAndHMAC(b, db)) })
+				bare.add(b, func() { require.Equal(b, rows, readAndHMAC(b, db, "seq")) })
+				byChain.add(b, func() { require.Equal(b, rows, readAndHMAC(b, db, "subject, seq")) })
 				verify.add(b, func() {
 					verdict, err := w.Verify(b.Context(), sweeper.VerifyOptions{})
 					require.NoError(b, err)
@@ -126,6 +128,8 @@ func BenchmarkVerify(b *testing.B) {
 			b.ReportMetric(float64(rows*b.N)/bare.wall.Seconds(), "bare-rows/s")
 			b.ReportMetric(bare.wall.Seconds()/verify.wall.Seconds(), "of-bare")
 			b.ReportMetric(bare.cpu.Seconds()/verify.cpu.Seconds(), "of-bare-cpu")
+			b.ReportMetric(byChain.wall.Seconds()/verify.wall.Seconds(), "of-by-chain")
+			b.ReportMetric(byChain.cpu.Seconds()/verify.cpu.Seconds(), "of-by-chain-cpu")
 			status, _ := os.ReadFile("/proc/self/status")
 			if peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status); peak != nil && peakIsReset {
 				kB, _ := strconv.Atoi(string(peak[1]))

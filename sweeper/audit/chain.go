@@ -68,7 +68,7 @@ func (k *Keyring) NewChain(subject string) *Chain {
 func (c *Chain) Add(link Link) bool {
 	c.length++
 	prev := c.root
-	if link.Kind() == KindAccepted && c.accepts(link) {
+	if strings.HasPrefix(link.Body, kindPrefix+KindAccepted+`"`) && c.accepts(link) {
 		if named := link.prev(); named != prev {
 			c.fail(&Break{Row: c.length, Reason: "follows a row that is missing"})
 			prev = named
@@ -94,12 +94,11 @@ func (c *Chain) accepts(link Link) bool {
 }
 
 func (c *Chain) judge(link Link, prev string) *Break {
-	id := link.code(`"key_id":"`)
-	if !isKeyID(id) {
-		return &Break{Row: c.length, Reason: "has been changed"}
-	}
+	id := link.keyID()
 	key, err := c.keys.key(id)
 	switch {
+	case err != nil && !isKeyID(id):
+		return &Break{Row: c.length, Reason: "has been changed"}
 	case err != nil:
 		return &Break{Row: c.length, Reason: "cannot be checked: " + err.Error(), MissingKey: id}
 	case !key.signed(prev, link):
@@ -151,6 +150,6 @@ func (c *Chain) End(length int, root string) (first, standing *Break) {
 
 // Authentic reports whether a row's HMAC is right, whatever the row's place.
 func (k *Keyring) Authentic(link Link) bool {
-	key, err := k.key(link.code(`"key_id":"`))
+	key, err := k.key(link.keyID())
 	return err == nil && key.signed(link.prev(), link)
 }

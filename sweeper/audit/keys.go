@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"bytes"
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
@@ -174,6 +175,27 @@ func (k *Keyring) DigestFingerprint() string { return k.digest.hex("\x00fingerpr
 // IsSecretFile reports whether a file in the directory of keys holds a secret, by its name.
 func IsSecretFile(name string) bool {
 	return strings.HasSuffix(name, ".key") || strings.HasSuffix(name, signerSuffix)
+}
+
+// OccursIn reports whether data holds one of the secret keys, past or present.
+func (k *Keyring) OccursIn(data []byte) (bool, error) {
+	files, err := os.ReadDir(k.dir)
+	if err != nil {
+		return false, fmt.Errorf("cannot list the audit keys: %w", err)
+	}
+	for _, file := range files {
+		if !IsSecretFile(file.Name()) {
+			continue
+		}
+		text, err := os.ReadFile(filepath.Join(k.dir, file.Name()))
+		if err != nil {
+			return false, fmt.Errorf("cannot read the audit key: %w", err)
+		}
+		if text = bytes.TrimSpace(text); len(text) > 0 && bytes.Contains(data, text) {
+			return true, nil
+		}
+	}
+	return false, nil
 }
 
 // ItemDigest is the keyed digest of a ref.

@@ -146,8 +146,17 @@ func (l Link) Row() (Row, error) {
 
 // Canonical is the whole row, row_hmac included, in canonical JSON.
 func (l Link) Canonical() []byte {
-	at := max(0, strings.LastIndex(l.Body, `"schema":`))
-	return []byte(l.Body[:at] + `"row_hmac":"` + l.HMAC + `",` + l.Body[at:])
+	return l.appendCanonical(nil)
+}
+
+func (l Link) appendCanonical(to []byte) []byte {
+	const member, tail = `"schema":`, len(`"schema":"` + schema + `","ts":"2006-01-02T15:04:05.000000Z"}`)
+	at := max(0, len(l.Body)-tail)
+	if !strings.HasPrefix(l.Body[at:], member) {
+		at = max(0, strings.LastIndex(l.Body, member))
+	}
+	to = append(append(to, l.Body[:at]...), `"row_hmac":"`...)
+	return append(append(append(to, l.HMAC...), `",`...), l.Body[at:]...)
 }
 
 // MarshalJSON writes the whole row. One that was damaged beyond being JSON is shown as text.
@@ -162,7 +171,14 @@ func (l Link) MarshalJSON() ([]byte, error) {
 }
 
 // Kind is accessor.kind, read without decoding the row.
-func (l Link) Kind() string { return l.code(`"kind":"`) }
+func (l Link) Kind() string { return l.code(kindPrefix) }
+
+const kindPrefix = `{"accessor":{"daemon":"` + daemon + `","kind":"`
+
+// keyIDPrefix starts with the bracket before the member, which is found faster than a quote.
+const keyIDPrefix = `],"key_id":"`
+
+func (l Link) keyID() string { return l.code(keyIDPrefix) }
 
 // Case is meta.case, read without decoding the row.
 func (l Link) Case() string { return l.code(`"case":"`) }

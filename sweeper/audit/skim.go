@@ -11,7 +11,8 @@ import (
 // times faster than Row. It is for rows that have verified, which are canonical.
 func (l Link) Skim(meta *Meta) {
 	*meta = Meta{}
-	head, rest, _ := strings.Cut(l.Body, `,"meta":{`)
+	head, rest, _ := strings.Cut(l.Body, keyIDPrefix)
+	_, rest, _ = strings.Cut(rest, "{")
 	for strings.HasPrefix(rest, `"`) {
 		colon := valueEnd(rest)
 		if colon >= len(rest) {

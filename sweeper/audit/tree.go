@@ -3,7 +3,6 @@ package audit
 import (
 	"crypto/sha256"
 	"fmt"
-	"strings"
 
 	"golang.org/x/mod/sumdb/tlog"
 )
@@ -19,9 +18,7 @@ type Hash = tlog.Hash
 
 // Leaf is the row's hash in the log: tlog.RecordHash of Canonical, without the copy on the heap.
 func (l Link) Leaf() Hash {
-	at := max(0, strings.LastIndex(l.Body, `"schema":`))
-	record := append(append(make([]byte, 1, 2048), l.Body[:at]...), `"row_hmac":"`...)
-	return sha256.Sum256(append(append(append(record, l.HMAC...), `",`...), l.Body[at:]...))
+	return sha256.Sum256(l.appendCanonical(make([]byte, 1, 1536)))
 }
 
 // MissingLeaf keeps the place of a row that was removed.

@@ -10,8 +10,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/go-json-experiment/json/jsontext"
-
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/audit"
 	"sweeperd/sweeper/lifecycle"
@@ -124,10 +122,7 @@ func NewCertificate(ctx context.Context, engine *sweeper.Engine, caseID string) 
 	for _, later := range evidence.Sequels {
 		c.LaterCases = append(c.LaterCases, LaterCase{later.ID, later.Cause, later.Status, later.CompletedAt()})
 	}
-	unsigned, err := json.Marshal(c)
-	if err == nil {
-		err = (*jsontext.Value)(&unsigned).Canonicalize()
-	}
+	unsigned, err := canonical(c)
 	if err == nil {
 		c.Signature, err = engine.Certify(inclusion, sha256.Sum256(unsigned))
 	}
@@ -156,6 +151,9 @@ func readErasure(row *audit.Row) Erasure {
 	slices.SortFunc(e.Retained, func(a, b Retained) int { return cmp.Compare(a.Processor, b.Processor) })
 	return e
 }
+
+// WriteJSON writes the certificate in the form that can be verified.
+func (c *Certificate) WriteJSON(w io.Writer) error { return writeJSON(w, c) }
 
 // WriteHTML writes a page for printing. It needs nothing but the style that StyleHash names.
 func (c *Certificate) WriteHTML(w io.Writer) error { return writePage(w, "certificate.html", c) }

@@ -42,5 +42,8 @@ func unsealedMonthly(ctx context.Context, engine *sweeper.Engine, month string) 
 // WriteMarkdown writes the report as text.
 func (m *Monthly) WriteMarkdown(w io.Writer) error { return writeMarkdown(w, "monthly.md", m) }
 
+// WriteJSON writes the report for programs.
+func (m *Monthly) WriteJSON(w io.Writer) error { return writeJSON(w, m) }
+
 // WriteHTML writes a page with a chart. It needs nothing but the style that StyleHash names.
 func (m *Monthly) WriteHTML(w io.Writer) error { return writePage(w, "monthly.html", m) }

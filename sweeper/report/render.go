@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	html "html/template"
 	"io"
@@ -30,7 +31,7 @@ func StyleHash() string {
 func templateFuncs() text.FuncMap {
 	return text.FuncMap{
 		"style": func() html.CSS { return html.CSS(style) }, "chart": newChart, "join": strings.Join,
-		"when": when, "span": span, "month": monthName, "md": escapeMarkdown,
+		"when": when, "span": span, "month": monthName, "period": period, "md": escapeMarkdown,
 	}
 }
 
@@ -48,6 +49,13 @@ func writeMarkdown(w io.Writer, name string, data any) error {
 		return err
 	}
 	return writeWhole(w, document.Execute, data)
+}
+
+func writeJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
 }
 
 // writeWhole writes nothing if the template fails.
@@ -79,6 +87,17 @@ func span(seconds int64) string {
 		return fmt.Sprintf("%d min %d s", seconds/minute, seconds%minute)
 	}
 	return fmt.Sprintf("%d s", seconds)
+}
+
+// period words a period, and adds the configuration's spelling: "3 years (3y)".
+func period(p lifecycle.Period) string {
+	unit := strings.TrimLeft(p.String(), "0123456789")
+	number := strings.TrimSuffix(p.String(), unit)
+	word := map[string]string{"s": "second", "min": "minute", "h": "hour", "d": "day", "mo": "month", "y": "year"}[unit]
+	if number != "1" {
+		word += "s"
+	}
+	return fmt.Sprintf("%s %s (%s)", number, word, p)
 }
 
 // escapeMarkdown keeps a name plain text. An underscore inside a word already is.
