@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"sweeperd/processors/processortest/testserver"
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/internal/enginetest"
 	"sweeperd/sweeper/lifecycle"
@@ -98,32 +99,38 @@ func (m *plainModel) agrees(rt *rapid.T) {
 }
 
 func TestTheEngineErasesWhatAPlainModelDoes(t *testing.T) {
-	checkSeeded(t, func(w *drawnWorld) {
-		m := &plainModel{drawnWorld: w, held: map[string]bool{}, scrubbed: map[string]bool{}, givenUp: map[int]bool{}}
-		w.grantAll()
-		item := func(*rapid.T) { w.offer(w.item()) }
-		w.rt.Repeat(map[string]func(*rapid.T){
-			"": m.agrees, "run": m.run, "run too": m.run, "item": item, "item too": item, "wait": w.wait, "again": w.sendAgain,
-			"hold": m.toggleHold, "soft delete": m.softDelete,
-			"grant":    func(*rapid.T) { w.offer(w.event(lifecycle.ConsentGranted, enginetest.Purpose, "account")) },
-			"withdraw": func(*rapid.T) { w.offer(w.event(lifecycle.ConsentWithdrawn, enginetest.Purpose, "account")) },
-			"reverse":  func(*rapid.T) { w.offer(w.event(lifecycle.SoftDeleteReversed)) },
-			"recheck":  func(*rapid.T) { assert.Zero(w.rt, w.Sweep(sweeper.Recheck).Reappeared) },
-			"paused run": func(rt *rapid.T) {
-				pauseByOperator(w.World)
-				m.paused = true
-				m.run(rt)
-				m.paused = false
-				resumeByOperator(w.World)
-			},
-		})
+	t.Run("sqlite", func(t *testing.T) { checkSeeded(t, "20", followPlainModel) })
+	t.Run("postgres", func(t *testing.T) {
+		server := testserver.Postgres(t)
+		checkSeeded(t, "5", followPlainModel, func(w *enginetest.World) { w.Options.Ledger = server.NewDatabase(t) })
+	})
+}
+
+func followPlainModel(w *drawnWorld) {
+	m := &plainModel{drawnWorld: w, held: map[string]bool{}, scrubbed: map[string]bool{}, givenUp: map[int]bool{}}
+	w.grantAll()
+	item := func(*rapid.T) { w.offer(w.item()) }
+	w.rt.Repeat(map[string]func(*rapid.T){
+		"": m.agrees, "run": m.run, "run too": m.run, "item": item, "item too": item, "wait": w.wait, "again": w.sendAgain,
+		"hold": m.toggleHold, "soft delete": m.softDelete,
+		"grant":    func(*rapid.T) { w.offer(w.event(lifecycle.ConsentGranted, enginetest.Purpose, "account")) },
+		"withdraw": func(*rapid.T) { w.offer(w.event(lifecycle.ConsentWithdrawn, enginetest.Purpose, "account")) },
+		"reverse":  func(*rapid.T) { w.offer(w.event(lifecycle.SoftDeleteReversed)) },
+		"recheck":  func(*rapid.T) { assert.Zero(w.rt, w.Sweep(sweeper.Recheck).Reappeared) },
+		"paused run": func(rt *rapid.T) {
+			pauseByOperator(w.World)
+			m.paused = true
+			m.run(rt)
+			m.paused = false
+			resumeByOperator(w.World)
+		},
 	})
 }
 
 // The model above cannot follow these steps. They must still keep the dry run true and every
 // chain verified, since a false alarm would block an erasure.
 func TestAnyHistoryKeepsThePlanTrueAndTheChainsVerified(t *testing.T) {
-	checkSeeded(t, func(w *drawnWorld) {
+	checkSeeded(t, "20", func(w *drawnWorld) {
 		ctx, both := t.Context(), []string{enginetest.Purpose, "account"}
 		scopes := append([]string{""}, both...)
 		w.Policy().Purposes[enginetest.Purpose] = lifecycle.Purpose{

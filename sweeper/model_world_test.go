@@ -19,17 +19,17 @@ import (
 )
 
 // checkSeeded runs a property from a fixed seed, unless -rapid.seed or -rapid.checks says otherwise.
-func checkSeeded(t *testing.T, property func(*drawnWorld)) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "20", "rapid.steps": "40", "rapid.nofailfile": "true"} {
+func checkSeeded(t *testing.T, checks string, property func(*drawnWorld), changes ...func(*enginetest.World)) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": checks, "rapid.steps": "40", "rapid.nofailfile": "true"} {
 		if f := flag.Lookup(name); f.Value.String() == f.DefValue {
 			require.NoError(t, f.Value.Set(value))
 			t.Cleanup(func() { require.NoError(t, f.Value.Set(f.DefValue)) })
 		}
 	}
 	rapid.Check(t, func(rt *rapid.T) {
-		w := &drawnWorld{World: enginetest.New(rapidTB{t, rt}, withAccountPapers), rt: rt, subjects: []string{"W-1", "W-10"}}
+		w := &drawnWorld{World: enginetest.New(rapidTB{t, rt}, append(changes, withAccountPapers)...), rt: rt, subjects: []string{"W-1", "W-10"}}
 		var err error
-		w.ledger, err = store.Open(t.Context(), w.Options.Ledger, store.Options{})
+		w.ledger, err = store.Open(t.Context(), w.Options.Ledger, store.Options{Lease: time.Minute})
 		require.NoError(rt, err)
 		defer w.ledger.Close()
 		property(w)

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,6 +15,7 @@ import (
 	"sweeperd/processors/files"
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/internal/enginetest"
+	"sweeperd/sweeper/lifecycle"
 )
 
 // unmountPhotos leaves an empty directory in place of the volume.
@@ -115,6 +117,20 @@ func TestAProcessorWithItemsCannotBeDropped(t *testing.T) {
 	w.Sweep()
 	delete(w.Options.Policy.Processors, "voices")
 	w.Reopen()
+}
+
+func TestAScrubThatHasBegunOutlivesItsProcessor(t *testing.T) {
+	w := enginetest.New(t, withShopLogins(1))
+	w.Send(lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: "W-1", At: w.Ago(31)})
+	execInFile(t, filepath.Join(w.Dir, "shop.db"), "ALTER TABLE logins RENAME TO sessions")
+	require.Equal(t, 1, w.Sweep().Failed)
+
+	delete(w.Options.Policy.Processors, "shop")
+	w.Reopen()
+	report := w.Sweep()
+	require.Len(t, report.Errors, 1)
+	assert.Contains(t, report.Errors[0].Detail, "no longer configured")
+	assert.Zero(t, w.Show("W-1").Manifest.ScrubbedAt)
 }
 
 func TestLostKeysAreNotMadeAnew(t *testing.T) {
