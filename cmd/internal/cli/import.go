@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -32,7 +31,7 @@ Importing the same file again changes nothing.`,
 			defer progress.clear()
 			batch, err := a.ReadFiles(ctx, paths, dateOrder, func(rows int) { progress.set("Reading: %d rows", rows) })
 			if err != nil {
-				return errors.Join(err, errors.New("nothing was recorded"))
+				return fmt.Errorf("nothing was recorded: %w", err)
 			}
 			defer batch.Close()
 			result.Warnings = append([]string{}, batch.Warnings()...)

@@ -45,7 +45,7 @@ func (s *statusResult) words(p *page) {
 		pauseWords(p, s.Pause)
 	}
 	if s.OverCap {
-		p.line("OVER THE CAP: the last run erased nothing, since too many cases were due.")
+		p.line("OVER THE CAP: a run erased nothing, since too many cases were due.")
 	}
 	p.line("%s, %s: %d overdue, %d at risk.", count(s.Subjects, "subject"), count(s.Open, "open case"), s.Overdue, s.AtRisk)
 	if s.Waiting > 0 {
