@@ -14,9 +14,18 @@ import (
 type ListedCase struct {
 	Case
 	// Remaining are the items that it has yet to erase, without those that a hold keeps.
-	Remaining []Item
+	Remaining []ListedItem
+	// Shared names the processors in which another consent covers more data under the subject's id.
+	Shared []string
 	// Evidence is what came with the requests to erase.
 	Evidence []string
+}
+
+// ListedItem is an item that a case has yet to erase.
+type ListedItem struct {
+	Item
+	// Shared is set in a manual processor if a live item has the same ref: the person must leave it.
+	Shared bool
 }
 
 // Listings reads cases by subject, all at one moment, so each Listing stands for the items beside it.
@@ -49,10 +58,18 @@ func (e *Engine) Listings(ctx context.Context, ids []string) ([]ListedCase, erro
 
 func (e *Engine) fillListing(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case, listed *ListedCase) error {
 	var ids []int64
+	shared, err := e.sharedManualRefs(tx, s, c, listed.Work)
+	if err != nil {
+		return err
+	}
 	for _, step := range s.Steps(e.policy, c) {
-		if c.Open() && step.Item != 0 && step.Task.Outcome == "" && !step.Held {
+		switch {
+		case !c.Open() || step.Held:
+		case step.Item == 0 && s.Shares(e.policy, c, step.Processor):
+			listed.Shared = append(listed.Shared, step.Processor)
+		case step.Item != 0 && step.Task.Outcome == "":
 			item := &s.Items[step.Item-1]
-			listed.Remaining = append(listed.Remaining, Item{Purpose: item.Purpose, Processor: item.Processor, AddedAt: item.At})
+			listed.Remaining = append(listed.Remaining, ListedItem{Item{Purpose: item.Purpose, Processor: item.Processor, AddedAt: item.At}, shared[item.Digest]})
 			ids = append(ids, item.Ref.ID)
 		}
 	}
@@ -70,4 +87,23 @@ func (e *Engine) fillListing(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Ca
 		}
 	}
 	return err
+}
+
+// sharedManualRefs says, by digest, which refs Confirm would leave to their other holders.
+func (e *Engine) sharedManualRefs(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case, works []Work) (map[string]bool, error) {
+	shared := map[string]bool{}
+	for _, work := range works {
+		if !c.Open() || c.BegunAt == 0 || work.openItems == 0 || !e.policy.Processors[work.Processor].Manual {
+			continue
+		}
+		begun, env := s.Clone(), e.env(e.Now())
+		begun.Begin(env, &begun.Cases[c.No-1])
+		begun.Refresh(env)
+		more, err := sharedRefs(tx, begun, work.Processor)
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(shared, more)
+	}
+	return shared, nil
 }

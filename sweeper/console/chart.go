@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	chartDays   = 30
+	chartDays   = 31  // today, and the next 30
 	chartHeight = 160 // of the plot, in pixels
 	thinnestBar = 3   // so that one blocked case shows beside thousands
 )

@@ -143,7 +143,7 @@ func (e *erasure) summary(running bool, complete int) (title string, summary not
 	case running:
 		return "Erasing…", notice{"info", progress + " This page updates by itself. You can close it: the erasure goes on."}
 	case !e.erases:
-		return "Approval recorded", notice{"good", "You approved " + count(e.approved, "case") + ". That erased nothing."}
+		return "Approval recorded", notice{"good", "You approved " + count(e.approved, "case") + " for erasure."}
 	case complete == len(e.cases):
 		return "Erasure complete", notice{"good", progress}
 	case e.err != nil:
@@ -151,5 +151,5 @@ func (e *erasure) summary(running bool, complete int) (title string, summary not
 	case e.report.Skipped[lifecycle.CodePlanChanged] > 0:
 		return "The plan has changed", notice{"warn", progress + " What no longer matched the dry run was left alone. Review it again."}
 	}
-	return "Not finished yet", notice{"warn", progress + " Each of the others says below what it waits for."}
+	return "Not finished yet", notice{"warn", progress + " The reasons are below."}
 }

@@ -3,6 +3,7 @@ package console
 import (
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"sweeperd/sweeper"
@@ -25,6 +26,11 @@ func (c *console) overview(v *visit) error {
 	atRisk, _, err := c.engine.Cases(v.ctx(), sweeper.CaseFilter{AtRisk: true}, sweeper.Page{Limit: 5})
 	if err = errors.Join(statusErr, blockedErr, daysErr, overdueErr, err); err != nil {
 		return err
+	}
+	if status.Paused || status.OverCap || slices.ContainsFunc(status.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }) {
+		for i := range days { // nothing is on track while all erasing is stopped
+			days[i].OnTrack, days[i].Blocked = 0, days[i].OnTrack+days[i].Blocked
+		}
 	}
 	page := overviewPage{
 		Status: status, Chart: newChart(days), Urgent: append(overdue, atRisk[:min(len(atRisk), 5-len(overdue))]...),

@@ -39,11 +39,11 @@ type effect struct {
 
 // plannedPlace is what would go from one processor.
 type plannedPlace struct {
-	Processor         string
-	Refs              []string
-	BySubject, Manual bool
-	Records           *int
-	Held              int
+	Processor                 string
+	Refs                      []string
+	BySubject, Shared, Manual bool
+	Records                   *int
+	Held                      int
 }
 
 // FirstRefs are shown at once, and MoreRefs when asked for.
@@ -147,7 +147,8 @@ func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effec
 		if work.Open+work.Held > 0 {
 			refs := remainingRefs(c, work.Processor)
 			does.Places = append(does.Places, plannedPlace{
-				Processor: work.Processor, Refs: refs, BySubject: work.Open > len(refs), Manual: work.Instructions != "", Records: work.Records, Held: work.Held,
+				Processor: work.Processor, Refs: refs, BySubject: work.Open > len(refs), Shared: slices.Contains(c.Shared, work.Processor),
+				Manual: work.Instructions != "", Records: work.Records, Held: work.Held,
 			})
 		}
 	}

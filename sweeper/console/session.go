@@ -114,6 +114,9 @@ type signInPage struct {
 
 func (c *console) showSignIn(v *visit) error {
 	page := signInPage{Next: v.query("next")}
+	if v.session != nil {
+		return v.redirect(ownPage(page.Next))
+	}
 	if !slices.ContainsFunc(c.tokens, maySignIn) {
 		page.Problem = "Nobody can sign in yet. Add a token with the role operator or auditor under “tokens” in the configuration."
 	}

@@ -14,15 +14,28 @@ import (
 type manualTask struct {
 	Case sweeper.Case
 	sweeper.Work
-	Refs []string
+	// Refs must go, and Keep must stay for their other holders.
+	Refs, Keep []string
+	// Everything is true if whatever else the place has under the subject's id must go too.
+	Everything bool
 }
 
-// Everything is true if the task also covers whatever else the place has under the subject's id.
-func (t manualTask) Everything() bool { return t.Open > len(t.Refs) }
+func newManualTask(c *sweeper.ListedCase, work sweeper.Work) manualTask {
+	task := manualTask{Case: c.Case, Work: work}
+	for _, item := range c.Remaining {
+		if item.Processor == work.Processor && item.Shared {
+			task.Keep = append(task.Keep, item.Ref)
+		} else if item.Processor == work.Processor {
+			task.Refs = append(task.Refs, item.Ref)
+		}
+	}
+	task.Everything = work.Open > len(task.Refs)+len(task.Keep) && !slices.Contains(c.Shared, work.Processor)
+	return task
+}
 
 // Fingerprint changes with what the person is asked to erase.
 func (t manualTask) Fingerprint() string {
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", t.Case.Listing, t.Processor, t.Open, t.Refs)))
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %q %t", t.Case.Listing, t.Processor, t.Refs, t.Everything)))
 }
 
 // manualWork is empty until erasing has begun, and while any safeguard stands: what a person
@@ -40,7 +53,7 @@ func (c *console) manualTasks(v *visit, ids []string) (tasks []manualTask, err e
 	for _, listed := range cases {
 		for _, work := range manualWork(listed.Case) {
 			if !c.waitsForAnother(listed.Work, work.Processor) {
-				tasks = append(tasks, manualTask{listed.Case, work, remainingRefs(&listed, work.Processor)})
+				tasks = append(tasks, newManualTask(&listed, work))
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -123,11 +124,13 @@ func why(c sweeper.Case) string {
 	case c.Status == lifecycle.StatusComplete && retained(c) > 0:
 		return "The case is complete. Some data was kept, because another consent still covers it."
 	case c.Status == lifecycle.StatusComplete:
-		return "The data was erased, and each place has confirmed that it is gone."
+		return "The data was erased, and each place then confirmed that it was gone."
 	case c.Status == lifecycle.StatusCancelled:
 		return "The case was cancelled and erases nothing more."
 	case c.Reason == nil:
 		return "Nothing stands in the way: " + sweeper.Explain("") + "."
+	case !slices.ContainsFunc(c.Work, func(w sweeper.Work) bool { return w.Gone > 0 }):
+		return "Not erased yet, because " + sweeper.Explain(*c.Reason) + "."
 	}
-	return "Not finished, because " + sweeper.Explain(*c.Reason) + "."
+	return "Only partly erased, because " + sweeper.Explain(*c.Reason) + "."
 }
