@@ -70,6 +70,8 @@ func connectSQLite(path string, options Options) (*sqlx.DB, dialect, error) {
 		blank:    "zeroblob(length(content))", // the same size, so it is written in place
 		readers:  6,
 		writers:  1,
+
+		forLookups: "PRAGMA cache_size = -16000",
 	}}, nil
 }
 

@@ -1,47 +1,130 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
 
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Standing reads, in one statement, just what Subject.Access needs.
+const (
+	lookupWorkers = 3
+	// A further worker starts when this many lookups wait, and takes at most maxLookups at once.
+	lookupsPerWorker = 24
+	maxLookups       = 256
+	lookupTimeout    = 10 * time.Second
+)
+
+// lookups lets concurrent calls of Standing share a statement, most of whose cost is fixed. Nothing
+// is cached: each is answered by a statement that began after it was asked.
+type lookups struct {
+	mu      sync.Mutex
+	waiting []*lookup
+	workers int
+}
+
+type lookup struct {
+	id, purpose string
+	subject     *lifecycle.Subject
+	done        chan error
+}
+
+// Standing reads, in one statement, just what Subject.Access needs. The result must not be changed.
+// It has connections of its own, so it never waits for a long read.
 func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Subject, error) {
-	const query = `
-		SELECT -1, '', '', '', deleted_at, scrubbed_at FROM subjects WHERE subject = ?
-		UNION ALL SELECT no, type, purpose, '', at, retention_until FROM facts WHERE subject = ? AND purpose = ?
-		UNION ALL SELECT no, cause, CASE WHEN is_full THEN '' ELSE purpose END, status, through, closed_at FROM cases WHERE subject = ?
-		ORDER BY 1`
-	subject := &lifecycle.Subject{}
-	var no, first, second int64
-	var kind, scope, status string
-	read := func(session *session) error {
-		*subject = lifecycle.Subject{Head: lifecycle.Head{ID: id}}
-		tx := &Tx{ctx: ctx, store: s, session: session}
-		err := tx.each([]any{&no, &kind, &scope, &status, &first, &second}, func() error {
-			a, b := lifecycle.Time(first), lifecycle.Time(second)
-			switch {
-			case no < 0:
-				subject.DeletedAt, subject.ScrubbedAt = a, b
-			case status == "":
-				subject.Facts = append(subject.Facts, lifecycle.Fact{No: int(no), Type: lifecycle.EventType(kind), Purpose: scope, At: a, Until: b})
-			default:
-				subject.Cases = append(subject.Cases, lifecycle.Case{
-					No: int(no), Cause: lifecycle.Cause(kind), Purpose: scope, Full: scope == "", Status: lifecycle.Status(status), Through: a, ClosedAt: b,
-				})
-			}
-			return nil
-		}, query, id, id, purpose, id)
-		if err != nil {
-			session.disconnect()
-		}
-		return err
+	l, q := &lookup{id: id, purpose: purpose, done: make(chan error, 1)}, &s.lookups
+	q.mu.Lock()
+	q.waiting = append(q.waiting, l)
+	if q.workers < lookupWorkers && len(q.waiting) > q.workers*lookupsPerWorker {
+		q.workers++
+		go s.answerLookups()
 	}
-	return subject, s.with(ctx, s.readers, func(session *session) error {
-		if idle, err := session.conn != nil, read(session); err == nil || !idle {
+	q.mu.Unlock()
+	select {
+	case err := <-l.done:
+		return l.subject, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// take returns the next lookups, or else ends the worker's turn.
+func (q *lookups) take() []*lookup {
+	runtime.Gosched() // lets the requests that have arrived get in line
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	n := min(len(q.waiting), maxLookups)
+	batch := q.waiting[:n:n]
+	if q.waiting = q.waiting[n:]; n == 0 {
+		q.workers--
+	}
+	return batch
+}
+
+func (s *Store) answerLookups() {
+	for batch := s.lookups.take(); len(batch) > 0; batch = s.lookups.take() {
+		ctx, cancel := context.WithTimeout(context.Background(), lookupTimeout)
+		err := s.with(ctx, s.guards, func(session *session) error {
+			tx := &Tx{ctx: ctx, store: s, session: session}
+			if idle, err := session.conn != nil, tx.readStandings(batch); err == nil || !idle {
+				return err
+			}
+			return tx.readStandings(batch) // the connection may have died while it was idle
+		})
+		cancel()
+		for _, l := range batch {
+			l.done <- err
+		}
+	}
+}
+
+func (tx *Tx) readStandings(batch []*lookup) (err error) {
+	defer func() {
+		if err != nil {
+			tx.session.disconnect()
+		}
+	}()
+	if setup := tx.syntax().forLookups; setup != "" && tx.session.conn == nil {
+		if err := tx.run(setup); err != nil {
 			return err
 		}
-		return read(session) // the connection may have died while it was idle
-	})
+	}
+	subjects := make(map[string]*lifecycle.Subject, len(batch))
+	ids, purposes := make([]string, 0, len(batch)), []string{}
+	for _, l := range batch {
+		if subjects[l.id] == nil {
+			subjects[l.id], ids = &lifecycle.Subject{Head: lifecycle.Head{ID: l.id}}, append(ids, l.id)
+		}
+		if l.subject = subjects[l.id]; !slices.Contains(purposes, l.purpose) {
+			purposes = append(purposes, l.purpose)
+		}
+	}
+	anyOf, list := tx.syntax().anyOf, tx.list(ids)
+	var no, first, second, deletedAt, scrubbedAt int64
+	var id, kind, scope, status string
+	// Whoever is soft-deleted or erased has a case, so most lookups need not search for the subject's own row.
+	query := `SELECT subject, no, type, purpose, '', at, retention_until, 0, 0 FROM facts WHERE subject` + anyOf + ` AND purpose` + anyOf + `
+		UNION ALL SELECT cases.subject, no, cause, CASE WHEN is_full THEN '' ELSE purpose END, status, through, closed_at, deleted_at, scrubbed_at
+		FROM cases CROSS JOIN subjects WHERE subjects.subject = cases.subject AND cases.subject` + anyOf
+	err = tx.each([]any{&id, &no, &kind, &scope, &status, &first, &second, &deletedAt, &scrubbedAt}, func() error {
+		s, a, b := subjects[id], lifecycle.Time(first), lifecycle.Time(second)
+		if status == "" {
+			s.Facts = append(s.Facts, lifecycle.Fact{No: int(no), Type: lifecycle.EventType(kind), Purpose: scope, At: a, Until: b})
+			return nil
+		}
+		s.DeletedAt, s.ScrubbedAt = lifecycle.Time(deletedAt), lifecycle.Time(scrubbedAt)
+		s.Cases = append(s.Cases, lifecycle.Case{
+			No: int(no), Cause: lifecycle.Cause(kind), Purpose: scope, Full: scope == "", Status: lifecycle.Status(status), Through: a, ClosedAt: b,
+		})
+		return nil
+	}, query, list, tx.list(purposes), list)
+	for _, s := range subjects {
+		slices.SortFunc(s.Facts, func(a, b lifecycle.Fact) int { return cmp.Compare(a.No, b.No) })
+		slices.SortFunc(s.Cases, func(a, b lifecycle.Case) int { return cmp.Compare(a.No, b.No) })
+	}
+	return err
 }

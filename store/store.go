@@ -24,6 +24,8 @@ type Store struct {
 	tables  *tables
 	readers pool
 	writers pool
+	guards  pool // for Standing alone
+	lookups lookups
 }
 
 // dialect is what differs between the databases.
@@ -53,6 +55,7 @@ type syntax struct {
 	blank      string // what overwrites a personal text
 	lock       string
 	skipLocked string
+	forLookups string // sets up a connection for many small reads
 	readers    int
 	writers    int
 }
@@ -80,7 +83,7 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, dialect: dialect, tables: newTables(), readers: newPool(dialect.syntax().readers), writers: newPool(dialect.syntax().writers)}
+	s := &Store{db: db, dialect: dialect, tables: newTables(), readers: newPool(dialect.syntax().readers), writers: newPool(dialect.syntax().writers), guards: newPool(lookupWorkers)}
 	if err = s.migrate(ctx, options.Create); err == nil {
 		err = s.refuseMoved(ctx)
 	}
@@ -92,6 +95,7 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 
 // Close waits for open transactions and closes the ledger.
 func (s *Store) Close() error {
+	s.guards.close()
 	s.readers.close()
 	s.writers.close()
 	return errors.Join(s.db.Close(), s.dialect.close())
