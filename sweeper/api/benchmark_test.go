@@ -28,7 +28,7 @@ const (
 	ledgerSubjects = 100_000
 	clients        = 32
 	// turn is how long one side of a comparison runs before the other does, so that both meet the same noise.
-	turn = 250 * time.Millisecond
+	turn = time.Second
 )
 
 // BenchmarkHTTP works on one ledger of 100,000 subjects, with the clients in the server's process.

@@ -235,3 +235,16 @@ func TestEraseRepeatRemembersWhatWasRetained(t *testing.T) {
 	s.call(operator, erase, order).ok().has("photo_unlinked", false)
 	assert.True(t, s.Account.HasVoice("voice-W-1"))
 }
+
+func TestEraseAcceptsTheTriggersThatSweeperdOpensItself(t *testing.T) {
+	s := newSite(t)
+	for _, trigger := range []string{"retention_expiry", "soft_delete", "reappeared"} {
+		for scope, status := range map[string]string{"biometric_only": "active", "full": "erased"} {
+			subject := trigger + "-" + scope
+			s.Collect(subject, s.Ago(10))
+			s.call(operator, "POST /biometric/subject/"+subject+"/erase", fmt.Sprintf(`{"trigger":%q,"scope":%q,"operator_of_record":"ops-1","witness":"ops-2"}`, trigger, scope)).
+				ok().has("photo_unlinked", true).has("status_after", status)
+			assert.Zero(t, s.Kept(subject), subject)
+		}
+	}
+}

@@ -78,8 +78,8 @@ func (s *server) authenticate(w http.ResponseWriter, r *http.Request) (auth.Toke
 
 // checkQuery refuses what would be read as if it had not been sent: ?dry_run= must not mean a real run.
 func checkQuery(raw string) *problem {
-	if raw == "" {
-		return nil
+	if _, value, _ := strings.Cut(raw, "="); raw == "" || value != "" && !strings.ContainsAny(raw, "&;%") {
+		return nil // at most one plain parameter, as the guard has
 	}
 	query, err := url.ParseQuery(raw)
 	if err != nil {
