@@ -32,6 +32,8 @@ type reviewedCase struct {
 type effect struct {
 	Case, Listing    string
 	Approves, Erases bool
+	// Covered is set if it is another case that erases this one's data.
+	Covered bool
 	// Reason is why the case would still not be erased.
 	Reason string
 	Places []plannedPlace
@@ -132,7 +134,7 @@ func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effec
 	works := c.Work
 	for _, erasure := range plan.Erase {
 		if erasure.Case != nil && *erasure.Case == c.ID {
-			does.Erases = true
+			does.Erases, does.Covered, does.Approves = true, erasure.Covered, does.Approves && !erasure.Covered
 			works = slices.Concat(erasure.Work, slices.DeleteFunc(slices.Clone(works), func(w sweeper.Work) bool { return w.Open > 0 }))
 		}
 	}
@@ -167,6 +169,8 @@ func remainingRefs(c *sweeper.ListedCase, processor string) (refs []string) {
 // Outcome says what confirming would do to the case.
 func (c reviewedCase) Outcome() notice {
 	switch does := c.Effect; {
+	case does.Covered:
+		return notice{"bad", "Another case on this page erases all of this, which completes this one too."}
 	case does.Erases && does.Approves:
 		return notice{"bad", "Yours is the last approval needed. This is erased when you confirm."}
 	case does.Erases:

@@ -31,6 +31,7 @@ func TestOneReviewErasesApprovesAndLeavesAsItSaid(t *testing.T) {
 	s := newSite(t)
 	ids := []string{s.approvedOnce("last"), s.ordered("first"), s.Due("due"), s.approvedOnce("held")}
 	s.hold("held", "")
+	s.Due("unshown")
 	s.Collect("waiting", s.Ago(9))
 	ops := s.as("ops-1")
 	review := ops.get(reviewOf(append(ids, s.Withdraw("waiting", s.Ago(1)))...))
@@ -39,7 +40,7 @@ func TestOneReviewErasesApprovesAndLeavesAsItSaid(t *testing.T) {
 	assert.Contains(t, review.text(), "Left as it is: its waiting period has not ended")
 
 	assert.Contains(t, ops.confirm(review, "erase 2 cases").text(), "2 of 3 cases complete")
-	for subject, kept := range map[string]int{"last": 0, "due": 0, "first": 2, "held": 2, "waiting": 2} {
+	for subject, kept := range map[string]int{"last": 0, "due": 0, "first": 2, "held": 2, "waiting": 2, "unshown": 2} {
 		assert.Equal(t, kept, s.Kept(subject), subject)
 	}
 	assert.Equal(t, []string{"ops-1"}, s.Show("first").Cases[0].Approvers)
@@ -100,4 +101,14 @@ func TestTheLastApprovalErasesNothingWhilePaused(t *testing.T) {
 	assert.Contains(t, ops.confirm(review, "approve 1 case").text(), "Approval recorded")
 	assert.Equal(t, 2, s.Kept("W-1"))
 	assert.Len(t, s.Show("W-1").Cases[0].Approvers, 2)
+}
+
+func TestACaseThatAnotherCompletesGetsNoApproval(t *testing.T) {
+	s := newSite(t)
+	full, ops := s.approvedOnce("W-1"), s.as("ops-1")
+	part := s.Send(lifecycle.Event{Type: lifecycle.ErasureRequested, Subject: "W-1", At: s.Ago(4), Trigger: "court_order", Purpose: enginetest.Purpose})[0].Case
+	review := ops.get(reviewOf(full, part))
+	assert.Contains(t, review.text(), "Another case on this page erases all of this")
+	assert.Contains(t, ops.confirm(review, "erase 2 cases").text(), "2 of 2 cases complete")
+	assert.Empty(t, s.Show("W-1").Cases[1].Approvers)
 }
