@@ -57,33 +57,34 @@ func clip(text string) string {
 
 // attempt erases the leased tasks and looks at them again. It fills in their attempts; one that
 // was vetoed or cut off has neither an outcome nor a failure. Its error is the ledger's.
-func (l *lane) attempt(ctx, calls context.Context, work []*leased) error {
+func (l *lane) attempt(ctx, calls context.Context, work []*leased) (waited time.Duration, err error) {
 	for _, w := range work {
 		w.attempts = make([]lifecycle.Attempt, len(w.leases))
 		for i, lease := range w.leases {
 			w.attempts[i].Lease = lease
 		}
 	}
-	erased, err := l.eraseInTurn(ctx, calls, work)
-	if err == nil {
-		l.confirm(calls, erased)
-	}
-	return err
-}
-
-// eraseInTurn waits for the lane's other batch before it reads the safeguards. Left to wait inside
-// the processor, a batch would miss a hold or a pause that came meanwhile.
-func (l *lane) eraseInTurn(ctx, calls context.Context, work []*leased) (erased []*deletion, err error) {
-	l.turn.Lock()
-	defer l.turn.Unlock()
 	if err := l.identifyOnce(calls); err != nil {
 		for _, w := range work {
 			for i := range w.attempts {
 				(&deletion{Attempt: &w.attempts[i]}).fail(calls, err)
 			}
 		}
-		return nil, nil
+		return 0, nil
 	}
+	// The batch waits for the lane's other one before it reads the safeguards. Left to wait inside
+	// the processor, it would miss a hold or a pause that came meanwhile.
+	queued := time.Now()
+	l.turn.Lock()
+	waited = time.Since(queued)
+	erased, err := l.eraseAll(ctx, calls, work)
+	if l.turn.Unlock(); err == nil {
+		l.confirm(calls, erased)
+	}
+	return waited, err
+}
+
+func (l *lane) eraseAll(ctx, calls context.Context, work []*leased) (erased []*deletion, err error) {
 	// Items go first, so that each counts as itself and not as part of its subject's directory.
 	for _, bySubject := range [...]bool{false, true} {
 		done, err := l.erase(ctx, calls, work, bySubject)

@@ -53,7 +53,7 @@ func (l *lane) work(ctx, calls context.Context) error {
 			return ctx.Err()
 		}
 		started := time.Now()
-		routes, tasks, err := l.step(ctx, calls, batch, size)
+		routes, tasks, waited, err := l.step(ctx, calls, batch, size)
 		l.signal(func() {
 			l.enqueue(routes)
 			for _, r := range batch {
@@ -62,7 +62,7 @@ func (l *lane) work(ctx, calls context.Context) error {
 				}
 			}
 			if tasks >= leastBatch/2 {
-				fits := int(float64(tasks) * float64(batchTime) / float64(max(time.Since(started), time.Millisecond)))
+				fits := int(float64(tasks) * float64(batchTime) / float64(max(time.Since(started)-waited, time.Millisecond)))
 				l.size = min(max(fits, leastBatch), 4*l.size, mostBatch)
 			}
 		})
@@ -84,21 +84,22 @@ func (l *lane) take() []route {
 	return batch
 }
 
-// step leases a batch, erases it and records the results. It returns where the subjects go next.
-func (l *lane) step(ctx, calls context.Context, batch []route, size int) (routes []route, tasks int, err error) {
+// step leases a batch, erases it and records the results. It returns where the subjects go next,
+// and how long the batch waited for its turn.
+func (l *lane) step(ctx, calls context.Context, batch []route, size int) (routes []route, tasks int, waited time.Duration, err error) {
 	work, routes, err := l.lease(ctx, batch, size)
 	if err != nil || len(work) == 0 {
-		return routes, 0, err
+		return routes, 0, 0, err
 	}
 	for _, w := range work {
 		tasks += len(w.leases)
 	}
 	// After an error the leases end with the run.
-	if err := l.attempt(ctx, calls, work); err != nil {
-		return nil, 0, err
+	if waited, err = l.attempt(ctx, calls, work); err != nil {
+		return nil, 0, 0, err
 	}
 	next, err := l.settle(context.WithoutCancel(ctx), work)
-	return append(routes, next...), tasks, err
+	return append(routes, next...), tasks, waited, err
 }
 
 func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leased, routes []route, err error) {

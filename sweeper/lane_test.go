@@ -123,7 +123,7 @@ func TestAnItemReportedLateIsErasedToo(t *testing.T) {
 	w.Due("W-1")
 	w.Account.AddVoice("during", "after")
 	afterFirstErase(w, "voices", func() { w.Send(biometricItem("W-1", "voices", "during", w.Ago(90))) })
-	assert.Equal(t, 1, w.Sweep().Completed)
+	require.Equal(t, 1, w.Sweep().Completed)
 	assert.Equal(t, []string{"after"}, w.Account.Voices())
 
 	w.Advance(10 * enginetest.Day)

@@ -226,7 +226,7 @@ type route struct {
 }
 
 // routes adds the lanes in which the subject's begun cases have open work: those that want
-// picks, and any with a late item or with an erasure by subject id that is open again.
+// picks, and any with work that was never leased, such as a late item or an erasure that is open again.
 func (w *sweep) routes(routes []route, s *lifecycle.Subject, want func(processor string) bool) []route {
 	first := len(routes)
 	for i := range s.Cases {
@@ -236,7 +236,7 @@ func (w *sweep) routes(routes []route, s *lifecycle.Subject, want func(processor
 		}
 		for _, step := range s.Steps(w.engine.policy, c) {
 			l := w.lanes[step.Processor]
-			untouched := step.Task.No == 0 || step.Item == 0 && step.Task.Fence == 0
+			untouched := step.Task.Fence == 0
 			if l == nil || step.Held || step.Task.Outcome != "" || !untouched && !want(step.Processor) {
 				continue
 			}

@@ -48,7 +48,7 @@ func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 	}
 	s.log(*entry)
 	if !stands || s.DeletedAt != 0 && s.refuseLaterConsent(e.At) != nil {
-		return 0, nil
+		return 0, nil //nolint:nilerr // the subject is deleted already, so this one is only recorded
 	}
 	fact := s.addFact(Fact{Type: SoftDeleted, At: e.At}).No
 	if s.DeletedAt == 0 {

@@ -33,7 +33,7 @@ func CheckSubject(id string) error {
 		return err
 	}
 	if strings.ContainsAny(id, `/\`) || id == "." || id == ".." {
-		return fmt.Errorf(`%q could lead to another directory; use an id without / or \ that is not . or ..`, id)
+		return fmt.Errorf(`%q could lead to another directory; use an id without / or \ that is not . or ..`, id) //nolint:staticcheck // the dots are the ids
 	}
 	return nil
 }
