@@ -117,7 +117,7 @@ func TestMove(t *testing.T) {
 		"a table that cannot go stops it all":  uncopiedTableStopsTheMove,
 		"a discarded copy leaves nothing over": discardedCopyLeavesNothing,
 	} {
-		t.Run(name, func(t *testing.T) { test(newMover(t, server.NewDatabase(t))) })
+		t.Run(name, func(t *testing.T) { test(newMover(t, ownedDatabase(t, server))) })
 	}
 }
 
@@ -177,7 +177,7 @@ func targetInUseIsRefused(m *mover) {
 	_, err = m.start()
 	require.ErrorContains(m.t, err, "already holds a ledger", "another ledger's unfinished move")
 
-	other.stop(move)
+	other.stop(move) // also waits for the refused move
 	move = other.copied()
 	require.NoError(m.t, move.Finish(m.t.Context()))
 	other.stop(move)

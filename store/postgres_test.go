@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgproto3"
 	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/jmoiron/sqlx"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -23,6 +25,17 @@ func openPostgresLedger(t *testing.T, url string, lease time.Duration) *Store {
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, s.Close()) })
 	return s
+}
+
+// ownedDatabase is a new database as the manual sets it up: its role owns it, and is no superuser.
+func ownedDatabase(t *testing.T, server *testserver.PostgresServer) string {
+	url := server.NewDatabase(t)
+	admin := sqlx.MustOpen("pgx", url)
+	defer admin.Close()
+	var name string
+	require.NoError(t, admin.Get(&name, "SELECT current_database()"))
+	admin.MustExec(fmt.Sprintf("CREATE ROLE %[1]s LOGIN; ALTER DATABASE %[1]s OWNER TO %[1]s", name))
+	return strings.Replace(url, "postgres@", name+"@", 1)
 }
 
 func TestPostgresFreesTheLocksOfAFrozenWriter(t *testing.T) {
@@ -39,7 +52,7 @@ func TestPostgresFreesTheLocksOfAFrozenWriter(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			url := server.NewDatabase(t)
+			url := ownedDatabase(t, server)
 			frozen, other := openPostgresLedger(t, url, 2*time.Second), openPostgresLedger(t, url, 2*time.Second)
 			frozen.dialect.(*postgresDialect).stopWatching()
 			require.NoError(t, frozen.Purge(t.Context())) // so that a session connects outside a transaction
