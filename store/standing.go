@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	// Workers contend inside SQLite, so there is at most one for every two processors.
 	lookupWorkers = 3
 	// A further worker starts when this many lookups wait, and takes at most maxLookups at once.
 	lookupsPerWorker = 24
@@ -39,7 +40,7 @@ func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Su
 	l, q := &lookup{id: id, purpose: purpose, done: make(chan error, 1)}, &s.lookups
 	q.mu.Lock()
 	q.waiting = append(q.waiting, l)
-	if q.workers < lookupWorkers && len(q.waiting) > q.workers*lookupsPerWorker {
+	if q.workers == 0 || len(q.waiting) > q.workers*lookupsPerWorker && q.workers < min(lookupWorkers, runtime.GOMAXPROCS(0)/2) {
 		q.workers++
 		go s.answerLookups()
 	}
