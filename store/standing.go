@@ -55,9 +55,15 @@ func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Su
 
 // take returns the next lookups, or else ends the worker's turn.
 func (q *lookups) take() []*lookup {
-	runtime.Gosched() // lets the requests that have arrived get in line
 	q.mu.Lock()
 	defer q.mu.Unlock()
+	// Yielding lets the requests that have arrived get in line. It costs nothing if there are none.
+	for before := -1; before < len(q.waiting) && len(q.waiting) < lookupsPerWorker; {
+		before = len(q.waiting)
+		q.mu.Unlock()
+		runtime.Gosched()
+		q.mu.Lock()
+	}
 	n := min(len(q.waiting), maxLookups)
 	batch := q.waiting[:n:n]
 	if q.waiting = q.waiting[n:]; n == 0 {
