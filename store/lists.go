@@ -61,7 +61,9 @@ func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle
 		if closed {
 			return nil, nil
 		}
-		index = "cases_blocked"
+		if index = "cases_blocked"; by.Blocker != "" {
+			index = "cases_by_blocker"
+		}
 		f.and("blocker <> ''")
 	}
 	if by.Subject != "" {

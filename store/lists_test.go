@@ -28,7 +28,7 @@ func TestEachListSeeksInAnIndex(t *testing.T) {
 		"overdue cases":      {cases(CaseFilter{Status: pending, DeadlineBefore: 1}), "cases_listed (status=? AND closed_at=? AND (deadline_at,id)>(?,?) AND deadline_at<?)"},
 		"closed cases":       {cases(CaseFilter{Status: complete}), "cases_listed (status=? AND (closed_at,deadline_at,id)<(?,?,?))"},
 		"cases at risk":      {cases(CaseFilter{Status: pending, Blocked: true, DeadlineBefore: 1}), "cases_blocked (status=? AND (deadline_at,id)>(?,?) AND deadline_at<?)"},
-		"cases by blocker":   {cases(CaseFilter{Status: pending, Blocker: "failing"}), "cases_blocked (status=? AND (deadline_at,id)>(?,?))"},
+		"cases by blocker":   {cases(CaseFilter{Status: pending, Blocker: "failing"}), "cases_by_blocker (blocker=? AND status=? AND (deadline_at,id)>(?,?))"},
 		"open by trigger":    {cases(CaseFilter{Status: pending, Trigger: "rtbf"}), "cases_triggered (trigger=? AND status=? AND closed_at=? AND (deadline_at,id)>(?,?))"},
 		"closed by trigger":  {cases(CaseFilter{Status: complete, Trigger: "rtbf"}), "cases_triggered (trigger=? AND status=? AND (closed_at,deadline_at,id)<(?,?,?))"},
 		"a subject's cases":  {cases(CaseFilter{Status: pending, Subject: "W-1"}), "PRIMARY KEY (subject=?)"},
