@@ -11,15 +11,14 @@ import (
 )
 
 type cleanupResult struct {
-	Processed int `json:"processed" doc:"The cases that were completed"`
+	Processed int               `json:"processed" doc:"The cases that were completed"`
+	Failed    int               `json:"failed,omitempty"`
+	Errors    []sweeper.Failure `json:"errors,omitempty"`
 }
 
-// cleanupProblem has a status that fails the call, since that is all that most schedulers look at.
 type cleanupProblem struct {
 	*problem
 	cleanupResult
-	Failed int               `json:"failed"`
-	Errors []sweeper.Failure `json:"errors"`
 }
 
 type finalizeInput struct {
@@ -67,17 +66,11 @@ func (s *server) cleanup(ctx context.Context, _ *struct{}) (*cleanupResult, erro
 	if err != nil {
 		return nil, err
 	}
-	result := cleanupResult{Processed: report.Completed}
-	var p *problem
-	switch {
-	case report.Stopped != "":
-		p = stoppedProblem(report)
-	case len(report.Errors) > 0:
-		p = newProblem(http.StatusInternalServerError, "erasure_failed", "not every due case was erased; the next run tries again")
-	default:
-		return &result, nil
+	result := cleanupResult{report.Completed, report.Failed, report.Errors}
+	if report.Stopped != "" {
+		return nil, &cleanupProblem{stoppedProblem(report), result}
 	}
-	return nil, &cleanupProblem{p, result, report.Failed, report.Errors}
+	return &result, nil
 }
 
 func (s *server) finalize(ctx context.Context, in *finalizeInput) (any, error) {

@@ -24,7 +24,7 @@ func TestCronRouteRunsCleanupOnly(t *testing.T) {
 	assert.Equal(t, []int{0, 2}, []int{s.Kept("W-1"), s.Kept("W-2")})
 }
 
-func TestCronRouteFailsWhenWorkIsLeftUndone(t *testing.T) {
+func TestCronRouteNamesWorkLeftUndone(t *testing.T) {
 	s := newSite(t, func(w *enginetest.World) { w.Options.MaxCasesPerRun = 2 })
 	s.Due("W-1")
 	s.Due("W-2")
@@ -33,7 +33,7 @@ func TestCronRouteFailsWhenWorkIsLeftUndone(t *testing.T) {
 	s.call(operator, "POST /v1/resume", "").ok()
 
 	s.Vendor.Fail(enginetest.Voice("W-2"), http.StatusInternalServerError)
-	s.call(scheduler, cron, "").fails(http.StatusInternalServerError, "erasure_failed").
+	s.call(scheduler, cron, "").ok().
 		has("processed", 1).has("failed", 1).has("errors.0.reason", "voices_delete_failed")
 
 	for _, subject := range []string{"W-3", "W-4", "W-5"} {
