@@ -74,6 +74,17 @@ func (tx *Tx) SetSource(s Source) error {
 	return tx.run(insert+", read_at = excluded.read_at, refused_rows = excluded.refused_rows", s.Name, int64(s.ReadAt), "", s.RefusedRows)
 }
 
+// Unsure maps the subjects with a source row that cannot be used to those sources.
+func (tx *Tx) Unsure() (map[string]string, error) {
+	marked := map[string]string{}
+	var subject, sources string
+	err := tx.each([]any{&subject, &sources}, func() error {
+		marked[subject] = sources
+		return nil
+	}, "SELECT subject, unsure_in FROM subjects"+tx.indexed("subjects_unsure")+" WHERE unsure_in <> ''")
+	return marked, err
+}
+
 // Job is when a job last ran.
 type Job struct {
 	Name        string

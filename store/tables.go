@@ -46,15 +46,15 @@ func micros(t *lifecycle.Time) *int64 { return (*int64)(t) }
 func newTables() *tables {
 	t := &tables{}
 	t.heads = newTable("subjects",
-		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root chain_broken revision", nil,
+		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root chain_broken unsure_in revision", nil,
 		func(h *lifecycle.Head) []any {
 			return []any{micros(&h.CreatedAt), &h.CreatedByKind, &h.CreatedByID, micros(&h.DeletedAt), &h.DeletedOrigin, micros(&h.ScrubbedAt),
-				&h.ChainLength, &h.ChainRoot, &h.ChainBroken, &h.Revision}
+				&h.ChainLength, &h.ChainRoot, &h.ChainBroken, &h.UnsureIn, &h.Revision}
 		})
-	facts := newTable("facts", "no type purpose at retention_until case_no inferred watch_until watch_from",
+	facts := newTable("facts", "no type purpose at retention_until case_no inferred origin watch_until watch_from",
 		func(s *lifecycle.Subject) *[]lifecycle.Fact { return &s.Facts },
 		func(f *lifecycle.Fact) []any {
-			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, micros(&f.WatchUntil), micros(&f.WatchFrom)}
+			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, &f.Origin, micros(&f.WatchUntil), micros(&f.WatchFrom)}
 		})
 	items := newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared",
 		func(s *lifecycle.Subject) *[]lifecycle.Item { return &s.Items },

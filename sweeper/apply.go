@@ -136,7 +136,7 @@ func (d *draft) see(digest int64) {
 
 // apply records an event unless it is a duplicate. Its only error is a *lifecycle.Refusal.
 func (d *draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, error) {
-	if d.seen[event.known[0]] || d.seen[event.known[1]] {
+	if (d.seen[event.known[0]] || d.seen[event.known[1]]) && !d.Subject.ListsAnew(&event.Input) {
 		return lifecycle.Receipt{Duplicate: true}, nil
 	}
 	receipt, err := d.Subject.Apply(env, event.Input)
@@ -148,7 +148,7 @@ func (d *draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, er
 	}
 	d.applied, d.news = true, d.news || !receipt.Duplicate
 	for _, digest := range event.known {
-		if digest != 0 {
+		if digest != 0 && !d.seen[digest] {
 			d.see(digest)
 			d.Seen = append(d.Seen, digest)
 		}

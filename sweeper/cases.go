@@ -110,7 +110,7 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when situatio
 		view.CancelledAt = c.ClosedAt
 	}
 	if c.Open() {
-		when.OverCap = when.overCap[jobOf(c.Trigger)]
+		when.OverCap, when.StaleSource = when.overCap[jobOf(c.Trigger)], when.StaleSource || s.UnsureIn != ""
 		decision := lifecycle.Decide(e.policy, s, c, when.Conditions)
 		if decision.Action == lifecycle.Erase && (c.Blocker == lifecycle.ReasonFailing || c.Blocker == lifecycle.ReasonManual) {
 			decision.Reason = c.Blocker

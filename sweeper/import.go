@@ -3,6 +3,7 @@ package sweeper
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -29,6 +30,8 @@ type ImportReport struct {
 	Duplicates   int       `json:"duplicates"`
 	RefusedCount int       `json:"refused_count"`
 	Refused      []Refused `json:"refused"` // the first 10,000
+
+	unsure []string // the subjects whose source has taken back a withdrawal
 }
 
 // Refused is an event that its subject's state forbids.
@@ -65,7 +68,7 @@ func (e *Engine) Import(ctx context.Context, by Caller, events Events, options I
 			return err
 		}
 		report.Recorded, report.Duplicates = report.Recorded+part.Recorded, report.Duplicates+part.Duplicates
-		report.RefusedCount += len(part.Refused)
+		report.RefusedCount, report.unsure = report.RefusedCount+len(part.Refused), append(report.unsure, part.unsure...)
 		report.Refused = append(report.Refused, part.Refused[:min(len(part.Refused), maxRefused-len(report.Refused))]...)
 		if options.Progress != nil {
 			options.Progress(report.Recorded + report.Duplicates + report.RefusedCount)
@@ -154,10 +157,31 @@ func (e *Engine) pretend(ctx context.Context, batch eventBatch, earlier map[stri
 	return found, applyBatch(e.env(now), batch, found), nil
 }
 
+// withdrawals gives the time of the latest, by subject and purpose.
+func (b eventBatch) withdrawals() map[[2]string]lifecycle.Time {
+	latest := map[[2]string]lifecycle.Time{}
+	for i := range b.events {
+		if e := &b.events[i]; e.Type == lifecycle.ConsentWithdrawn {
+			key := [2]string{e.Subject, e.Purpose}
+			latest[key] = max(latest[key], e.At)
+		}
+	}
+	return latest
+}
+
 func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*draft) (report ImportReport) {
+	withdrawals := sync.OnceValue(batch.withdrawals)
 	for i := range batch.events {
 		event := &batch.events[i]
-		receipt, err := found[event.Subject].apply(env, event)
+		d, receipt := found[event.Subject], lifecycle.Receipt{}
+		err := d.Subject.CheckUnwithdrawn(&event.Event, func(since lifecycle.Time) bool {
+			return withdrawals()[[2]string{event.Subject, event.Purpose}] >= max(since, 1)
+		})
+		if err != nil {
+			report.unsure = append(report.unsure, event.Subject)
+		} else {
+			receipt, err = d.apply(env, event)
+		}
 		if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok {
 			refused := batch.places[i]
 			refused.Subject, refused.Error, refused.Detail = event.Subject, refusal.Code, refusal.Message

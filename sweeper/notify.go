@@ -55,7 +55,7 @@ func noticeType(entry *lifecycle.Entry) string {
 	switch {
 	case entry.Result == lifecycle.ResultErased:
 		return "erasure_completed"
-	case entry.Result == lifecycle.ResultAlreadyErased:
+	case entry.Result == lifecycle.ResultAlreadyErased || entry.Reason == lifecycle.ReasonSuperseded:
 		return ""
 	case entry.Phase == lifecycle.PhaseSoftDelete:
 		return string(lifecycle.SoftDeleted)

@@ -121,12 +121,14 @@ func (c *change) record(group []*submission) error {
 
 // try applies one caller's events to copies, so that a refusal leaves nothing of them.
 func (c *change) try(events []prepared, found map[string]*draft) (map[string]*draft, []Receipt, error) {
-	order := make([]int, len(events))
+	order, times := make([]int, len(events)), make([]lifecycle.Time, len(events))
+	latest := c.env.Now // an undated event follows those before it, even one that is dated ahead
 	for i := range order {
-		order[i] = i
+		latest = max(latest, events[i].At)
+		order[i], times[i] = i, cmp.Or(events[i].At, latest)
 	}
 	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(cmp.Or(events[a].At, c.env.Now), cmp.Or(events[b].At, c.env.Now)), cmp.Compare(events[a].Type.Rank(), events[b].Type.Rank()))
+		return cmp.Or(cmp.Compare(times[a], times[b]), cmp.Compare(events[a].Type.Rank(), events[b].Type.Rank()))
 	})
 	changed, answers := map[string]*draft{}, make([]lifecycle.Receipt, len(events))
 	for _, i := range order {

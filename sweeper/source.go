@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 	"time"
 
 	"sweeperd/store"
@@ -30,11 +33,20 @@ type SourceRows interface {
 // freshness is what reading the sources showed.
 type freshness struct {
 	problems []string
-	// unsure holds the subjects with a malformed row, which may hide a reversal.
+	// unsure holds the subjects with a row that cannot be used, which may hide a reversal.
 	unsure map[string]bool
 }
 
 func (f *freshness) stale() bool { return len(f.problems) > 0 }
+
+func (f *freshness) doubt(subjects []string) {
+	for _, id := range subjects {
+		if f.unsure == nil {
+			f.unsure = map[string]bool{}
+		}
+		f.unsure[id] = true
+	}
+}
 
 // readSource hands a source's rows to use. A source that fails is noted in f, and is no error.
 func (e *Engine) readSource(ctx context.Context, source Source, f *freshness, use func(SourceRows) error) (problem string, malformed int, err error) {
@@ -53,19 +65,14 @@ func (e *Engine) readSource(ctx context.Context, source Source, f *freshness, us
 		problem = fmt.Sprintf("source %s has %d malformed rows; sweeperd check shows the first", source.Name, malformed)
 		f.problems = append(f.problems, problem)
 	}
-	for _, id := range subjects {
-		if f.unsure == nil {
-			f.unsure = map[string]bool{}
-		}
-		f.unsure[id] = true
-	}
+	f.doubt(subjects)
 	return problem, malformed, use(rows)
 }
 
 // syncSources records what the sources say now.
 func (e *Engine) syncSources(ctx context.Context, sources []Source) (f freshness, err error) {
 	if len(sources) == 0 {
-		return f, nil
+		return f, e.storeUnsure(ctx, "", nil)
 	}
 	e.reading.Lock()
 	defer e.reading.Unlock()
@@ -74,7 +81,12 @@ func (e *Engine) syncSources(ctx context.Context, sources []Source) (f freshness
 		var report ImportReport
 		state.Problem, state.RefusedRows, err = e.readSource(ctx, source, &f, func(rows SourceRows) (err error) {
 			report, err = e.Import(ctx, Caller{Name: "source:" + source.Name}, rows, ImportOptions{})
-			return err
+			if err != nil {
+				return err
+			}
+			f.doubt(report.unsure)
+			malformed, _ := rows.MalformedSubjects()
+			return e.storeUnsure(ctx, source.Name, union(malformed, report.unsure))
 		})
 		if err != nil {
 			return f, err
@@ -91,6 +103,44 @@ func (e *Engine) syncSources(ctx context.Context, sources []Source) (f freshness
 	return f, nil
 }
 
+// storeUnsure marks the subjects, given sorted, whose rows in a source cannot be used, so that their
+// cases show as blocked. It clears that source's other marks, and those of sources that are gone.
+func (e *Engine) storeUnsure(ctx context.Context, source string, unsure []string) error {
+	marked, err := read(ctx, e, (*store.Tx).Unsure)
+	if err != nil {
+		return err
+	}
+	marks := func(id, stored string) string {
+		var names []string
+		for _, other := range e.options.Sources {
+			_, now := slices.BinarySearch(unsure, id)
+			if other.Name == source && now || other.Name != source && slices.Contains(strings.Split(stored, ","), other.Name) {
+				names = append(names, other.Name)
+			}
+		}
+		return strings.Join(names, ",")
+	}
+	ids := slices.DeleteFunc(union(unsure, slices.Collect(maps.Keys(marked))), func(id string) bool {
+		return lifecycle.CheckSubject(id) != nil || marks(id, marked[id]) == marked[id]
+	})
+	for batch := range slices.Chunk(ids, batchSize) {
+		err := e.write(ctx, origin{}, func(c *change) error {
+			subjects, err := c.Load(batch)
+			for _, s := range subjects {
+				if s.Revision != 0 && err == nil {
+					s.UnsureIn = marks(s.ID, s.UnsureIn)
+					err = c.save(s)
+				}
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // previewSources reads the sources and stores nothing. It returns the subjects as they would
 // then stand, as far as that could matter to a run at the given time.
 func (e *Engine) previewSources(ctx context.Context, asOf lifecycle.Time) (f freshness, changed map[string]*draft, err error) {
@@ -98,7 +148,8 @@ func (e *Engine) previewSources(ctx context.Context, asOf lifecycle.Time) (f fre
 	now := e.Now()
 	for i, source := range e.options.Sources {
 		keep := func(batch eventBatch) error {
-			found, _, err := e.pretend(ctx, batch, changed, now)
+			found, report, err := e.pretend(ctx, batch, changed, now)
+			f.doubt(report.unsure)
 			for id, d := range found {
 				s := d.Subject
 				if !d.news {

@@ -127,3 +127,89 @@ func TestActivityInASourceIsNoNewConsent(t *testing.T) {
 	w.Sweep()
 	assert.Empty(t, w.Account.Voices())
 }
+
+// worldWithColumns is worldWithPersons with other columns after subject.
+func worldWithColumns(t *testing.T, columns string) (*enginetest.World, func(format string, args ...any)) {
+	w, app := worldWithPersons(t)
+	app("DROP TABLE persons; CREATE TABLE persons (subject, %s)", columns)
+	return w, app
+}
+
+func TestAnUndatedRefCountsAgainUnderANewConsent(t *testing.T) {
+	w, app := worldWithColumns(t, "photos")
+	photo := enginetest.Photo("W-1")
+	w.PutPhoto(photo)
+	w.Send(biometricGrant("W-1", w.Ago(100)))
+	app("INSERT INTO persons VALUES ('W-1', '%s')", photo)
+	w.Sweep()
+	w.Advance(2 * enginetest.Day)
+	w.Withdraw("W-1", w.Ago(1))
+	w.Send(biometricGrant("W-1", w.Now()))
+	w.Sweep()
+	w.Advance(30 * enginetest.Day)
+	w.Sweep()
+	require.False(t, w.HasPhoto(photo), "a row that still lists the old photo does not keep it")
+
+	w.PutPhoto(photo)
+	assert.Zero(t, w.Sweep(sweeper.Recheck).Reappeared)
+	rows := len(w.Rows("W-1"))
+	w.Sweep()
+	assert.True(t, w.HasPhoto(photo))
+	assert.Len(t, w.Rows("W-1"), rows)
+}
+
+func TestAWithdrawalThatASourceTakesBackStopsItsSubject(t *testing.T) {
+	w, app := worldWithColumns(t, "granted_at, withdrawn_at, photos")
+	for _, id := range []string{"W-1", "W-2"} {
+		w.PutPhoto(id + "/old.jpg")
+		app("INSERT INTO persons VALUES ('%s', '%s', '%s', '%[1]s/old.jpg')", id, w.Ago(100), w.Ago(29))
+	}
+	app("INSERT INTO persons VALUES ('W-2', '%s', NULL, NULL)", w.Ago(200)) // a grant that was renewed
+	w.Sweep()
+	w.Advance(enginetest.Day)
+	w.PutPhoto("W-1/new.jpg")
+	app("UPDATE persons SET withdrawn_at = NULL, photos = 'W-1/new.jpg' WHERE subject = 'W-1'")
+	assert.Len(t, dryRunOf(w).Erase, 1)
+	assert.Equal(t, map[string]int{"stale_source": 1}, w.Sweep().Skipped)
+	photos := func() []bool {
+		return []bool{w.HasPhoto("W-1/old.jpg"), w.HasPhoto("W-1/new.jpg"), w.HasPhoto("W-2/old.jpg")}
+	}
+	assert.Equal(t, []bool{true, true, false}, photos())
+	status, err := w.Status(t.Context())
+	require.NoError(t, err)
+	assert.Positive(t, status.Sources[0].RefusedRows)
+
+	app("UPDATE persons SET granted_at = '%s' WHERE subject = 'W-1'", w.Ago(1))
+	w.Sweep()
+	assert.Equal(t, []bool{false, true, false}, photos())
+}
+
+func TestACaseThatAMalformedRowStopsIsAtRisk(t *testing.T) {
+	w, app := worldWithPersons(t)
+	w.Collect("W-1", w.Ago(100))
+	w.Withdraw("W-1", w.Ago(30))
+	atRisk := func() []sweeper.Case {
+		status, err := w.Status(t.Context())
+		require.NoError(t, err)
+		cases, _, err := w.Cases(t.Context(), sweeper.CaseFilter{AtRisk: true}, sweeper.Page{Limit: 10})
+		require.NoError(t, err)
+		require.Len(t, cases, status.AtRisk)
+		return cases
+	}
+	app("INSERT INTO persons VALUES ('W-1', 'yesterday', NULL), ('W-9', 'yesterday', NULL)")
+	w.Sweep()
+	require.Len(t, atRisk(), 1)
+	assert.Equal(t, new("stale_source"), atRisk()[0].Reason)
+
+	app("UPDATE persons SET deleted_at = NULL")
+	assert.Len(t, dryRunOf(w).Erase, 1)
+	w.Sweep(sweeper.Retention)
+	assert.Empty(t, atRisk())
+
+	app("UPDATE persons SET deleted_at = 'yesterday'")
+	w.Sweep()
+	w.Options.Sources = nil
+	w.Reopen()
+	w.Sweep(sweeper.Retention)
+	assert.Empty(t, atRisk(), "the source has left the configuration")
+}

@@ -29,8 +29,10 @@ func appendRecord(record []byte, e *lifecycle.Event, at place) []byte {
 	for _, t := range timeFields(e) {
 		record = binary.AppendUvarint(record, uint64(*t))
 	}
-	if record = append(record, 0); e.Inferred {
-		record[len(record)-1] = 1
+	for _, flag := range [...]bool{e.Inferred, e.Unwithdrawn} {
+		if record = append(record, 0); flag {
+			record[len(record)-1] = 1
+		}
 	}
 	for _, text := range textFields(e) {
 		record = appendText(record, *text)
@@ -45,6 +47,7 @@ func decodeRecord(record []byte, e *lifecycle.Event) place {
 		*t = lifecycle.Time(r.number())
 	}
 	e.Inferred = r.number() == 1
+	e.Unwithdrawn = r.number() == 1
 	for _, text := range textFields(e) {
 		*text = r.text()
 	}

@@ -138,6 +138,8 @@ func (t *table) imply(row *stateRow, cells []string) (fault error) {
 	t.events = t.events[:0]
 	add := func(timeColumn string, e lifecycle.Event) {
 		e.Subject, e.Origin = row.subject, t.origin
+		// A file may be older than the ledger, but a source says how things stand now.
+		e.Unwithdrawn = t.query && t.hasWithdrawnAt && row.withdrawn == 0 && (e.Type == lifecycle.ConsentGranted || e.Type == lifecycle.ItemAdded)
 		t.events = append(t.events, e)
 		if fault == nil {
 			fault = nameColumn(t.Check(&t.events[len(t.events)-1]), timeColumn, e.Processor)

@@ -60,9 +60,10 @@ type table struct {
 	refs    []refColumn
 	purpose string // of a row that names none; empty if several are possible
 
-	hasDeletedAt bool
-	skippedRefs  int
-	events       []lifecycle.Event
+	hasDeletedAt   bool
+	hasWithdrawnAt bool
+	skippedRefs    int
+	events         []lifecycle.Event
 }
 
 type refColumn struct {
@@ -102,7 +103,7 @@ func (r *reader) newTable(headings []string, origin string) (*table, error) {
 	if len(ignored) > 0 {
 		r.warn("ignored columns that are neither state columns nor processors with items: %s", strings.Join(ignored, ", "))
 	}
-	t.hasDeletedAt = slices.Contains(t.columns, "deleted_at")
+	t.hasDeletedAt, t.hasWithdrawnAt = slices.Contains(t.columns, "deleted_at"), slices.Contains(t.columns, "withdrawn_at")
 	// The columns decide, not the row: a row's purpose must not change when its ref is cleared.
 	if len(r.Policy.Purposes) == 1 {
 		t.purpose = purposeNames(r.Policy)[0]

@@ -1,9 +1,6 @@
 package lifecycle
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // Input is a valid event with what the engine has worked out about it.
 type Input struct {
@@ -26,7 +23,9 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 		return Receipt{Duplicate: true}, nil
 	}
 	undated := e.At == 0
-	e.At = cmp.Or(e.At, env.Now)
+	if undated {
+		e.At = s.dateFor(e, env.Now)
+	}
 	entry, start := Entry{Kind: string(e.Type), Event: e}, len(s.Journal)
 	var receipt Receipt
 	var err error
@@ -50,7 +49,7 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	case SoftDeleted:
 		receipt.Case, err = s.softDelete(env, e, &entry)
 	case SoftDeleteReversed:
-		receipt.Damage, err = s.reverse(env, e, &entry)
+		receipt, err = s.reverse(env, e, &entry)
 	case ErasureRequested:
 		receipt.Case, err = s.requestErasure(env, e, &entry)
 	case HoldPlaced:
@@ -68,6 +67,28 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	}
 	s.foldCaseInto(start)
 	return receipt, nil
+}
+
+// dateFor dates an event that brings no time. It comes after all that is recorded about the same
+// thing, even if the clock that dated that was ahead.
+func (s *Subject) dateFor(e *Event, now Time) Time {
+	at := now
+	for i := range s.Holds {
+		if h := &s.Holds[i]; e.Type == HoldReleased && h.Name == e.Hold {
+			at = max(at, h.PlacedAt)
+		}
+	}
+	ordered := e.Type == SoftDeleted || e.Type == SoftDeleteReversed || e.Purpose != "" && e.Type != HoldPlaced
+	for i := range s.Facts {
+		switch f := &s.Facts[i]; {
+		case !ordered || f.At <= now || f.Purpose != e.Purpose || f.Type == Activity:
+		case e.Type == ConsentGranted && f.Type == ConsentWithdrawn:
+			at = max(at, f.At+1) // in a tie, the grant would come first
+		default:
+			at = max(at, f.At)
+		}
+	}
+	return at
 }
 
 // foldCaseInto lets an event's entry carry the first case that the event changed, so that the
@@ -97,12 +118,12 @@ func (s *Subject) standsSo(e *Event) bool {
 	case Activity:
 		return slices.ContainsFunc(s.Facts, func(f Fact) bool { return f.Type == Activity && f.Purpose == e.Purpose && f.At >= e.At })
 	case SoftDeleted:
-		if s.DeletedAt != 0 && s.ScrubbedAt == 0 && s.DeletedOrigin == "" {
-			s.DeletedOrigin = e.Origin
+		if s.DeletedAt != 0 && s.ScrubbedAt == 0 {
+			return s.restateDeletion(e)
 		}
-		return s.DeletedAt != 0 || s.ScrubbedAt != 0 || e.At <= s.lastReversal() && s.DeletedOrigin != e.Origin
+		return s.ScrubbedAt != 0 || e.At <= s.lastReversal() && s.DeletedOrigin != e.Origin
 	case SoftDeleteReversed:
-		return s.DeletedAt == 0 || s.DeletedOrigin != e.Origin
+		return s.DeletedAt == 0 || s.deletedBy(e.Origin) == 0
 	}
 	return false
 }
@@ -215,6 +236,9 @@ func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
 	item := s.addItem(Item{Purpose: in.Purpose, Processor: in.Processor, Digest: in.Digest, At: in.At, Ref: Personal{Text: in.Ref}})
 	entry.Digest, entry.Processors = in.Digest, []string{in.Processor}
 	s.log(*entry)
+	if (k == nil || k.GrantedAt == 0) && s.firstOpen(func(c *Case) bool { return c.Full && c.Cause == CauseWithdrawal }) != nil {
+		s.fitWithdrawals(env)
+	}
 	return Receipt{Case: s.followLateItem(env, item, consents)}, nil
 }
 
@@ -248,7 +272,7 @@ func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
 
 func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 	s.predateInferred(e)
-	fact, at := s.addFact(Fact{Type: ConsentWithdrawn, Purpose: e.Purpose, At: e.At}).No, len(s.Journal)
+	fact, at := s.addFact(Fact{Type: ConsentWithdrawn, Purpose: e.Purpose, At: e.At, Origin: e.Origin}).No, len(s.Journal)
 	entry.Note = e.IP
 	s.log(*entry)
 	s.followWithdrawals(env, e.Purpose)
@@ -268,8 +292,7 @@ func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 	return c.No
 }
 
-// followWithdrawals gives each withdrawn consent of the purpose its case, and keeps a withdrawal's
-// case full exactly while no other consent outlives it.
+// followWithdrawals gives each withdrawn consent of the purpose its case.
 func (s *Subject) followWithdrawals(env Env, purpose string) {
 	if s.ScrubbedAt != 0 {
 		return
@@ -279,6 +302,11 @@ func (s *Subject) followWithdrawals(env Env, purpose string) {
 			s.openWithdrawal(env, &s.Facts[k.withdrawal-1])
 		}
 	}
+	s.fitWithdrawals(env)
+}
+
+// fitWithdrawals keeps a withdrawal's case full exactly while nothing outlives its consent.
+func (s *Subject) fitWithdrawals(env Env) {
 	for i := range s.Cases {
 		c := &s.Cases[i]
 		if !c.Open() || c.Cause != CauseWithdrawal || c.Full == s.lastToGo(env.Policy, c.Purpose, c.Through) || !c.Full && c.BegunAt != 0 {
@@ -301,7 +329,22 @@ func (s *Subject) openWithdrawal(env Env, fact *Fact) *Case {
 	return c
 }
 
-// lastToGo reports whether a withdrawal at that time erases the whole subject.
+// lastToGo reports whether a withdrawal at that time erases the whole subject. Where grants are
+// missing from the ledger it does not: another purpose's items may have a consent that was never reported.
 func (s *Subject) lastToGo(p *Policy, purpose string, at Time) bool {
-	return p.Purposes[purpose].FullErasureWhenLast && !s.anyConsent(func(k *Consent) bool { return k.EndedAt == 0 || k.EndedAt > at })
+	outlives := func(k *Consent) bool { return k.EndedAt == 0 || k.EndedAt > at }
+	if !p.Purposes[purpose].FullErasureWhenLast || s.anyConsent(outlives) {
+		return false
+	}
+	if k := consentAt(s.Consents(purpose), at); k == nil || k.GrantedAt == 0 {
+		return false
+	}
+	var stored []string
+	for i := range s.Items {
+		stored = include(stored, s.Items[i].Purpose)
+	}
+	return !slices.ContainsFunc(stored, func(other string) bool {
+		k := s.LastConsent(other)
+		return k == nil || outlives(k)
+	})
 }

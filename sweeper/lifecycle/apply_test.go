@@ -227,3 +227,26 @@ func TestAccess(t *testing.T) {
 	f.run()
 	assert.Equal(t, "erased", f.Access(f.env.Policy, "face", day(1)))
 }
+
+func whenFaceIsLast(t *testing.T, events ...lc.Event) *fixture {
+	f := newFixture(t)
+	f.env.Policy.Purposes["face"] = lc.Purpose{Processors: []string{"voices"}, FullErasureWhenLast: true}
+	f.send(events...)
+	return f
+}
+
+func TestAWithdrawalIsNotTheLastWhileAGrantIsUnknown(t *testing.T) {
+	paper := file("account", "a", 0)
+	for name, events := range map[string][]lc.Event{
+		"another purpose has an item": {granted("face", 0), paper, withdrawn("face", 1)},
+		"that item arrives late":      {granted("face", 0), withdrawn("face", 1), paper},
+		"its purpose ends later":      {granted("face", 0), paper, withdrawn("face", 1), withdrawn("account", 20)},
+		"it was never granted":        {withdrawn("face", 1)},
+	} {
+		f := whenFaceIsLast(t, append(events, voice("v", 0))...)
+		assert.Equal(t, []string{"v"}, f.on(40).run(), name)
+		assert.Zero(t, f.ScrubbedAt, name)
+	}
+	f := whenFaceIsLast(t, paper, withdrawn("account", 0), withdrawn("face", 1), granted("face", 0))
+	assert.True(t, f.no(2).Full, "the other purpose had ended, and the grant arrives late")
+}

@@ -15,7 +15,8 @@ type Fact struct {
 	Until   Time // a grant's explicit retention_until
 	Case    int  // the case that this fact opened
 
-	Inferred bool // a grant whose time is a guess
+	Inferred bool   // a grant whose time is a guess
+	Origin   string // the state rows that reported a withdrawal or a soft delete
 
 	// One of these is set on the last grant of a consent that may yet expire, so that the store
 	// can find it by index: its explicit end, or else the start of its retention period.

@@ -20,8 +20,9 @@ const (
 	ReasonManual  = "needs_confirmation"
 )
 
+// isVeto: a stored stale_source is none, since every run goes by its own reading.
 func isVeto(blocker string) bool {
-	return blocker != "" && blocker != ReasonFailing && blocker != ReasonManual
+	return blocker != "" && blocker != ReasonFailing && blocker != ReasonManual && blocker != ReasonStaleSource
 }
 
 // Conditions is what a decision needs besides the subject.

@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 )
@@ -21,6 +22,35 @@ func (s *Subject) reversed(deletion *Fact) bool {
 	})
 }
 
+// deletedBy is the date that an origin has given to the soft delete that stands, or none.
+func (s *Subject) deletedBy(origin string) (at Time) {
+	for i := range s.Facts {
+		if f := &s.Facts[i]; f.Type == SoftDeleted && f.Origin == origin && !s.reversed(f) {
+			at = max(at, f.At)
+		}
+	}
+	return at
+}
+
+// restateDeletion notes, once, that an origin shows the soft delete too, and so may reverse it.
+// It reports false if the origin's date has moved later.
+func (s *Subject) restateDeletion(e *Event) bool {
+	stated := s.deletedBy(e.Origin)
+	if stated == 0 {
+		s.addFact(Fact{Type: SoftDeleted, At: max(e.At, s.DeletedAt), Origin: e.Origin})
+	}
+	return stated == 0 || e.At <= stated
+}
+
+// postponeDeletion stands for a reversal and a new soft delete that fell between two readings.
+// The new case opens first, so that it takes over the erasure requests.
+func (s *Subject) postponeDeletion(env Env, e *Event) int {
+	s.addFact(Fact{Type: SoftDeleteReversed, At: e.At})
+	no := s.openSoftDelete(env, s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin}))
+	s.followReversal(env)
+	return no
+}
+
 func (s *Subject) refuseLaterConsent(at Time) error {
 	for _, f := range s.Facts {
 		if f.Type == ConsentGranted && !f.Inferred && f.At > at {
@@ -31,10 +61,17 @@ func (s *Subject) refuseLaterConsent(at Time) error {
 }
 
 func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
+	entry.Kind, entry.Phase = KindPersonErasure, PhaseSoftDelete
+	if e.Origin != "" && s.DeletedAt != 0 {
+		s.log(*entry)
+		return s.postponeDeletion(env, e), nil
+	}
 	if e.Origin != "" && e.At <= s.lastReversal() {
 		e.At = max(env.Now, s.lastReversal()) // the old date came back: the grace period starts again
 	}
-	entry.Kind, entry.Phase = KindPersonErasure, PhaseSoftDelete
+	if e.At < s.lastReversal() {
+		entry.Reason = ReasonSuperseded
+	}
 	stands := e.At >= s.lastReversal() && s.ScrubbedAt == 0
 	if stands && s.DeletedAt == 0 {
 		if err := s.refuseLaterConsent(e.At); err != nil {
@@ -50,12 +87,9 @@ func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 	if !stands || s.DeletedAt != 0 && s.refuseLaterConsent(e.At) != nil {
 		return 0, nil //nolint:nilerr // the subject is deleted already, so this one is only recorded
 	}
-	fact := s.addFact(Fact{Type: SoftDeleted, At: e.At}).No
-	if s.DeletedAt == 0 {
-		s.DeletedAt, s.DeletedOrigin = e.At, e.Origin
-	}
+	fact := s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin}).No
 	// An earlier soft delete that arrives late brings its own, earlier clock.
-	s.DeletedAt = min(s.DeletedAt, e.At)
+	s.DeletedAt = min(cmp.Or(s.DeletedAt, e.At), e.At)
 	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= e.At }); c != nil {
 		return c.No, nil
 	}
@@ -67,9 +101,9 @@ func (s *Subject) openSoftDelete(env Env, fact *Fact) int {
 	return fact.Case
 }
 
-func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Damage, error) {
+func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 	if s.ScrubbedAt != 0 {
-		return Damage{}, Refuse(CodeAlreadyErased, "the subject was erased at %s; a person who returns needs a new id", s.ScrubbedAt)
+		return Receipt{}, Refuse(CodeAlreadyErased, "the subject was erased at %s; a person who returns needs a new id", s.ScrubbedAt)
 	}
 	if e.Origin != "" {
 		// A state row undoes the soft delete whatever the two clocks say.
@@ -81,10 +115,24 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Damage, error) {
 	}
 	s.addFact(Fact{Type: SoftDeleteReversed, At: e.At})
 	entry.Kind, entry.Phase = KindPersonErasure, PhaseReversed
+	at := len(s.Journal)
 	s.log(*entry)
+	receipt := Receipt{Damage: s.damageOf(s.followReversal(env)...)}
+	if s.DeletedAt == 0 {
+		s.DeletedOrigin = e.Origin
+		return receipt, nil
+	}
+	s.Journal[at].Reason = ReasonSuperseded
+	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }); c != nil {
+		receipt.Case = c.No
+	}
+	return receipt, nil
+}
 
+// followReversal cancels the cases of the soft deletes that are reversed, and returns them. The
+// earliest that still stands gets a case if it has none.
+func (s *Subject) followReversal(env Env) (stopped []int) {
 	var standing *Fact
-	var stopped []int
 	for i := range s.Facts {
 		f := &s.Facts[i]
 		switch {
@@ -103,10 +151,8 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Damage, error) {
 		if standing.Case == 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= standing.At }) == nil {
 			s.openSoftDelete(env, standing)
 		}
-	} else if e.Origin == "" {
-		s.DeletedOrigin = ""
 	}
-	return s.damageOf(stopped...), nil
+	return stopped
 }
 
 func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {

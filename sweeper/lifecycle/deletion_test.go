@@ -97,3 +97,67 @@ func TestAnOrderErasesADirectoryThatWasUsedAgain(t *testing.T) {
 	f.order("face")
 	assert.Equal(t, []string{"files/*", "v"}, f.run())
 }
+
+func TestADeletedAtThatMovesLaterRestartsTheWait(t *testing.T) {
+	f := newFixture(t, voice("v", 0), fromSource(softDeleted(1)))
+	id := f.ask(lc.ErasureRequest)
+	assert.Equal(t, 2, f.send(fromSource(softDeleted(20))).Case)
+	assert.Equal(t, day(20), f.DeletedAt)
+	assert.Equal(t, 2, f.Request(id).Case)
+	assert.True(t, f.send(fromSource(softDeleted(20))).Duplicate)
+	assert.True(t, f.send(fromSource(softDeleted(1))).Duplicate, "an earlier date does not shorten it")
+	assert.Empty(t, f.on(49).run())
+	assert.Contains(t, f.on(50).run(), "v")
+}
+
+func TestASourceThatRestatesASoftDeleteCanReverseIt(t *testing.T) {
+	inFile := softDeleted(1)
+	inFile.Origin = "file"
+	f := newFixture(t, voice("v", 0), inFile, fromSource(softDeleted(2)))
+	before := f.Clone()
+	f.send(inFile, fromSource(softDeleted(2)), inFile)
+	assert.Equal(t, []any{before.Facts, before.Cases, before.DeletedOrigin}, []any{f.Facts, f.Cases, f.DeletedOrigin}, "two origins do not take turns")
+	f.send(fromSource(reversed(3)), inFile)
+	assert.Empty(t, f.on(40).run())
+}
+
+func undated(e lc.Event) lc.Event {
+	e.At = 0
+	return e
+}
+
+// sendAhead applies an event whose sender's clock is a day fast.
+func (f *fixture) sendAhead(e lc.Event) {
+	now := f.env.Now
+	f.send(e)
+	f.env.Now = now
+}
+
+func TestAnUndatedEventFollowsOneDatedAhead(t *testing.T) {
+	f := newFixture(t, voice("v", 0))
+	f.sendAhead(softDeleted(1))
+	f.send(undated(reversed(0)))
+	assert.Zero(t, f.DeletedAt)
+	assert.Equal(t, 2, f.send(undated(softDeleted(0))).Case)
+
+	f = newFixture(t)
+	f.sendAhead(granted("face", 1))
+	f.send(undated(withdrawn("face", 0)))
+	assert.Equal(t, "consent_withdrawn", f.Access(f.env.Policy, "face", day(2)))
+
+	f = newFixture(t, granted("face", 0), voice("old", 0))
+	f.sendAhead(withdrawn("face", 1))
+	f.send(undated(granted("face", 0)), undated(voice("new", 0)))
+	assert.Equal(t, []string{"old"}, f.on(40).run())
+
+	f = newFixture(t, voice("v", 0), softDeleted(0), held("h", "", 0))
+	f.sendAhead(held("h", "", 1))
+	f.send(undated(released("h", 0)))
+	assert.Contains(t, f.on(40).run(), "v")
+}
+
+func TestAReversalBeforeTheSoftDeleteNamesTheCaseThatStands(t *testing.T) {
+	f := newFixture(t, softDeleted(5))
+	assert.Equal(t, 1, f.send(reversed(4)).Case)
+	assert.Zero(t, f.send(reversed(6)).Case)
+}

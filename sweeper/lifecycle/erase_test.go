@@ -153,3 +153,14 @@ func TestAManualTaskWaitsForAPerson(t *testing.T) {
 	require.NoError(t, f.Confirm(f.env, f.no(1), "files", "ops-1", unshared))
 	assert.Equal(t, []int{1}, f.Complete(f.env))
 }
+
+func TestACaseNeedsConfirmationOnlyWhenNothingElseIsReady(t *testing.T) {
+	for _, after := range [][]string{nil, {"files"}} {
+		f := newFixture(t, voice("v", 0), softDeleted(0))
+		f.env.Policy.Processors = map[string]lc.Processor{"files": {BySubject: true, Manual: true}, "voices": {Items: true, After: after}}
+		f.on(30).begin()
+		assert.Equal(t, after != nil, f.no(1).Blocker == lc.ReasonManual)
+		f.run()
+		assert.Equal(t, lc.ReasonManual, f.no(1).Blocker)
+	}
+}

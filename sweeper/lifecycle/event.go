@@ -51,10 +51,12 @@ type Event struct {
 
 	// Origin is set on an event that a state row implies: "file", or "source:" and its name.
 	// Such an event states how things stand, so it changes nothing if they already stand so.
-	// A reversal with an origin undoes only a soft delete that the same origin reported.
+	// A reversal with an origin undoes only a soft delete that the same origin has shown.
 	Origin string `json:"-"`
 	// Inferred marks the grant of a state row that has no granted_at. Its time is a guess.
 	Inferred bool `json:"-"`
+	// Unwithdrawn marks the grant and the items of a source's row whose withdrawn_at is empty.
+	Unwithdrawn bool `json:"-"`
 }
 
 // Compare orders events by time. Ties go creation, grant, item, activity, then the rest.

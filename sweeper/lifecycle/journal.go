@@ -37,6 +37,9 @@ const (
 	ResultFailed        = "failed"
 )
 
+// ReasonSuperseded marks a soft delete or a reversal that one with a later date overrules.
+const ReasonSuperseded = "superseded"
+
 // Entry is one thing for the audit trail. Its pointers are to copies, taken when it happened.
 type Entry struct {
 	Kind   string
@@ -72,16 +75,17 @@ func snapshot[T any](record *T) *T {
 
 // The codes of a Refusal. A full purpose refuses with its name and "_already_collected".
 const (
-	CodeSubjectDeleted = "subject_deleted"
-	CodeLaterConsent   = "later_consent"
-	CodeAlreadyErased  = "already_erased"
-	CodeRequestPending = "request_pending"
-	CodeUnknownHold    = "unknown_hold"
-	CodeCaseClosed     = "case_closed"
-	CodeSameApprover   = "same_approver"
-	CodePlanChanged    = "plan_changed"
-	CodeRequestClosed  = "request_closed"
-	CodeNothingToDo    = "nothing_to_confirm"
+	CodeSubjectDeleted    = "subject_deleted"
+	CodeLaterConsent      = "later_consent"
+	CodeAlreadyErased     = "already_erased"
+	CodeRequestPending    = "request_pending"
+	CodeWithdrawalMissing = "withdrawal_missing"
+	CodeUnknownHold       = "unknown_hold"
+	CodeCaseClosed        = "case_closed"
+	CodeSameApprover      = "same_approver"
+	CodePlanChanged       = "plan_changed"
+	CodeRequestClosed     = "request_closed"
+	CodeNothingToDo       = "nothing_to_confirm"
 )
 
 // Refusal is a well-formed change that the subject's state forbids. The subject is unchanged.

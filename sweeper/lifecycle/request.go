@@ -19,6 +19,9 @@ const (
 	RequestCancelled = "cancelled"
 )
 
+// bySystem is who asked, on a request that a case opened.
+const bySystem = "system"
+
 // RequestKinds lists every kind of request.
 func RequestKinds() []string { return []string{AccessRequest, ErasureRequest, PortabilityRequest} }
 
@@ -110,7 +113,7 @@ func (s *Subject) linkErasureRequest(env Env, c *Case) {
 		return
 	}
 	if s.firstRequest((*Request).awaitsErasure) == nil {
-		s.addRequest(env, Request{Kind: ErasureRequest, RequestedAt: c.StartedAt, RequestedByKind: "system", RequestedByID: c.Trigger})
+		s.addRequest(env, Request{Kind: ErasureRequest, RequestedAt: c.StartedAt, RequestedByKind: bySystem, RequestedByID: c.Trigger})
 	}
 	for i := range s.Requests {
 		if r := &s.Requests[i]; r.awaitsErasure() && r.Case == 0 {
@@ -120,7 +123,7 @@ func (s *Subject) linkErasureRequest(env Env, c *Case) {
 }
 
 // unlinkErasureRequest hands a case's requests to another full case, or else cancels them. The
-// case's own row records that.
+// case's own row records that. A case that only narrows gives a person's request its own clock back.
 func (s *Subject) unlinkErasureRequest(env Env, c *Case) {
 	next := s.firstOpen((*Case).erasesPerson)
 	for i := range s.Requests {
@@ -128,10 +131,16 @@ func (s *Subject) unlinkErasureRequest(env Env, c *Case) {
 		case !r.awaitsErasure() || r.Case != c.No:
 		case next != nil:
 			r.Case = next.No
+		case c.Open() && !s.openedByCase(r):
+			r.Case = 0
 		default:
 			r.Status, r.RespondedAt = RequestCancelled, env.Now
 		}
 	}
+}
+
+func (s *Subject) openedByCase(r *Request) bool {
+	return r.RequestedByKind == bySystem && slices.ContainsFunc(s.Cases, func(c Case) bool { return c.StartedAt == r.RequestedAt })
 }
 
 func (s *Subject) answerErasureRequests(env Env, summary *Summary) {

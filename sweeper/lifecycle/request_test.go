@@ -66,3 +66,12 @@ func TestAnExportIsLoggedUnlessARequestStandsForIt(t *testing.T) {
 	f.LogExport(f.env, lc.Request{})
 	assert.Equal(t, []string{lc.KindRequestServed, lc.KindRequestOpened}, f.rows())
 }
+
+func TestANarrowedCaseHandsBackThePersonsOwnRequest(t *testing.T) {
+	f := whenFaceIsLast(t, granted("face", 0), withdrawn("face", 1))
+	id := f.ask(lc.ErasureRequest)
+	f.send(granted("account", 2))
+	assert.Equal(t, lc.RequestCancelled, f.Requests[0].Status)
+	assert.Equal(t, lc.RequestPending, f.Request(id).Status)
+	assert.Zero(t, f.Request(id).Case)
+}

@@ -32,12 +32,13 @@ type Head struct {
 	CreatedByKind string
 	CreatedByID   string
 	DeletedAt     Time
-	DeletedOrigin string // the state rows that reported the soft delete, and so may reverse it
+	DeletedOrigin string // the state rows that reversed the last soft delete, and so may bring its date back
 	ScrubbedAt    Time
 	ChainLength   int
 	ChainRoot     string
 	ChainBroken   bool
-	Revision      int // grows with every stored change; zero for a subject not yet stored
+	UnsureIn      string // the sources whose last reading had an unusable row of the subject, joined by commas
+	Revision      int    // grows with every stored change; zero for a subject not yet stored
 }
 
 // Env is what a change needs from outside.
@@ -191,6 +192,23 @@ func (s *Subject) refreshCase(env Env, c *Case) {
 			c.Blocker = ReasonManual
 		}
 	}
+	if s.UnsureIn != "" {
+		c.Blocker = ReasonStaleSource
+	} else if c.Blocker == ReasonManual && anyAutomatic(env.Policy, work) {
+		c.Blocker = ""
+	}
+}
+
+// anyAutomatic reports whether a run could do some of the work now.
+func anyAutomatic(p *Policy, work []unit) bool {
+	var names []string
+	for i := range work {
+		u := &work[i]
+		if processor, configured := p.Processors[u.processor]; configured && !processor.Manual && !u.done() && !u.held {
+			names = include(names, u.processor)
+		}
+	}
+	return slices.ContainsFunc(names, func(name string) bool { return !behind(p, work, name) })
 }
 
 // Failing counts, by processor, the tasks that failed and that a run would try again.
