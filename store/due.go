@@ -56,11 +56,21 @@ func (tx *Tx) Unfinished(now lifecycle.Time, triggers Triggers, limit int) ([]st
 	return tx.subjects("SELECT subject FROM cases"+tx.indexed("cases_retry")+" WHERE "+unfinished+" AND retry_at <= ?"+triggers.sql()+" LIMIT ?", int64(now), limit)
 }
 
+// Failed is Unfinished for the cases whose last attempt failed.
+func (tx *Tx) Failed(now lifecycle.Time, triggers Triggers, limit int) ([]string, error) {
+	return tx.subjects("SELECT subject FROM cases"+tx.indexed("cases_retry")+" WHERE "+unfinished+" AND retry_at > 0 AND retry_at <= ?"+triggers.sql()+" LIMIT ?", int64(now), limit)
+}
+
 // Urgent reports whether a due case of the trigger, with nothing in its way, has its deadline before the given time.
-func (tx *Tx) Urgent(trigger string, now, before lifecycle.Time) (bool, error) {
+// With unbegun, only one that has not begun counts.
+func (tx *Tx) Urgent(trigger string, now, before lifecycle.Time, unbegun bool) (bool, error) {
 	var found int
+	var only string
+	if unbegun {
+		only = " AND begun_at = 0"
+	}
 	err := tx.get(&found, "SELECT 1 FROM cases"+tx.indexed("cases_open")+
-		" WHERE closed_at = 0 AND trigger = ? AND blocker = '' AND deadline_at < ? AND erase_after <= ? LIMIT 1", trigger, int64(before), int64(now))
+		" WHERE closed_at = 0 AND trigger = ? AND blocker = '' AND deadline_at < ? AND erase_after <= ?"+only+" LIMIT 1", trigger, int64(before), int64(now))
 	return found == 1, err
 }
 

@@ -57,6 +57,7 @@ type Engine struct {
 	machine string
 
 	recorder recorder
+	probes   probes
 	reading  sync.Mutex // held while sources are read, so that an older state never follows a newer
 }
 

@@ -133,3 +133,19 @@ func TestNotifyTellsOfNothingThatDidNotHappen(t *testing.T) {
 	assert.Zero(t, notifyAndCount(w))
 	assert.Len(t, inbox.ids, 1)
 }
+
+func TestOnlyAReversalThatTakesEffectIsAnnounced(t *testing.T) {
+	var inbox noticeInbox
+	w := enginetest.New(t, inbox.as("app"))
+	deletion := lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: "W-1", At: w.Now().Add(time.Minute)}
+	reversal := lifecycle.Event{Type: lifecycle.SoftDeleteReversed, Subject: "W-1", At: w.Now()}
+	opened := w.Send(deletion)[0].Case
+	assert.Equal(t, opened, w.Send(reversal)[0].Case)
+	notifyAndCount(w)
+	assert.Len(t, inbox.payloads, 1)
+
+	deletion.Subject, reversal.Subject, reversal.At = "W-2", "W-2", 0
+	assert.Equal(t, lifecycle.StatusCancelled, w.Send(deletion, reversal)[0].Status)
+	notifyAndCount(w)
+	assert.Len(t, inbox.payloads, 3)
+}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"sweeperd/processors"
 	"sweeperd/store"
@@ -29,6 +28,9 @@ func (e *Engine) identify(ctx context.Context, name string) error {
 	pin, pinned := pins[name]
 	if !pinned {
 		return errUnpinned
+	}
+	if e.probes.hung(name) {
+		return fmt.Errorf("%w: %w", errUnidentified, errNoAnswer)
 	}
 	identity, err := e.identity(ctx, name)
 	switch {
@@ -136,28 +138,4 @@ func (e *Engine) sample(ctx context.Context, name string) (asked, missing int, e
 		err = nil
 	}
 	return asked, missing, err
-}
-
-// Probe asks every processor who it is, and stores which of them are up.
-func (e *Engine) Probe(ctx context.Context) error {
-	names := e.processorNames()
-	problems := make([]string, len(names))
-	var probes sync.WaitGroup
-	for i, name := range names {
-		probes.Go(func() {
-			if err := e.identify(ctx, name); err != nil {
-				problems[i] = clip(err.Error())
-			}
-		})
-	}
-	probes.Wait()
-	return e.store.Write(ctx, func(tx *store.Tx) error {
-		pins, err := tx.Pins()
-		for i, name := range names {
-			if pin, pinned := pins[name]; pinned && pin.Problem != problems[i] {
-				err = errors.Join(err, tx.SetProblem(name, problems[i]))
-			}
-		}
-		return err
-	})
 }

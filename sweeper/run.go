@@ -167,7 +167,7 @@ func (r *run) work(ctx context.Context) (err error) {
 
 // noteJobs stores how jobs ended. A job succeeds when it runs to its end: failed tasks have their own alert.
 func (r *run) noteJobs(ctx context.Context, jobs []Job, took time.Duration) error {
-	if r.Cases != nil || r.resume || r.joined {
+	if r.Cases != nil || r.resume || r.joined || r.beside && r.report.Stopped != lifecycle.ReasonOverCap {
 		return nil
 	}
 	return r.engine.store.Write(ctx, func(tx *store.Tx) (err error) {

@@ -151,7 +151,11 @@ func (s *scheduler) tick(ctx context.Context) error {
 		s.joined[job] = due.states[string(job)].Run
 	}
 	for why, jobs := range due.jobs {
-		s.run(ctx, jobs, why, due.states)
+		jobs = inJobOrder(jobs)
+		s.start(ctx, strings.Fields(joinJobs(jobs)), why, 0, s.run(ctx, jobs, why, due.states, false))
+	}
+	if side := due.side; side != nil {
+		s.start(ctx, []string{side.slot}, side.why, 0, s.run(ctx, side.jobs, side.why, nil, true))
 	}
 	return nil
 }
@@ -196,14 +200,14 @@ func (s *scheduler) claim(jobs []Job, seen map[string]store.Job) func(*store.Tx,
 	}
 }
 
-func (s *scheduler) run(ctx context.Context, jobs []Job, why cause, seen map[string]store.Job) {
-	jobs = inJobOrder(jobs)
-	s.start(ctx, strings.Fields(joinJobs(jobs)), why, 0, func() error {
+// run returns the work of one run.
+func (s *scheduler) run(ctx context.Context, jobs []Job, why cause, seen map[string]store.Job, beside bool) func() error {
+	return func() error {
 		r, err := s.engine.newRun(Caller{Name: string(why)}, RunOptions{Jobs: jobs})
 		if err != nil {
 			return err
 		}
-		r.backoff, r.joined, r.resume = true, why == toShare, why == toRetry
+		r.backoff, r.joined, r.resume, r.beside = true, why == toShare, why == toRetry, beside
 		if why == onSchedule {
 			r.claim = s.claim(jobs, seen)
 		}
@@ -220,5 +224,5 @@ func (s *scheduler) run(ctx context.Context, jobs []Job, why cause, seen map[str
 			return errFruitless // its cause may still stand, and start it again at the next tick
 		}
 		return nil
-	})
+	}
 }

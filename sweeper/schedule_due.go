@@ -32,6 +32,7 @@ type dueJobs struct {
 
 	unseen []Job // no daemon has had them on its schedule yet
 	jobs   map[cause][]Job
+	side   *sideRun
 }
 
 func (s *scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
@@ -71,7 +72,10 @@ func (s *scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
 			}
 		}
 	}
-	return due, nil
+	if len(due.jobs) == 0 && !flagging && !when.Paused {
+		due.side, err = s.findSideRun(tx, due)
+	}
+	return due, err
 }
 
 // flagging reports whether a run has retention still before it, or is in the middle of it.
@@ -105,7 +109,7 @@ func (s *scheduler) causeFor(tx *store.Tx, job Job, due *dueJobs) (cause, error)
 		return "", nil
 	}
 	if s.rested(name, forDeadline) {
-		if urgent, err := hasUrgentCase(tx, job, when.Now, next.Add(deadlineMargin)); err != nil || urgent {
+		if urgent, err := hasUrgentCase(tx, job, when.Now, next.Add(deadlineMargin), false); err != nil || urgent {
 			return forDeadline, err
 		}
 	}
@@ -127,7 +131,7 @@ func (e *Engine) dueAt(job Job, state store.Job, since lifecycle.Time) lifecycle
 }
 
 // hasUrgentCase reports whether the job has a due case, with nothing in its way, whose deadline is before the given time.
-func hasUrgentCase(tx *store.Tx, job Job, now, before lifecycle.Time) (bool, error) {
+func hasUrgentCase(tx *store.Tx, job Job, now, before lifecycle.Time, unbegun bool) (bool, error) {
 	groups, err := tx.Groups()
 	if err != nil {
 		return false, err
@@ -136,7 +140,7 @@ func hasUrgentCase(tx *store.Tx, job Job, now, before lifecycle.Time) (bool, err
 		if group.Blocker != "" || jobOf(group.Trigger) != job || group.NextDeadline >= before {
 			continue
 		}
-		if urgent, err := tx.Urgent(group.Trigger, now, before); err != nil || urgent {
+		if urgent, err := tx.Urgent(group.Trigger, now, before, unbegun); err != nil || urgent {
 			return urgent, err
 		}
 	}

@@ -370,3 +370,18 @@ func TestServeSaysItIsAliveAndStopsWhenTold(t *testing.T) {
 	})
 	assert.ErrorIs(t, ctx.Err(), context.Canceled)
 }
+
+func TestACaseThatASourceRowStopsStartsNoRuns(t *testing.T) {
+	world, app := worldWithPersons(t)
+	w := newTickedWorld(t, cleanupAtTwo(), func(w *enginetest.World) { w.Options.Sources = world.Options.Sources })
+	w.Due("W-1")
+	app("INSERT INTO persons VALUES ('W-1', 'yesterday', NULL)")
+	for range 4 {
+		w.after(6 * time.Minute)
+	}
+	assert.Len(t, w.history(), 1)
+	app("DELETE FROM persons")
+	w.after(time.Hour)
+	w.after(time.Second)
+	assert.Zero(t, w.Kept("W-1"))
+}

@@ -35,6 +35,8 @@ type scope struct {
 	fresh  freshness
 	// resume limits the run to cases that have begun.
 	resume bool
+	// beside leaves to a long run the cases that it has begun, but for those that failed.
+	beside bool
 	// preview holds subjects as unstored source rows would leave them.
 	preview map[string]*draft
 }
@@ -56,6 +58,9 @@ func (e *Engine) newScope(options RunOptions, asOf lifecycle.Time) (*scope, erro
 
 // takes reports whether the case is open and this run's business.
 func (sc *scope) takes(c *lifecycle.Case) bool {
+	if sc.beside && !sc.resume && c.BegunAt != 0 && c.BegunAt < sc.asOf {
+		return false
+	}
 	_, named := sc.Cases[c.ID]
 	return c.Open() && slices.Contains(sc.erasing, jobOf(c.Trigger)) && (named || sc.Cases == nil) && (c.BegunAt != 0 || !sc.resume)
 }
@@ -90,6 +95,8 @@ func (sc *scope) subjects(ctx context.Context, by lifecycle.Time) ([]string, err
 		case sc.Cases != nil:
 			owners, err := caseSubjects(tx, slices.Collect(maps.Keys(sc.Cases)))
 			return union(slices.Collect(maps.Values(owners))), err
+		case sc.resume && sc.beside:
+			return tx.Failed(by, sc.triggers(), math.MaxInt32)
 		case sc.resume:
 			return tx.Unfinished(by, sc.triggers(), math.MaxInt32)
 		}
