@@ -72,15 +72,15 @@ func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle
 	if by.DeadlineBefore != 0 {
 		f.and("deadline_at < ?", int64(by.DeadlineBefore))
 	}
-	order := "deadline_at, id"
+	order := "deadline_at, subject, no"
 	if closed {
 		if after.ID == "" {
 			after.Closed = math.MaxInt64
 		}
-		order = "closed_at DESC, deadline_at DESC, id DESC"
-		f.and("(closed_at, deadline_at, id) < (?, ?, ?)", int64(after.Closed), int64(after.Due), after.ID)
+		order = "closed_at DESC, deadline_at DESC, subject DESC, no DESC"
+		f.and("(closed_at, deadline_at, subject, no) < (?, ?, ?, ?)", int64(after.Closed), int64(after.Due), after.ID, after.Ordinal)
 	} else {
-		f.and("closed_at = 0 AND (deadline_at, id) > (?, ?)", int64(max(after.Due, by.DeadlineFrom)), after.ID)
+		f.and("closed_at = 0 AND (deadline_at, subject, no) > (?, ?, ?)", int64(max(after.Due, by.DeadlineFrom)), after.ID, after.Ordinal)
 	}
 	rest, args := f.page(order, limit)
 	return tx.store.tables.cases.all(tx, tx.indexed(index)+rest, args...)

@@ -11,14 +11,29 @@ import (
 // One that is not stored has revision zero. In a write transaction they are locked.
 func (tx *Tx) Load(ids []string) ([]*lifecycle.Subject, error) {
 	if !tx.write {
-		return tx.load(ids, "")
+		return clones(tx.load(ids, ""))
 	}
-	return tx.load(ids, tx.syntax().lock)
+	return clones(tx.load(ids, tx.syntax().lock))
+}
+
+// Peek is Load for a caller who changes nothing, and so needs no copies.
+func (tx *Tx) Peek(ids []string) ([]*lifecycle.Subject, error) { return tx.load(ids, "") }
+
+func clones(subjects []*lifecycle.Subject, err error) ([]*lifecycle.Subject, error) {
+	for i, s := range subjects {
+		subjects[i] = s.Clone()
+	}
+	return subjects, err
+}
+
+// Large lists those of the subjects whose chain has more rows than a limit.
+func (tx *Tx) Large(ids []string, rows int) ([]string, error) {
+	return tx.subjects("SELECT subject FROM subjects WHERE subject"+tx.syntax().anyOf+" AND chain_length > ?", tx.list(ids), rows)
 }
 
 // LoadFree is Load for stored subjects, but gives revision zero for one that another process has locked.
 func (tx *Tx) LoadFree(ids []string) ([]*lifecycle.Subject, error) {
-	return tx.load(ids, tx.syntax().skipLocked)
+	return clones(tx.load(ids, tx.syntax().skipLocked))
 }
 
 func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
@@ -52,7 +67,7 @@ func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
 		if tx.loaded[id] == nil {
 			tx.loaded[id] = &lifecycle.Subject{Head: lifecycle.Head{ID: id}}
 		}
-		subjects[i] = tx.loaded[id].Clone()
+		subjects[i] = tx.loaded[id]
 	}
 	return subjects, nil
 }

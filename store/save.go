@@ -66,20 +66,21 @@ func (tx *Tx) flush() error {
 			table.save(tx, before, after)
 		}
 		for _, digest := range change.Seen {
-			tx.queue("INSERT INTO events_seen (subject, digest) VALUES (?, ?)", after.ID, digest)
+			tx.insert(tx.store.tables.seen, after.ID, digest)
 		}
 		for _, row := range change.Rows {
 			seq++
-			tx.queue("INSERT INTO audit_rows (seq, subject, body, row_hmac, failed_at) VALUES (?, ?, ?, ?, ?)", seq, after.ID, row.Body, row.HMAC, int64(row.FailedAt))
+			tx.insert(tx.store.tables.rows, seq, after.ID, row.Body, row.HMAC, int64(row.FailedAt))
 			for _, receiver := range row.Receivers {
-				tx.queue("INSERT INTO notifications (receiver, seq, id, payload, attempts, retry_at) VALUES (?, ?, ?, ?, 0, 0)",
-					receiver, seq, "msg_"+row.HMAC[:32], string(row.Notice))
+				tx.insert(tx.store.tables.notifications, receiver, seq, "msg_"+row.HMAC[:32], string(row.Notice), 0, 0)
 				totals[Counter{CountNotifications, receiver, ""}]++
 			}
 		}
 		totals.add(before, after)
 	}
 	totals[Counter{Name: CountAuditRows}] = int(seq - counted)
+	tx.queueInserts()
+	tx.queueUpdates()
 	tx.count(totals)
 	return tx.drain()
 }
@@ -90,7 +91,7 @@ func (tx *Tx) saveTexts(before, after *lifecycle.Subject, lastID *int64) {
 		case text.ID == 0 && !text.Cleared:
 			*lastID++
 			text.ID = *lastID
-			tx.queue("INSERT INTO personal (id, content) VALUES (?, ?)", text.ID, []byte(text.Text))
+			tx.insert(tx.store.tables.texts, text.ID, []byte(text.Text))
 		case text.Cleared && !wasCleared:
 			tx.queue("UPDATE personal SET content = "+tx.syntax().blank+" WHERE id = ?", text.ID)
 		}

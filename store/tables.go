@@ -3,6 +3,7 @@ package store
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"sweeperd/sweeper/lifecycle"
 )
@@ -14,7 +15,9 @@ type table[T comparable] struct {
 	fields  func(*T) []any // pointers, in the order of the columns
 	records func(*lifecycle.Subject) *[]T
 
-	selectSQL, insertSQL string
+	selectSQL  string
+	insertion  *insertion
+	updateSQLs sync.Map // by the set of columns
 }
 
 // list is a table, whatever its kind of record.
@@ -31,20 +34,26 @@ type tables struct {
 	holds    *table[lifecycle.Hold]
 	requests *table[lifecycle.Request]
 	lists    []list
+
+	texts, seen, rows, notifications *insertion
 }
 
 func newTable[T comparable](name, columns string, records func(*lifecycle.Subject) *[]T, fields func(*T) []any) *table[T] {
 	t := &table[T]{name: name, columns: strings.Fields(columns), fields: fields, records: records}
-	all := "subject, " + strings.Join(t.columns, ", ")
-	t.selectSQL = "SELECT " + all + " FROM " + name
-	t.insertSQL = "INSERT INTO " + name + " (" + all + ") VALUES (?" + strings.Repeat(", ?", len(t.columns)) + ")"
+	t.selectSQL = "SELECT subject, " + strings.Join(t.columns, ", ") + " FROM " + name
+	t.insertion = newInsertion(name, append([]string{"subject"}, t.columns...)...)
 	return t
 }
 
 func micros(t *lifecycle.Time) *int64 { return (*int64)(t) }
 
 func newTables() *tables {
-	t := &tables{}
+	t := &tables{
+		texts:         newInsertion("personal", "id", "content"),
+		seen:          newInsertion("events_seen", "subject", "digest"),
+		rows:          newInsertion("audit_rows", "seq", "subject", "body", "row_hmac", "failed_at"),
+		notifications: newInsertion("notifications", "receiver", "seq", "id", "payload", "attempts", "retry_at"),
+	}
 	t.heads = newTable("subjects",
 		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root chain_broken unsure_in revision", nil,
 		func(h *lifecycle.Head) []any {
@@ -139,60 +148,5 @@ func (t *table[T]) save(tx *Tx, before, after *lifecycle.Subject) {
 		} else if records[i] != old[i] {
 			t.update(tx, after.ID, &old[i], &records[i])
 		}
-	}
-}
-
-func (t *table[T]) insert(tx *Tx, subject string, record *T) {
-	args := append(make([]any, 0, len(t.columns)+1), subject)
-	for _, field := range t.fields(record) {
-		args = append(args, value(field))
-	}
-	tx.queue(t.insertSQL, args...)
-}
-
-// update sets only the columns that changed, which spares their indexes and guards.
-func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
-	query := append(append(append(make([]byte, 0, 256), "UPDATE "...), t.name...), " SET "...)
-	args := make([]any, 0, 12)
-	was, is := t.fields(old), t.fields(record)
-	for i := range is {
-		if same(was[i], is[i]) {
-			continue
-		}
-		if len(args) > 0 {
-			query = append(query, ", "...)
-		}
-		query, args = append(append(query, t.columns[i]...), " = ?"...), append(args, value(is[i]))
-	}
-	query, args = append(query, " WHERE subject = ?"...), append(args, subject)
-	if t.records != nil {
-		query, args = append(append(append(query, " AND "...), t.columns[0]...), " = ?"...), append(args, value(was[0]))
-	}
-	tx.queue(string(query), args...)
-}
-
-func value(field any) any {
-	switch field := field.(type) {
-	case *string:
-		return *field
-	case *int64:
-		return *field
-	case *int:
-		return int64(*field)
-	default:
-		return *field.(*bool)
-	}
-}
-
-func same(a, b any) bool {
-	switch a := a.(type) {
-	case *string:
-		return *a == *b.(*string)
-	case *int64:
-		return *a == *b.(*int64)
-	case *int:
-		return *a == *b.(*int)
-	default:
-		return *a.(*bool) == *b.(*bool)
 	}
 }

@@ -18,11 +18,13 @@ type Tx struct {
 	session *session
 	write   bool
 
-	cache  *Cache
-	loaded map[string]*lifecycle.Subject // as they are stored
-	saved  []Change
-	queued []statement
-	err    error // of a queued statement
+	cache   *Cache
+	loaded  map[string]*lifecycle.Subject // as they are stored
+	saved   []Change
+	inserts map[*insertion][]any
+	updates updates
+	queued  []statement
+	err     error // of a queued statement
 }
 
 type statement struct {
@@ -109,7 +111,7 @@ func (tx *Tx) each(targets []any, visit func() error, query string, args ...any)
 
 // queue adds a statement to those that are sent together. An error shows at drain.
 func (tx *Tx) queue(query string, args ...any) {
-	if tx.queued = append(tx.queued, statement{query, args}); len(tx.queued) >= 1000 {
+	if tx.queued = append(tx.queued, statement{query, args}); len(tx.queued) >= 200 {
 		_ = tx.drain()
 	}
 }

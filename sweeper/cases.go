@@ -41,6 +41,7 @@ type Case struct {
 	Tasks []Task `json:"tasks"`
 
 	closedAt lifecycle.Time
+	no       int
 }
 
 // Work is a case's tasks in one processor.
@@ -101,7 +102,7 @@ func (e *Engine) conditions(tx *store.Tx) (situation, error) {
 func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when situation) Case {
 	steps := s.Steps(e.policy, c)
 	view := Case{
-		ID: c.ID, Subject: s.ID, Purpose: nullable(c.Scope()), Trigger: c.Trigger, Status: c.Status, closedAt: c.ClosedAt,
+		ID: c.ID, Subject: s.ID, Purpose: nullable(c.Scope()), Trigger: c.Trigger, Status: c.Status, closedAt: c.ClosedAt, no: c.No,
 		StartedAt: c.StartedAt, EraseAfter: c.EraseAfter, DeadlineAt: c.DeadlineAt, CompletedAt: c.CompletedAt(),
 		BackupWindowExpiresAt: e.windowEnd(c), Overdue: c.Overdue(when.Now), ApprovalsNeeded: c.ApprovalsNeeded,
 		Approvers: append([]string{}, s.Approvers(e.policy, c)...), Listing: s.Listing(e.policy, c), Work: e.work(steps), Tasks: []Task{},
@@ -222,7 +223,7 @@ func (e *Engine) Cases(ctx context.Context, filter CaseFilter, page Page) ([]Cas
 		}
 		return views, nil
 	}, func(last Case) store.Position {
-		return store.Position{Status: string(last.Status), Closed: last.closedAt, Due: last.DeadlineAt, ID: last.ID}
+		return store.Position{Status: string(last.Status), Closed: last.closedAt, Due: last.DeadlineAt, ID: last.Subject, Ordinal: last.no}
 	})
 }
 

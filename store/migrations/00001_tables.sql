@@ -83,7 +83,11 @@ CREATE TABLE cases (
     PRIMARY KEY (subject, no)
 ) /*clustered*/;
 CREATE UNIQUE INDEX cases_id ON cases (id);
-CREATE INDEX cases_listed ON cases (status, closed_at, deadline_at, id);
+CREATE INDEX cases_listed ON cases (status, closed_at, deadline_at, subject, no);
+-- A filter that few rows pass has its own index, so that a page never walks the rows it leaves out.
+CREATE INDEX cases_blocked ON cases (status, deadline_at, subject, no) WHERE blocker <> '' AND closed_at = 0;
+CREATE INDEX cases_by_blocker ON cases (blocker, status, deadline_at, subject, no) WHERE blocker <> '' AND closed_at = 0;
+CREATE INDEX cases_triggered ON cases (trigger, status, closed_at, deadline_at, subject, no);
 CREATE INDEX cases_due ON cases (erase_after, trigger) WHERE closed_at = 0;
 CREATE INDEX cases_open ON cases (trigger, blocker, deadline_at, erase_after, closed_at) WHERE closed_at = 0;
 CREATE INDEX cases_retry ON cases (retry_at, trigger) WHERE status = 'in_progress' AND blocker IN ('', 'failing');
@@ -123,6 +127,7 @@ CREATE TABLE holds (
     released_by TEXT NOT NULL,
     PRIMARY KEY (subject, no)
 ) /*clustered*/;
+CREATE INDEX holds_listed ON holds (subject, no) WHERE released_at = 0;
 CREATE INDEX holds_standing ON holds (review_at) WHERE released_at = 0;
 
 CREATE TABLE approvals (
@@ -155,6 +160,8 @@ CREATE TABLE requests (
 ) /*clustered*/;
 CREATE UNIQUE INDEX requests_id ON requests (id);
 CREATE INDEX requests_listed ON requests (responded_at, due_at, id);
+CREATE INDEX requests_cancelled ON requests (responded_at, due_at, id) WHERE status = 'cancelled';
+CREATE INDEX requests_for_copies ON requests (responded_at, due_at, id) WHERE kind <> 'erasure_request';
 CREATE INDEX requests_unlinked ON requests (due_at, kind) WHERE responded_at = 0 AND case_no = 0;
 
 CREATE TABLE notes (
