@@ -156,7 +156,7 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 		if err != nil {
 			return err
 		}
-		subjects, err := tx.Load(ids)
+		subjects, err := tx.Peek(ids)
 		if err != nil {
 			return err
 		}

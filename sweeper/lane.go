@@ -16,7 +16,7 @@ const (
 	firstBatch = 64 // tasks
 	leastBatch = 16
 	mostBatch  = 1500
-	batchTime  = 2 * time.Second
+	batchTime  = 3 * time.Second
 )
 
 // lane is one processor's work in a sweep. The sweep's lock guards its fields.

@@ -8,14 +8,17 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"sweeperd/store"
 	"sweeperd/sweeper/lifecycle"
 )
 
 const (
-	// laneWorkers lets one batch be erased while another's result is written.
+	// laneWorkers lets one batch be erased while another is looked at and recorded.
 	laneWorkers = 2
-	// heavyItems is the size from which a subject waits until the others have been started.
-	heavyItems = 5000
+	// A subject whose chain is longer than largeChain goes last. Its intent keeps the ledger busy for
+	// a while, so the lanes first get up to largePatience to finish the others.
+	largeChain    = 5000
+	largePatience = 5 * time.Second
 	// stopGrace is how long deletions under way may go on once a run is told to stop.
 	stopGrace = 10 * time.Second
 )
@@ -90,27 +93,34 @@ func (w *sweep) await(ctx context.Context, ready func() bool) bool {
 }
 
 func (w *sweep) feed(ctx context.Context, ids []string) error {
-	var heavy []string
+	var large []string
 	// The first batches are small, so that the processors get to work at once.
-	for size := batchSize / 4; len(ids) > 0; size = min(2*size, batchSize) {
+	for size := firstBatch; len(ids) > 0; size = min(2*size, batchSize) {
 		batch := ids[:min(size, len(ids))]
 		ids = ids[len(batch):]
-		deferred, err := w.begin(ctx, batch, heavyItems)
+		found, err := read(ctx, w.engine, func(tx *store.Tx) ([]string, error) { return tx.Large(batch, largeChain) })
+		if large = append(large, found...); err == nil {
+			err = w.begin(ctx, slices.DeleteFunc(batch, func(id string) bool { return slices.Contains(found, id) }))
+		}
 		if err != nil {
 			return err
 		}
-		heavy = append(heavy, deferred...)
 		// Staying just ahead of the lanes keeps their subjects in the cache. A slow one is not waited for long.
-		patience, cancel := context.WithTimeout(ctx, 300*time.Millisecond)
-		w.await(patience, func() bool { return len(ids) == 0 || w.shortestQueue() <= batchSize })
-		cancel()
+		w.awaitFor(ctx, 300*time.Millisecond, func() bool { return len(ids) == 0 || w.shortestQueue() <= batchSize })
 	}
-	for _, id := range heavy {
-		if _, err := w.begin(ctx, []string{id}, 0); err != nil {
+	for _, id := range large {
+		w.awaitFor(ctx, largePatience, func() bool { return len(w.pending) == 0 })
+		if err := w.begin(ctx, []string{id}); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (w *sweep) awaitFor(ctx context.Context, patience time.Duration, ready func() bool) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	w.await(ctx, ready)
 }
 
 // shortestQueue is the backlog of the quickest lane that has had work.
@@ -124,18 +134,15 @@ func (w *sweep) shortestQueue() (shortest int) {
 	return shortest
 }
 
-// begin decides the subjects' due cases and commits their intents. It returns, untouched, those
-// with more items than a limit that is not zero.
-func (w *sweep) begin(ctx context.Context, ids []string, limit int) (deferred []string, err error) {
+// begin decides the subjects' due cases and commits their intents.
+func (w *sweep) begin(ctx context.Context, ids []string) error {
 	subjects, examined, err := w.inspect(ctx, ids, w.by.cache)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	ids = nil
 	for _, s := range subjects {
-		if limit > 0 && len(s.Items) > limit {
-			deferred = append(deferred, s.ID)
-		} else if s.Revision != 0 {
+		if s.Revision != 0 {
 			ids = append(ids, s.ID)
 		}
 	}
@@ -168,7 +175,7 @@ func (w *sweep) begin(ctx context.Context, ids []string, limit int) (deferred []
 		})
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	w.started = started
 	w.add(result)
@@ -176,7 +183,7 @@ func (w *sweep) begin(ctx context.Context, ids []string, limit int) (deferred []
 		w.fed += len(ids)
 		w.enqueue(routes)
 	})
-	return deferred, nil
+	return nil
 }
 
 // beginCases reports whether any of the subject's cases is to be erased.
@@ -234,7 +241,7 @@ func (w *sweep) routes(routes []route, s *lifecycle.Subject, want func(processor
 		if !w.takes(c) || c.BegunAt == 0 {
 			continue
 		}
-		for _, step := range s.Steps(w.engine.policy, c) {
+		for step := range s.EachStep(w.engine.policy, c) {
 			l := w.lanes[step.Processor]
 			untouched := step.Task.Fence == 0
 			if l == nil || step.Held || step.Task.Outcome != "" || !untouched && !want(step.Processor) {

@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -199,14 +200,19 @@ type Step struct {
 }
 
 // Steps lists what a case has erased and has yet to erase.
-func (s *Subject) Steps(p *Policy, c *Case) []Step {
-	work := s.work(p, c)
-	steps := make([]Step, len(work))
-	for i := range work {
-		steps[i] = Step{Target: work[i].target(), Held: work[i].held}
-		if work[i].task != nil {
-			steps[i].Task = *work[i].task
+func (s *Subject) Steps(p *Policy, c *Case) []Step { return slices.Collect(s.EachStep(p, c)) }
+
+// EachStep is Steps without a copy of every task at once.
+func (s *Subject) EachStep(p *Policy, c *Case) iter.Seq[Step] {
+	return func(yield func(Step) bool) {
+		for _, u := range s.work(p, c) {
+			step := Step{Target: u.target(), Held: u.held}
+			if u.task != nil {
+				step.Task = *u.task
+			}
+			if !yield(step) {
+				return
+			}
 		}
 	}
-	return steps
 }
