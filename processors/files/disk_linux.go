@@ -46,3 +46,6 @@ func (d *disk) sync() error {
 }
 
 func syncData(fd int) error { return retry(func() error { return unix.Fdatasync(fd) }) }
+
+// startWriting lets the disk begin on a file while others are overwritten. The sync that follows reports any error.
+func startWriting(fd int) { _ = unix.SyncFileRange(fd, 0, 0, unix.SYNC_FILE_RANGE_WRITE) }

@@ -27,3 +27,5 @@ func syncData(fd int) error {
 	file := os.NewFile(uintptr(duplicate), "file")
 	return errors.Join(file.Sync(), file.Close())
 }
+
+func startWriting(int) {}

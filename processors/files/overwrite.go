@@ -39,6 +39,8 @@ func overwrite(ctx context.Context, file *entry, syncNow bool) error {
 	}
 	if err == nil && syncNow {
 		err = syncData(fd)
+	} else if err == nil {
+		startWriting(fd)
 	}
 	return failed("overwrite a file", err)
 }
