@@ -36,7 +36,7 @@ type side struct {
 	run  func() result
 }
 
-// compare runs the sides in turns and prints their medians, and the first one's rate over each other's.
+// compare runs the sides in turns and prints their medians, and each one's time over the first one's.
 func compare(b *testing.B, units int, unit string, sides ...side) {
 	times, peaks := make([][]float64, len(sides)), make([]float64, len(sides))
 	for range *rounds {
@@ -49,7 +49,10 @@ func compare(b *testing.B, units int, unit string, sides ...side) {
 	for i, s := range sides {
 		slices.Sort(times[i])
 		median := times[i][len(times[i])/2]
-		line := fmt.Sprintf("  %-34s %8.3f s (%.3f to %.3f) %9.0f %s/s", s.name, median, times[i][0], slices.Max(times[i]), float64(units)/median, unit)
+		line := fmt.Sprintf("  %-34s %8.3f s (%.3f to %.3f)", s.name, median, times[i][0], slices.Max(times[i]))
+		if units > 1 {
+			line += fmt.Sprintf(" %9.0f %s/s", float64(units)/median, unit)
+		}
 		if peaks[i] > 0 {
 			line += fmt.Sprintf("  peak %3.0f MB", peaks[i])
 		}

@@ -4,74 +4,97 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"testing"
 	"time"
 
 	"sweeperd/processors/processortest/testserver"
 )
 
-// withPhotos makes a site on which subjects have photos of one size.
-func withPhotos(b *testing.B, subjects, each, size int) *site {
-	s, content := newSite(b, photosConfig), noise(size)
-	for i := range subjects {
-		for n := range each {
-			s.write("photos/"+photo(i, n), content)
+// album is a number of subjects with photos of one size: in a directory for each, or all in one.
+type album struct {
+	subjects, each, size int
+	flat                 bool
+}
+
+func (a album) ref(i, n int) string {
+	if a.flat {
+		return strings.ReplaceAll(photo(i, n), "/", "-")
+	}
+	return photo(i, n)
+}
+
+func (a album) site(b *testing.B) *site {
+	config := photosConfig
+	if a.flat {
+		config = strings.Replace(config, `, subject_dir: "{subject}"`, "", 1)
+	}
+	s, content := newSite(b, config), noise(a.size)
+	for i := range a.subjects {
+		for n := range a.each {
+			s.write("photos/"+a.ref(i, n), content)
 		}
 	}
 	return s
 }
 
-func allDue(subjects, each int) func(io.Writer) {
-	return func(w io.Writer) {
-		for i := range subjects {
-			grant(w, subject(i))
-			for n := range each {
-				item(w, subject(i), "photos", photo(i, n))
-			}
-			withdrawal(w, subject(i))
+func (a album) allDue(w io.Writer) {
+	for i := range a.subjects {
+		grant(w, subject(i))
+		for n := range a.each {
+			item(w, subject(i), "photos", a.ref(i, n))
 		}
+		withdrawal(w, subject(i))
 	}
 }
 
-func erasePhotos(b *testing.B, subjects, each, size int) result {
-	s := withPhotos(b, subjects, each, size)
-	defer s.remove()
-	s.load(allDue(subjects, each))
-	defer s.requireNoPhotos()
-	return s.run(subjects)
+func (a album) sweeperd(b *testing.B, name string) side {
+	return side{name, func() result {
+		s := a.site(b)
+		defer s.remove()
+		s.load(a.allDue)
+		defer s.requireNoPhotos()
+		return s.run(a.subjects)
+	}}
+}
+
+func (a album) peer(b *testing.B, name, script string) side {
+	return side{name, func() result {
+		s := a.site(b)
+		defer s.remove()
+		return shell(b, s.dir, script)
+	}}
 }
 
 func photos(b *testing.B) {
+	const (
+		shred  = "find photos -type f -print0 | xargs -0 -n 250 -P8 shred -n1 --remove=unlink"
+		remove = "find photos -mindepth 1 -delete && sync"
+	)
 	testserver.Program(b, "shred")
-	subjects := sized(10_000)
-	peer := func(script string) func() result {
-		return func() result {
-			s := withPhotos(b, subjects, 2, 64<<10)
-			defer s.remove()
-			return shell(b, s.dir, script)
-		}
-	}
-	compare(b, 2*subjects, "photos",
-		side{"sweeperd run", func() result { return erasePhotos(b, subjects, 2, 64<<10) }},
-		side{"xargs -P8 shred", peer("find photos -type f -print0 | xargs -0 -n 250 -P8 shred -n1 --remove=unlink")},
-		side{"find -delete, sync", peer("find photos -mindepth 1 -delete && sync")})
+	a := album{subjects: sized(10_000), each: 2, size: 64 << 10, flat: true}
+	compare(b, 2*a.subjects, "photos", a.sweeperd(b, "sweeperd run, one directory"), a.peer(b, "xargs -P8 shred", shred), a.peer(b, "find -delete, sync", remove))
+	a.flat = false
+	compare(b, 2*a.subjects, "photos", a.sweeperd(b, "sweeperd run, a directory each"), a.peer(b, "xargs -P8 shred", shred),
+		a.peer(b, "the same, then rmdir and sync", shred+" && "+remove), a.peer(b, "find -delete, sync", remove))
 }
 
 func backlog(b *testing.B) {
 	small := sized(10_000)
-	compare(b, small, "cases",
-		side{fmt.Sprint(small, " due"), func() result { return erasePhotos(b, small, 1, 1<<10) }},
-		side{fmt.Sprint(10*small, " due (rate not comparable)"), func() result { return erasePhotos(b, 10*small, 1, 1<<10) }})
+	compare(b, 1, "backlog",
+		album{subjects: small, each: 1, size: 1 << 10}.sweeperd(b, fmt.Sprint(small, " due")),
+		album{subjects: 10 * small, each: 1, size: 1 << 10}.sweeperd(b, fmt.Sprint(10*small, " due")))
 }
 
 // largeSubject times how long small subjects take with and without a very large one that sorts first.
 func largeSubject(b *testing.B) {
 	small, items := sized(1000), sized(100_000)
 	run := func(items int) result {
-		s := withPhotos(b, small, 1, 1<<10)
+		a := album{subjects: small, each: 1, size: 1 << 10}
+		s := a.site(b)
 		defer s.remove()
 		s.load(func(w io.Writer) {
-			allDue(small, 1)(w)
+			a.allDue(w)
 			grant(w, "A-large")
 			for n := range items {
 				ref := fmt.Sprintf("A-large/%d/%d.jpg", n/1000, n)

@@ -134,7 +134,7 @@ func largeLedger(b *testing.B) {
 			{fmt.Sprint("among ", large.subjects), func() result { return do(large) }},
 		}
 	}
-	compare(b, due, "run", both(func(p *population) result {
+	compare(b, due, "erased", both(func(p *population) result {
 		p.makeDue()
 		return p.run(due)
 	})...)

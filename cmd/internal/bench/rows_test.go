@@ -25,10 +25,11 @@ purposes:
   data: {processors: [app]}
 `
 
-// rows deletes a quarter of a table in which each person has ten rows, scattered.
+// rows deletes a quarter of a table in which each person has ten rows, scattered. The peer that
+// commits each row deletes only a tenth of those, since all would take it minutes.
 func rows(b *testing.B) {
 	archiver, server, due := testserver.Program(b, "pt-archiver"), testserver.MariaDB(b), sized(10_000)
-	onFreshTable := func(do func(url string) result) func() result {
+	onFreshTable := func(deleted int, do func(url string) result) func() result {
 		return func() result {
 			url := server.NewDatabase(b)
 			db, err := sql.Open("mysql", "root@tcp("+server.Addr+")/"+path.Base(url)+"?multiStatements=true")
@@ -40,22 +41,22 @@ func rows(b *testing.B) {
 			r := do(url)
 			var left, first int
 			require.NoError(b, db.QueryRow("SELECT count(*), min(person_id) FROM logins").Scan(&left, &first))
-			require.Equal(b, []int{30 * due, due}, []int{left, first})
+			require.Equal(b, []int{40*due - 10*deleted, deleted}, []int{left, first})
 			_, err = db.Exec("DROP TABLE logins")
 			require.NoError(b, err)
 			return r
 		}
 	}
-	peer := func(flags ...string) func() result {
-		return onFreshTable(func(url string) result {
+	peer := func(persons int, flags ...string) func() result {
+		return onFreshTable(persons, func(url string) result {
 			host, port, _ := net.SplitHostPort(server.Addr)
 			source := fmt.Sprintf("h=%s,P=%s,u=root,D=%s,t=logins", host, port, path.Base(url))
-			flags := append([]string{"--source", source, "--where", "person_id < " + strconv.Itoa(due), "--purge", "--no-version-check", "--no-check-charset", "--nosafe-auto-increment"}, flags...)
+			flags := append([]string{"--source", source, "--where", "person_id < " + strconv.Itoa(persons), "--purge", "--no-version-check", "--no-check-charset", "--nosafe-auto-increment"}, flags...)
 			return result{took: timed(b, exec.Command(archiver, flags...)).took}
 		})
 	}
 	compare(b, 10*due, "rows",
-		side{"sweeperd run", onFreshTable(func(url string) result {
+		side{"sweeperd run", onFreshTable(due, func(url string) result {
 			s := newSite(b, rowsConfig)
 			defer s.remove()
 			s.write("dsn", []byte(url))
@@ -67,6 +68,6 @@ func rows(b *testing.B) {
 			})
 			return s.run(due)
 		})},
-		side{"pt-archiver --bulk-delete", peer("--bulk-delete", "--limit", "1000", "--commit-each")},
-		side{"pt-archiver --purge", peer()})
+		side{"pt-archiver --bulk-delete", peer(due, "--bulk-delete", "--limit", "1000", "--commit-each")},
+		side{"pt-archiver --purge, a tenth x10", func() result { return result{took: 10 * peer(due/10)().took} }})
 }
