@@ -24,13 +24,13 @@ func TestEachListSeeksInAnIndex(t *testing.T) {
 		list list
 		seek string
 	}{
-		"open cases":         {cases(CaseFilter{Status: pending}), "cases_listed (status=? AND closed_at=? AND (deadline_at,id)>(?,?))"},
-		"overdue cases":      {cases(CaseFilter{Status: pending, DeadlineBefore: 1}), "cases_listed (status=? AND closed_at=? AND (deadline_at,id)>(?,?) AND deadline_at<?)"},
-		"closed cases":       {cases(CaseFilter{Status: complete}), "cases_listed (status=? AND (closed_at,deadline_at,id)<(?,?,?))"},
-		"cases at risk":      {cases(CaseFilter{Status: pending, Blocked: true, DeadlineBefore: 1}), "cases_blocked (status=? AND (deadline_at,id)>(?,?) AND deadline_at<?)"},
-		"cases by blocker":   {cases(CaseFilter{Status: pending, Blocker: "failing"}), "cases_by_blocker (blocker=? AND status=? AND (deadline_at,id)>(?,?))"},
-		"open by trigger":    {cases(CaseFilter{Status: pending, Trigger: "rtbf"}), "cases_triggered (trigger=? AND status=? AND closed_at=? AND (deadline_at,id)>(?,?))"},
-		"closed by trigger":  {cases(CaseFilter{Status: complete, Trigger: "rtbf"}), "cases_triggered (trigger=? AND status=? AND (closed_at,deadline_at,id)<(?,?,?))"},
+		"open cases":         {cases(CaseFilter{Status: pending}), "cases_listed (status=? AND closed_at=? AND (deadline_at,subject,no)>(?,?,?))"},
+		"overdue cases":      {cases(CaseFilter{Status: pending, DeadlineBefore: 1}), "cases_listed (status=? AND closed_at=? AND (deadline_at,subject,no)>(?,?,?) AND deadline_at<?)"},
+		"closed cases":       {cases(CaseFilter{Status: complete}), "cases_listed (status=? AND (closed_at,deadline_at,subject,no)<(?,?,?,?))"},
+		"cases at risk":      {cases(CaseFilter{Status: pending, Blocked: true, DeadlineBefore: 1}), "cases_blocked (status=? AND (deadline_at,subject,no)>(?,?,?) AND deadline_at<?)"},
+		"cases by blocker":   {cases(CaseFilter{Status: pending, Blocker: "failing"}), "cases_by_blocker (blocker=? AND status=? AND (deadline_at,subject,no)>(?,?,?))"},
+		"open by trigger":    {cases(CaseFilter{Status: pending, Trigger: "rtbf"}), "cases_triggered (trigger=? AND status=? AND closed_at=? AND (deadline_at,subject,no)>(?,?,?))"},
+		"closed by trigger":  {cases(CaseFilter{Status: complete, Trigger: "rtbf"}), "cases_triggered (trigger=? AND status=? AND (closed_at,deadline_at,subject,no)<(?,?,?,?))"},
 		"a subject's cases":  {cases(CaseFilter{Status: pending, Subject: "W-1"}), "PRIMARY KEY (subject=?)"},
 		"all requests":       {requests(RequestFilter{}), "requests_listed ((responded_at,due_at,id)>(?,?,?))"},
 		"pending requests":   {requests(RequestFilter{Status: "pending"}), "requests_listed (responded_at=? AND (due_at,id)>(?,?))"},
