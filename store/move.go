@@ -121,7 +121,7 @@ func (m *Move) holdTarget(ctx context.Context, url string, options Options) erro
 	if err != nil {
 		return err
 	}
-	m.Target = &Store{db: db, dialect: dialect, tables: newTables(), readers: newPool(dialect.syntax().readers), writers: newPool(dialect.syntax().writers), guards: newPool(lookupWorkers)}
+	m.Target = newStore(db, dialect)
 	m.closers = append(m.closers, m.Target.Close)
 	// A ledger that is in use is refused before anything could migrate it.
 	if err := m.checkTarget(ctx); err != nil {

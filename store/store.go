@@ -83,7 +83,7 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, dialect: dialect, tables: newTables(), readers: newPool(dialect.syntax().readers), writers: newPool(dialect.syntax().writers), guards: newPool(lookupWorkers)}
+	s := newStore(db, dialect)
 	if err = s.migrate(ctx, options.Create); err == nil {
 		err = s.refuseMoved(ctx)
 	}
@@ -91,6 +91,13 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
+}
+
+func newStore(db *sqlx.DB, dialect dialect) *Store {
+	return &Store{
+		db: db, dialect: dialect, tables: newTables(),
+		readers: newPool(dialect.syntax().readers), writers: newPool(dialect.syntax().writers), guards: newPool(lookupWorkers),
+	}
 }
 
 // Close waits for open transactions and closes the ledger.

@@ -1,6 +1,6 @@
 """Check sweeperd's proofs without sweeperd. The formats are in audit-format.md.
 
-Needs Python 3.9 and nothing else. Exit codes: 0 verified, 1 not verified, 2 bad usage.
+Needs Python 3.11 and nothing else. Exit codes: 0 verified, 1 not verified, 2 bad usage.
 """
 
 from __future__ import annotations

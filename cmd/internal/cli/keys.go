@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"sweeperd/cmd/internal/app"
+	"sweeperd/config"
 	"sweeperd/sweeper"
 )
 
@@ -17,30 +18,21 @@ func (c *invocation) keys() *cobra.Command {
 		Long: `Make a new key for audit rows. New rows use it at once, also in a running daemon.
 Keep the old keys: the rows that they signed need them.`,
 		Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			config, err := app.LoadConfig(c.config)
-			if err != nil {
-				return err
-			}
-			defer config.Close()
-			options, err := app.EngineOptions(config, nil)
-			if err != nil {
-				return err
-			}
-			rotation, err := sweeper.RotateKey(command.Context(), options, signing)
+		RunE: c.withoutLedger(func(ctx context.Context, loaded *config.Config, options sweeper.Options, _ []string) error {
+			rotation, err := sweeper.RotateKey(ctx, options, signing)
 			if err != nil {
 				return err
 			}
 			return c.show(rotation, func(p *page) {
 				if signing {
 					p.line("Checkpoints and certificates are now signed by %s", rotation.PublicKey)
-					p.next("back up %s, and give that public key to those who verify", config.AuditKeys)
+					p.next("back up %s, and give that public key to those who verify", loaded.AuditKeys)
 				} else {
 					p.line("New rows use the key %s.", rotation.KeyID)
-					p.next("back up %s, with the old keys", config.AuditKeys)
+					p.next("back up %s, with the old keys", loaded.AuditKeys)
 				}
 			})
-		},
+		}),
 	}
 	rotate.Flags().BoolVar(&signing, "signing", false, "replace the key that signs checkpoints and certificates instead")
 	public := &cobra.Command{

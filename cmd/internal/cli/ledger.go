@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -8,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"sweeperd/cmd/internal/app"
+	"sweeperd/config"
 	"sweeperd/processors"
 	"sweeperd/sweeper"
 )
@@ -33,29 +34,20 @@ func (c *invocation) ledgerMove() *cobra.Command {
 Stop the daemon first. The target's postgres:// URL is read from a variable or a file, so that
 its password stays off the command line. If the move is cut off, run it again.`,
 		Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
+		RunE: c.withoutLedger(func(ctx context.Context, loaded *config.Config, options sweeper.Options, _ []string) error {
 			url, setting, err := readMoveTarget(to)
 			if err != nil {
 				return err
 			}
-			config, err := app.LoadConfig(c.config)
-			if err != nil {
-				return err
-			}
-			defer config.Close()
-			options, err := app.EngineOptions(config, nil)
-			if err != nil {
-				return err
-			}
 			progress := c.progress()
-			report, err := sweeper.MoveLedger(command.Context(), options, sweeper.MoveOptions{
+			report, err := sweeper.MoveLedger(ctx, options, sweeper.MoveOptions{
 				URL: url, Progress: func(step string, rows int64) { progress.set("%s: %d rows", step, rows) },
 			})
 			if progress.clear(); err != nil {
 				return err
 			}
-			return c.show(moveResult{report, setting}, func(p *page) { moveWords(p, report, config.Path, setting) })
-		},
+			return c.show(moveResult{report, setting}, func(p *page) { moveWords(p, report, loaded.Path, setting) })
+		}),
 	}
 	command.Flags().StringVar(&to, "to", "", "the `SECRET` that holds the target's URL: env:NAME or file:PATH")
 	required(command, "to")

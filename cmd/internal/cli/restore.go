@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
-	"sweeperd/cmd/internal/app"
+	"sweeperd/config"
 	"sweeperd/sweeper"
 )
 
@@ -17,17 +19,8 @@ func (c *invocation) restore() *cobra.Command {
 The restored ledger is paused: it lacks every hold, reversal and consent that came after the
 backup, and would erase what they protect. Record those again, then run sweeperd resume.`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error {
-			config, err := app.LoadConfig(c.config)
-			if err != nil {
-				return err
-			}
-			defer config.Close()
-			options, err := app.EngineOptions(config, nil)
-			if err != nil {
-				return err
-			}
-			report, err := sweeper.Restore(command.Context(), options, args[0], allow)
+		RunE: c.withoutLedger(func(ctx context.Context, _ *config.Config, options sweeper.Options, args []string) error {
+			report, err := sweeper.Restore(ctx, options, args[0], allow)
 			if err != nil {
 				return err
 			}
@@ -42,7 +35,7 @@ backup, and would erase what they protect. Record those again, then run sweeperd
 				pauseWords(p, report.Pause)
 				p.next("record what came after the backup, read sweeperd plan, then run sweeperd resume")
 			})
-		},
+		}),
 	}
 	command.Flags().BoolVar(&allow.Replace, "replace", false, "move an existing ledger aside")
 	command.Flags().BoolVar(&allow.Broken, "allow-broken", false, "restore a backup whose audit trail does not verify")

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"sweeperd/cmd/internal/app"
+	"sweeperd/config"
 	"sweeperd/sweeper"
 )
 
@@ -120,6 +121,22 @@ func (c *invocation) withApp(do func(ctx context.Context, a *app.App, args []str
 			return err
 		}
 		return cmp.Or(do(command.Context(), a, args), a.Close())
+	}
+}
+
+// withoutLedger runs a command that opens the ledger in its own way.
+func (c *invocation) withoutLedger(do func(context.Context, *config.Config, sweeper.Options, []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		loaded, err := app.LoadConfig(c.config)
+		if err != nil {
+			return err
+		}
+		defer loaded.Close()
+		options, err := app.EngineOptions(loaded, nil)
+		if err != nil {
+			return err
+		}
+		return do(command.Context(), loaded, options, args)
 	}
 }
 
