@@ -15,9 +15,11 @@ CREATE TABLE subjects (
     chain_length    BIGINT NOT NULL,
     chain_root      TEXT NOT NULL,
     chain_broken    BOOLEAN NOT NULL,
-    revision        BIGINT NOT NULL
+    revision        BIGINT NOT NULL,
+    unsure_in       TEXT NOT NULL DEFAULT '' -- the sources, joined by commas, in which a row of the subject cannot be used
 ) /*clustered*/;
 CREATE INDEX subjects_broken ON subjects (chain_broken) WHERE chain_broken;
+CREATE INDEX subjects_unsure ON subjects (unsure_in) WHERE unsure_in <> '';
 
 -- Grants, withdrawals, the last activity, soft deletes and reversals. Consents follow from them.
 CREATE TABLE facts (
@@ -31,6 +33,7 @@ CREATE TABLE facts (
     inferred        BOOLEAN NOT NULL,
     watch_until     BIGINT NOT NULL,
     watch_from      BIGINT NOT NULL,
+    origin          TEXT NOT NULL DEFAULT '', -- the state rows that reported a withdrawal or a soft delete
     PRIMARY KEY (subject, no)
 ) /*clustered*/;
 CREATE INDEX facts_until ON facts (watch_until) WHERE watch_until > 0;

@@ -85,6 +85,9 @@ func describe(row *audit.Row) moment {
 	case string(lifecycle.ErasureRequested), lifecycle.KindCaseOpened:
 		return moment{Title: label(kind), Detail: label(meta.Trigger) + "."}
 	case lifecycle.KindPersonErasure:
+		if meta.Reason == lifecycle.ReasonSuperseded {
+			return moment{Title: "A deletion or restoration was reported late", Detail: "A later one stands, so it changed nothing."}
+		}
 		if meta.Phase == lifecycle.PhaseReversed {
 			return moment{Title: "Account restored"}
 		}
