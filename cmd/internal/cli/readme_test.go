@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+const checkout = "../../.."
+
+// TestReadmeCommands runs the README's shell blocks as they stand, in an empty directory.
+func TestReadmeCommands(t *testing.T) {
+	readme, err := os.ReadFile(filepath.Join(checkout, "README.md"))
+	require.NoError(t, err)
+	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(readme), -1)
+	require.NotEmpty(t, blocks)
+	dir, output := t.TempDir(), ""
+	for _, block := range blocks {
+		// TestMain has put this build on PATH, and the tests are running already.
+		shell := exec.Command("sh", "-ec", strings.NewReplacer("go run ./cmd/sweeperd", "sweeperd", "go test", "# go test").Replace(block[1]))
+		shell.Dir = dir
+		printed, err := shell.CombinedOutput()
+		require.NoError(t, err, "%s", printed)
+		output += string(printed)
+	}
+	assert.Contains(t, output, "Subject W-1")
+	assert.NoDirExists(t, filepath.Join(dir, "photos/W-1"))
+	assert.FileExists(t, filepath.Join(dir, "photos/W-2/face.jpg"))
+}
+
+func TestManualLinksLeadSomewhere(t *testing.T) {
+	pages, err := filepath.Glob(filepath.Join(checkout, "docs/*.md"))
+	require.NoError(t, err)
+	index, err := os.ReadFile(filepath.Join(checkout, "docs/README.md"))
+	require.NoError(t, err)
+	for _, page := range append(pages, filepath.Join(checkout, "README.md")) {
+		assert.Contains(t, string(index), filepath.Base(page)+")", "the index lists every page")
+		text, err := os.ReadFile(page)
+		require.NoError(t, err)
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`).FindAllStringSubmatch(string(text), -1) {
+			target := page
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(page), link[1])
+			}
+			_, err := os.Stat(target)
+			if assert.NoError(t, err, "%s links to %s", page, link[1]) && link[2] != "" {
+				assert.Contains(t, headingAnchors(t, target), link[2], "%s links to %s", page, link[0])
+			}
+		}
+	}
+}
+
+func headingAnchors(t *testing.T, page string) (anchors []string) {
+	text, err := os.ReadFile(page)
+	require.NoError(t, err)
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(string(text), -1) {
+		anchors = append(anchors, strings.ReplaceAll(regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-"))
+	}
+	return anchors
+}
