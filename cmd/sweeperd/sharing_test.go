@@ -164,7 +164,6 @@ func TestClusterOutlivesAKillAFreezeAndARestart(t *testing.T) {
 			freezeBehind(s, g, b, "SELECT FROM subjects WHERE subject IN ("+leasedBy(b)+") ORDER BY subject FOR UPDATE")
 		},
 		"frozen with the counter locked": func(s *site, g *gate, b *process) {
-			s.awaitCount("tasks WHERE processor = 'photos' AND item_no = 0 AND outcome <> ''", len(s.due)) // so that b is the first to wait
 			freezeBehind(s, g, b, "SELECT FROM counters WHERE name = 'audit_rows' FOR UPDATE")
 		},
 	} {
@@ -172,6 +171,8 @@ func TestClusterOutlivesAKillAFreezeAndARestart(t *testing.T) {
 			t.Parallel()
 			server := testserver.Postgres(t)
 			s, g, daemons := startCluster(t, server, "3s")
+			// Only voices are left then, so b is the first to wait for a lock.
+			s.awaitCount("tasks WHERE processor = 'photos' AND item_no = 0 AND outcome <> ''", len(s.due))
 			daemons["a"].signal(syscall.SIGKILL)
 			daemons["a"].wait()
 			freeze(s, g, daemons["b"])
