@@ -42,12 +42,15 @@ func (s *Subject) renewed(p *Policy, c *Case) bool {
 	return k == nil || k.Expiry(p) == 0 || k.Expiry(p) > c.BegunAt
 }
 
+// Lapse cancels a retention case whose consent is no longer expired. The caller has had Cancel from Decide.
+func (s *Subject) Lapse(env Env, c *Case) { s.cancel(env, c, Entry{Reason: ReasonNotExpired}) }
+
 // Flag cancels each retention case whose consent is no longer expired, then opens one for each
 // expired consent. It returns the numbers of those cases.
 func (s *Subject) Flag(env Env) (opened, cancelled []int) {
 	for i := range s.Cases {
 		if c := &s.Cases[i]; Decide(env.Policy, s, c, Conditions{Now: env.Now}).Action == Cancel {
-			s.cancel(env, c, Entry{Reason: ReasonNotExpired})
+			s.Lapse(env, c)
 			cancelled = append(cancelled, c.No)
 		}
 	}

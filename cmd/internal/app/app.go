@@ -16,6 +16,7 @@ import (
 	"sweeperd/alerts"
 	"sweeperd/config"
 	"sweeperd/processors/all"
+	"sweeperd/store"
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/auth"
 )
@@ -87,7 +88,7 @@ func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) 
 	}
 	if !c.Ledger.Secret.IsZero() {
 		url, err := c.Ledger.Secret.Value()
-		if options.Ledger = strings.TrimSpace(url); err == nil && !strings.HasPrefix(options.Ledger, "postgres://") && !strings.HasPrefix(options.Ledger, "postgresql://") {
+		if options.Ledger = strings.TrimSpace(url); err == nil && !store.IsPostgres(options.Ledger) {
 			err = fmt.Errorf("the %s must hold a postgres:// URL; for SQLite, write the file's path in place of the secret", c.Ledger.Secret)
 		}
 		if err != nil {
