@@ -144,7 +144,8 @@ func TestMetricsFollowTheLedger(t *testing.T) {
 }
 
 func TestTheFileShowsAProcessorThatHasGone(t *testing.T) {
-	l, path := newLedger(t), filepath.Join(t.TempDir(), "sweeperd.prom")
+	l := newLedger(t)
+	path := filepath.Join(t.TempDir(), "sweeperd.prom")
 	require.NoError(t, alerts.WriteFile(t.Context(), l.Engine, "1.2.3", path))
 	assertSeries(t, readText(t, path), `processor_up{processor="photos"} 1`)
 	assert.NotContains(t, readText(t, path), "go_goroutines", "node_exporter has its own")
@@ -155,7 +156,8 @@ func TestTheFileShowsAProcessorThatHasGone(t *testing.T) {
 }
 
 func TestAFailedReadFailsTheScrapeAndKeepsTheFile(t *testing.T) {
-	l, path := newLedger(t), filepath.Join(t.TempDir(), "sweeperd.prom")
+	l := newLedger(t)
+	path := filepath.Join(t.TempDir(), "sweeperd.prom")
 	require.NoError(t, alerts.WriteFile(t.Context(), l.Engine, "1.2.3", path))
 	before := readText(t, path)
 	require.NoError(t, l.Close())

@@ -34,7 +34,8 @@ func TestEveryRuleIsCompleteAndUsesMetricsThatExist(t *testing.T) {
 	}
 	require.NoError(t, yaml.Unmarshal([]byte(alerts.Rules()), &file))
 	require.NotEmpty(t, file.Groups)
-	runbook, cases := readText(t, "../docs/runbook.md"), readText(t, "rules_test.yml")
+	runbook := readText(t, "../docs/runbook.md")
+	cases := readText(t, "rules_test.yml")
 	exported := scrape(t, newLedger(t).Engine) + "\nsweeperd_config_last_reload_successful 1" // which the daemon adds
 	for _, group := range file.Groups {
 		for _, rule := range group.Rules {

@@ -126,7 +126,9 @@ func Load(path string, types processors.Types) (*Config, error) {
 		return nil, newError(l.problems)
 	}
 	l.advise(config)
-	config.Path, config.secrets, config.warnings = absolute, l.secrets, l.warnings
+	config.Path = absolute
+	config.secrets = l.secrets
+	config.warnings = l.warnings
 	return config, nil
 }
 

@@ -71,7 +71,8 @@ func testRefusals(t *testing.T, refusals []refusal) {
 }
 
 func assertDefaults(t *testing.T, c *config.Config) {
-	dir, days := filepath.Dir(c.Path), lifecycle.Days
+	dir := filepath.Dir(c.Path)
+	days := lifecycle.Days
 	assert.Equal(t, filepath.Join(dir, "state/ledger.db"), c.Ledger.Path)
 	assert.Equal(t, filepath.Join(dir, "keys"), c.AuditKeys)
 	assert.Equal(t, "UTC", c.Policy.Zone.String())

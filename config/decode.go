@@ -135,7 +135,8 @@ func (l *loader) decodeLiteral(key string, node *yaml.Node, out reflect.Value) {
 	case "!!bool":
 		value = strings.EqualFold(text, "true")
 	case "!!int", "!!float":
-		if value, ok = plainNumber(text); !ok {
+		value, ok = plainNumber(text)
+		if !ok {
 			l.fail(key, "%s could be a number or text; write it in plain digits, or in quotes", clip(text))
 			return
 		}
@@ -173,7 +174,8 @@ func (l *loader) decodeFields(key string, entries []entry, out reflect.Value, ot
 	fields := map[string]reflect.Value{}
 	for _, field := range reflect.VisibleFields(out.Type()) {
 		if name, _, _ := strings.Cut(field.Tag.Get("yaml"), ","); field.IsExported() && name != "" && name != "-" {
-			names, fields[name] = append(names, name), out.FieldByIndex(field.Index)
+			names = append(names, name)
+			fields[name] = out.FieldByIndex(field.Index)
 		}
 	}
 	for _, e := range entries {
@@ -206,28 +208,35 @@ func (l *loader) merged(key string, mapping *yaml.Node) []entry {
 	var bases []*yaml.Node
 	seen := map[string]int{}
 	for pair := range slices.Chunk(mapping.Content, 2) {
-		name, line, value := resolve(pair[0]), pair[0].Line, resolve(pair[1])
+		name := resolve(pair[0])
+		line := pair[0].Line
+		value := resolve(pair[1])
 		switch {
 		case name.Kind != yaml.ScalarNode || name.Value == "":
 			l.failAt(key, line, "has a key that is not a name; put quotes around text that starts with { or [")
 		case seen[name.Value] > 0:
 			l.failAt(child(key, name.Value), line, fmt.Sprintf("is already given on line %d; keep one of them", seen[name.Value]))
 		case name.ShortTag() == "!!merge" && value.Kind == yaml.SequenceNode:
-			seen[name.Value], bases = line, value.Content
+			seen[name.Value] = line
+			bases = value.Content
 		case name.ShortTag() == "!!merge":
-			seen[name.Value], bases = line, []*yaml.Node{value}
+			seen[name.Value] = line
+			bases = []*yaml.Node{value}
 		default:
-			seen[name.Value], entries = line, append(entries, entry{name.Value, line, value})
+			seen[name.Value] = line
+			entries = append(entries, entry{name.Value, line, value})
 		}
 	}
 	for _, base := range bases {
-		if base = resolve(base); base.Kind != yaml.MappingNode {
+		base = resolve(base)
+		if base.Kind != yaml.MappingNode {
 			l.failAt(child(key, "<<"), seen["<<"], "can merge only keys; write <<: *anchor")
 			continue
 		}
 		for _, e := range l.merged(key, base) {
 			if seen[e.name] == 0 {
-				seen[e.name], entries = e.line, append(entries, e)
+				seen[e.name] = e.line
+				entries = append(entries, e)
 			}
 		}
 	}

@@ -53,7 +53,8 @@ func (*literals) Open() (processors.Processor, error) {
 
 func TestLiteralsAreStoredAsWritten(t *testing.T) {
 	decode := func(set string) (map[string]any, error) {
-		path, settings := filepath.Join(t.TempDir(), "sweeperd.yaml"), &literals{}
+		path := filepath.Join(t.TempDir(), "sweeperd.yaml")
+		settings := &literals{}
 		require.NoError(t, os.WriteFile(path, []byte(onePurpose+"processors: {photos: {type: literals, set: "+set+"}}"), 0o600))
 		_, err := config.Load(path, processors.Types{"literals": func() processors.Settings { return settings }})
 		return settings.Set, err

@@ -109,7 +109,8 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 		l.fail("max_cases_per_run", "must be at least 1; write the most cases that you expect in one run")
 	}
 	if !doc.Lease.IsZero() {
-		if config.Lease = length(doc.Lease); config.Lease < 2*time.Second || config.Lease > time.Hour {
+		config.Lease = length(doc.Lease)
+		if config.Lease < 2*time.Second || config.Lease > time.Hour {
 			l.fail("lease", "must be from 2s to 1h; write a period such as 30s")
 		}
 	}
@@ -179,7 +180,8 @@ func (l *loader) tokens(sections []tokenSection) []Token {
 func (l *loader) sources(sections map[string]sourceSection) []Source {
 	var sources []Source
 	for _, name := range sortedKeys(sections) {
-		key, section := child("sources", name), sections[name]
+		key := child("sources", name)
+		section := sections[name]
 		l.checkName(key, name)
 		l.requireSecret(key+".dsn", section.DSN)
 		l.require(key+".query", section.Query != "", "a SELECT with a column named subject")

@@ -108,7 +108,8 @@ func slip(line, message string) string {
 
 // exceeds walks a node as if its aliases were written out, and returns the node at which the budget ran out.
 func exceeds(node *yaml.Node, budget *int) *yaml.Node {
-	if *budget -= 1 + len(node.Value)/256; *budget < 0 {
+	*budget -= 1 + len(node.Value)/256
+	if *budget < 0 {
 		return node
 	}
 	if node.Alias != nil && exceeds(node.Alias, budget) != nil {

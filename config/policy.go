@@ -35,13 +35,15 @@ func (l *loader) purposes(sections map[string]purposeSection, known []string) ma
 	l.require("purposes", len(sections) > 0, "at least one, such as biometric: {retain: 3y, processors: [photos]}")
 	purposes := map[string]lifecycle.Purpose{}
 	for _, name := range sortedKeys(sections) {
-		key, section := child("purposes", name), sections[name]
+		key := child("purposes", name)
+		section := sections[name]
 		l.checkName(key, name)
 		l.require(key+".processors", section.Processors != nil, "the list of processors that hold its data")
 		l.checkReferences(key+".processors", section.Processors, known)
 		purpose := lifecycle.Purpose{Retain: section.Retain, Processors: section.Processors, FullErasureWhenLast: section.FullErasureWhenLast}
 		if section.MaxItems != nil {
-			if purpose.MaxItems = *section.MaxItems; purpose.MaxItems < 1 {
+			purpose.MaxItems = *section.MaxItems
+			if purpose.MaxItems < 1 {
 				l.fail(key+".max_items", "must be at least 1; remove the key for no limit")
 			}
 		}
@@ -82,7 +84,8 @@ func (l *loader) triggers(sections map[string]triggerSection) map[string]lifecyc
 }
 
 func (s triggerSection) over(base lifecycle.Trigger) lifecycle.Trigger {
-	base.Wait, base.Deadline = cmp.Or(s.Wait, base.Wait), cmp.Or(s.Deadline, base.Deadline)
+	base.Wait = cmp.Or(s.Wait, base.Wait)
+	base.Deadline = cmp.Or(s.Deadline, base.Deadline)
 	if s.Approvals != nil {
 		base.Approvals = *s.Approvals
 	}

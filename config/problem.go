@@ -16,7 +16,8 @@ type Problem struct {
 }
 
 func (p Problem) String() string {
-	text, place := p.Text, p.File
+	text := p.Text
+	place := p.File
 	if p.Key != "" {
 		text = p.Key + ": " + text
 	}

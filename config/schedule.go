@@ -20,7 +20,8 @@ func (s scheduleSection) byJob() map[string]string {
 }
 
 func (l *loader) schedules(section scheduleSection, zone *time.Location) map[string]Schedule {
-	schedules, texts := map[string]Schedule{}, section.byJob()
+	schedules := map[string]Schedule{}
+	texts := section.byJob()
 	for _, job := range sortedKeys(texts) {
 		text := strings.Join(strings.Fields(texts[job]), " ")
 		if strings.EqualFold(text, "off") {

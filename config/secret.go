@@ -34,7 +34,8 @@ func (l *loader) decodeSecret(key string, node *yaml.Node) processors.Secret {
 		l.fail(key, "must name one place; "+advice)
 		return processors.Secret{}
 	}
-	where, value := entries[0].name, entries[0].value
+	where := entries[0].name
+	value := entries[0].value
 	if isNull(value) || value.Kind != yaml.ScalarNode || strings.TrimSpace(value.Value) == "" {
 		l.fail(key, "has no %s; "+advice, where)
 		return processors.Secret{}

@@ -16,13 +16,15 @@ func suggest(word string, choices []string) string {
 // nearest returns the choice that a slip of the hand could have turned into word, if there is one.
 func nearest(word string, choices []string) string {
 	word = strings.ToLower(clip(word))
-	best, least := "", 3
+	best := ""
+	least := 3
 	if len(word) < 5 {
 		least = 2
 	}
 	for _, choice := range choices {
 		if d := distance(word, strings.ToLower(choice)); d < least {
-			best, least = choice, d
+			best = choice
+			least = d
 		}
 	}
 	return best
@@ -40,7 +42,9 @@ func shortFor(word string, choices []string) string {
 
 // distance counts the letters to add, drop, change or swap between two words.
 func distance(a, b string) int {
-	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	older := make([]int, len(b)+1)
+	old := make([]int, len(b)+1)
+	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}

@@ -28,7 +28,8 @@ func toText(content []byte) (text string, guessed bool, problem *Problem) {
 		if problem := checkUnmixed(content); problem != nil {
 			return "", false, problem
 		}
-		from, guessed = charmap.Windows1252, true
+		from = charmap.Windows1252
+		guessed = true
 	}
 	decoded, err := from.NewDecoder().Bytes(content)
 	if err != nil {
@@ -43,7 +44,8 @@ func toText(content []byte) (text string, guessed bool, problem *Problem) {
 // checkUnmixed refuses UTF-8 with lines of another encoding in it. Reading all of it as Windows-1252
 // would silently change its paths and SQL.
 func checkUnmixed(content []byte) *Problem {
-	foreign, hasUTF8 := 0, bytes.HasPrefix(content, []byte("\ufeff"))
+	foreign := 0
+	hasUTF8 := bytes.HasPrefix(content, []byte("\ufeff"))
 	for i, line := range bytes.Split(content, []byte("\n")) {
 		if utf8.Valid(line) {
 			hasUTF8 = hasUTF8 || utf8.RuneCount(line) < len(line)

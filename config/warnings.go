@@ -37,7 +37,8 @@ func (l *loader) advise(c *Config) {
 func (l *loader) advisePurposes(c *Config) {
 	used := map[string]bool{}
 	for _, name := range sortedKeys(c.Policy.Purposes) {
-		key, purpose := child("purposes", name), c.Policy.Purposes[name]
+		key := child("purposes", name)
+		purpose := c.Policy.Purposes[name]
 		if len(purpose.Processors) == 0 {
 			l.warn(key+".processors", "is an empty list, so a withdrawal erases nothing")
 		}

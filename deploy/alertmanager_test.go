@@ -39,7 +39,8 @@ func TestACauseSilencesItsSymptomsButNoDeadline(t *testing.T) {
 	program := testserver.Program(t, "prometheus-alertmanager", "alertmanager")
 	text, err := os.ReadFile(routeFile)
 	require.NoError(t, err)
-	dir, addr := t.TempDir(), testserver.FreeAddr(t)
+	dir := t.TempDir()
+	addr := testserver.FreeAddr(t)
 	file := filepath.Join(dir, "alertmanager.yml")
 	require.NoError(t, os.WriteFile(file, []byte(strings.ReplaceAll(string(text), "127.0.0.1:5001", addr)), 0o600))
 	url := "--alertmanager.url=http://" + addr

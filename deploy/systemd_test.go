@@ -15,7 +15,8 @@ import (
 
 func TestTheUnitsAreValidAndHardened(t *testing.T) {
 	analyze := testserver.Program(t, "systemd-analyze")
-	dir, services := t.TempDir(), []string{"sweeperd.service", "sweeperd-run.service"}
+	dir := t.TempDir()
+	services := []string{"sweeperd.service", "sweeperd-run.service"}
 	install := func(from, to string) string {
 		text, err := os.ReadFile(filepath.Join("systemd", from))
 		require.NoError(t, err)

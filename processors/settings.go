@@ -71,7 +71,8 @@ func newSecret(origin, dir string, read func() (string, error)) Secret {
 		if err != nil {
 			return "", fmt.Errorf("cannot read the secret: %w", err)
 		}
-		if value = strings.TrimRight(strings.TrimPrefix(value, "\ufeff"), "\r\n"); strings.TrimSpace(value) == "" {
+		value = strings.TrimRight(strings.TrimPrefix(value, "\ufeff"), "\r\n")
+		if strings.TrimSpace(value) == "" {
 			return "", fmt.Errorf("the %s is empty or not set", origin)
 		}
 		kept = value

@@ -49,7 +49,8 @@ func (t tally) add(before, after *lifecycle.Subject) {
 		}
 	}
 	for i := range after.Tasks {
-		task, old := &after.Tasks[i], &lifecycle.Task{}
+		task := &after.Tasks[i]
+		old := &lifecycle.Task{}
 		if i < len(before.Tasks) {
 			old = &before.Tasks[i]
 		}

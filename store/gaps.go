@@ -6,9 +6,11 @@ import "sweeperd/sweeper/lifecycle"
 // refer to each other by place, so one damaged subject would otherwise fail its whole batch.
 // Comparing the subject with its chain then shows the loss.
 func fillGaps(s *lifecycle.Subject) {
-	cases, items := 0, 0
+	cases := 0
+	items := 0
 	for _, t := range s.Tasks {
-		cases, items = max(cases, t.Case), max(items, t.Item)
+		cases = max(cases, t.Case)
+		items = max(items, t.Item)
 	}
 	for _, f := range s.Facts {
 		cases = max(cases, f.Case)

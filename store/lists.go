@@ -22,7 +22,8 @@ type filter struct {
 }
 
 func (f *filter) and(condition string, args ...any) {
-	f.sql, f.args = f.sql+" AND "+condition, append(f.args, args...)
+	f.sql = f.sql + " AND " + condition
+	f.args = append(f.args, args...)
 }
 
 func (f *filter) equal(column, value string) {
@@ -53,7 +54,8 @@ func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle
 	f.equal("subject", by.Subject)
 	f.equal("trigger", by.Trigger)
 	f.equal("blocker", by.Blocker)
-	index, closed := "cases_listed", by.Status == lifecycle.StatusComplete || by.Status == lifecycle.StatusCancelled
+	index := "cases_listed"
+	closed := by.Status == lifecycle.StatusComplete || by.Status == lifecycle.StatusCancelled
 	if by.Trigger != "" {
 		index = "cases_triggered"
 	}
@@ -61,7 +63,8 @@ func (tx *Tx) Cases(by CaseFilter, after Position, limit int) ([]Owned[lifecycle
 		if closed {
 			return nil, nil
 		}
-		if index = "cases_blocked"; by.Blocker != "" {
+		index = "cases_blocked"
+		if by.Blocker != "" {
 			index = "cases_by_blocker"
 		}
 		f.and("blocker <> ''")
@@ -112,7 +115,8 @@ func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lif
 	f.equal("subject", by.Subject)
 	f.equal("kind", by.Kind)
 	f.equal("status", by.Status)
-	index, order := "requests_listed", "responded_at, due_at, id"
+	index := "requests_listed"
+	order := "responded_at, due_at, id"
 	// A partial index is used only for a query that spells out its condition.
 	if by.Kind != "" && by.Kind != lifecycle.ErasureRequest {
 		index = "requests_for_copies"

@@ -43,8 +43,10 @@ func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
 	var unknown []string
 	err := tx.store.tables.heads.scan(tx, func(id string, head lifecycle.Head) {
 		head.ID = id
-		if tx.loaded[id] = tx.cache.get(head); tx.loaded[id] == nil {
-			tx.loaded[id], unknown = &lifecycle.Subject{Head: head}, append(unknown, id)
+		tx.loaded[id] = tx.cache.get(head)
+		if tx.loaded[id] == nil {
+			tx.loaded[id] = &lifecycle.Subject{Head: head}
+			unknown = append(unknown, id)
 		}
 	}, " WHERE subject"+tx.syntax().anyOf+" ORDER BY subject"+lock, tx.list(ids))
 	if err != nil {
@@ -172,7 +174,8 @@ func (tx *Tx) Seen(events []Sighted) (map[Sighted]bool, error) {
 		var subjects []string
 		var digests []int64
 		for _, event := range group {
-			subjects, digests = append(subjects, event.Subject), append(digests, event.Digest)
+			subjects = append(subjects, event.Subject)
+			digests = append(digests, event.Digest)
 		}
 		var found Sighted
 		err := tx.each([]any{&found.Subject, &found.Digest}, func() error {

@@ -71,7 +71,8 @@ func (m *Move) holdSource(ctx context.Context, path, identity string) error {
 		return err
 	}
 	m.closers = append(m.closers, dialect.close, db.Close)
-	if m.source, err = db.Connx(ctx); err != nil {
+	m.source, err = db.Connx(ctx)
+	if err != nil {
 		return err
 	}
 	m.closers = append(m.closers, m.source.Close)
@@ -87,7 +88,8 @@ func (m *Move) holdSource(ctx context.Context, path, identity string) error {
 	if err := m.source.QueryRowContext(ctx, "SELECT "+setting+", "+setting, identity, settingMoved).Scan(&ledger, &m.name); err != nil {
 		return err
 	}
-	if m.retired = m.name != ""; !m.retired {
+	m.retired = m.name != ""
+	if !m.retired {
 		m.name = ledger + "/" + rand.Text()
 	}
 	return m.source.SelectContext(ctx, &m.tables,
@@ -99,7 +101,8 @@ func (m *Move) holdTarget(ctx context.Context, url string, options Options) erro
 	if err != nil {
 		return err
 	}
-	if m.target, err = pgx.ConnectConfig(ctx, config); err != nil {
+	m.target, err = pgx.ConnectConfig(ctx, config)
+	if err != nil {
 		return err
 	}
 	m.closers = append(m.closers, func() error { return m.target.Close(context.WithoutCancel(ctx)) })
@@ -160,7 +163,8 @@ func (m *Move) Copy(ctx context.Context, progress func(table string, rows int64)
 	}
 	return counts, m.refill(ctx, func() (err error) {
 		for _, table := range m.tables {
-			if counts[table], err = m.copyTable(ctx, table, progress); err != nil {
+			counts[table], err = m.copyTable(ctx, table, progress)
+			if err != nil {
 				return fmt.Errorf("cannot copy the table %s: %w", table, err)
 			}
 		}
@@ -188,7 +192,8 @@ func (m *Move) refill(ctx context.Context, fill func() error) error {
 		}
 		var off, on string
 		for _, table := range m.tables {
-			off, on = off+"ALTER TABLE "+quoteName(table)+" DISABLE TRIGGER USER;", on+"ALTER TABLE "+quoteName(table)+" ENABLE TRIGGER USER;"
+			off = off + "ALTER TABLE " + quoteName(table) + " DISABLE TRIGGER USER;"
+			on = on + "ALTER TABLE " + quoteName(table) + " ENABLE TRIGGER USER;"
 		}
 		if _, err := tx.Exec(ctx, off+"TRUNCATE "+m.tableList()+";"+on); err != nil {
 			return err
@@ -244,7 +249,8 @@ func (m *Move) copyTable(ctx context.Context, table string, progress func(table 
 				}
 			}
 		}
-		if read++; read%10_000 == 0 {
+		read++
+		if read%10_000 == 0 {
 			progress(table, read)
 		}
 		return values, err

@@ -28,7 +28,8 @@ func newMover(t *testing.T, url string) *mover {
 		require.NoError(t, s.Write(t.Context(), func(tx *Tx) error {
 			require.NoError(t, tx.Set("identity", fmt.Sprintf("%x", m.path)))
 			return changeWithRow(tx, id, func(s *lifecycle.Subject) {
-				s.ChainBroken, s.CreatedAt = id == "W-1", 1<<53+1
+				s.ChainBroken = id == "W-1"
+				s.CreatedAt = 1<<53 + 1
 				s.Items = []lifecycle.Item{{No: 1, Ref: lifecycle.Personal{Text: "\\N\n\xff"}}, {No: 2}}
 			})
 		}))

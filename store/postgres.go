@@ -45,7 +45,8 @@ func connectPostgres(url string, options Options) (*sqlx.DB, dialect, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	db, lease := sqlx.NewDb(stdlib.OpenDB(*config), "pgx"), cmp.Or(options.Lease, 30*time.Second)
+	db := sqlx.NewDb(stdlib.OpenDB(*config), "pgx")
+	lease := cmp.Or(options.Lease, 30*time.Second)
 	return db, &postgresDialect{lease: lease, stopWatching: watchStalled(db, lease), sql: syntax{
 		name:       "postgres",
 		goose:      goose.DialectPostgres,

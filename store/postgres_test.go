@@ -53,7 +53,8 @@ func TestPostgresFreesTheLocksOfAFrozenWriter(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			url := ownedDatabase(t, server)
-			frozen, other := openPostgresLedger(t, url, 2*time.Second), openPostgresLedger(t, url, 2*time.Second)
+			frozen := openPostgresLedger(t, url, 2*time.Second)
+			other := openPostgresLedger(t, url, 2*time.Second)
 			frozen.dialect.(*postgresDialect).stopWatching()
 			require.NoError(t, frozen.Purge(t.Context())) // so that a session connects outside a transaction
 			for range cap(frozen.writers) - 1 {
@@ -117,9 +118,13 @@ func dailyQueries() map[string]func(*Tx) error {
 	var events []Sighted
 	for i := 1; i <= 20; i++ {
 		id := fmt.Sprint("W-", i)
-		ids, digests, texts, events = append(ids, id), append(digests, fmt.Sprintf("%032x", i)), append(texts, int64(i)), append(events, Sighted{id, int64(i)})
+		ids = append(ids, id)
+		digests = append(digests, fmt.Sprintf("%032x", i))
+		texts = append(texts, int64(i))
+		events = append(events, Sighted{id, int64(i)})
 	}
-	both, group := Triggers{SoftDelete: true, Others: true}, Group{Trigger: "consent_withdrawal"}
+	both := Triggers{SoftDelete: true, Others: true}
+	group := Group{Trigger: "consent_withdrawal"}
 	only := func(_ any, err error) error { return err }
 	return map[string]func(*Tx) error{
 		"Due":             func(tx *Tx) error { return only(tx.Due(now, both)) },
@@ -174,7 +179,8 @@ func checkQueryCosts(t *testing.T, s *Store, when string, except ...string) {
 			require.NoError(t, errors.Join(tx.get(&before, reads), query(tx), tx.get(&after, reads)), name)
 			return undo
 		}), undo)
-		rows, pages := after.Rows-before.Rows, after.Pages-before.Pages
+		rows := after.Rows - before.Rows
+		pages := after.Pages - before.Pages
 		assert.True(t, rows < 1000 && pages > 0 && pages < 600, "%s read %d rows and %d pages %s", name, rows, pages, when)
 	}
 }
@@ -196,7 +202,8 @@ func TestPostgresQueriesCostWhatIsDueAndNotWhatIsStored(t *testing.T) {
 			db := stores[0].db
 			db.MustExec(`DO $$ DECLARE name text; BEGIN FOR name IN SELECT tablename FROM pg_tables WHERE schemaname = 'public' LOOP
 				EXECUTE format('ALTER TABLE %I SET (autovacuum_enabled = off)', name); END LOOP; END $$`)
-			if db.MustExec(manySubjects, 1, 20); analysed {
+			db.MustExec(manySubjects, 1, 20)
+			if analysed {
 				db.MustExec("ANALYZE")
 			}
 			for range 7 { // a daemon that has run on the small ledger keeps its plans

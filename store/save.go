@@ -52,7 +52,8 @@ func (tx *Tx) flush() error {
 	if err != nil {
 		return err
 	}
-	seq, totals := max(counted, last.Seq), tally{}
+	seq := max(counted, last.Seq)
+	totals := tally{}
 	for _, change := range tx.saved {
 		after := change.Subject
 		before := tx.loaded[after.ID]

@@ -48,7 +48,8 @@ func (s *Store) with(ctx context.Context, p pool, do func(*session) error) error
 			return errors.New("the ledger is closed")
 		}
 		defer func() { p <- session }()
-		session.db, session.bind = s.db, s.dialect.syntax().bind
+		session.db = s.db
+		session.bind = s.dialect.syntax().bind
 		return do(session)
 	case <-ctx.Done():
 		return ctx.Err()
@@ -64,7 +65,8 @@ func (s *session) prepare(ctx context.Context, query string) (*sqlx.Stmt, error)
 		if err != nil {
 			return nil, err
 		}
-		s.conn, s.statements = conn, map[string]*sqlx.Stmt{}
+		s.conn = conn
+		s.statements = map[string]*sqlx.Stmt{}
 	}
 	statement, err := s.conn.PreparexContext(ctx, sqlx.Rebind(s.bind, query))
 	if err == nil {
@@ -91,5 +93,6 @@ func (s *session) disconnect() {
 	}
 	_ = s.conn.Raw(func(any) error { return driver.ErrBadConn }) // keeps it out of the idle pool
 	_ = s.conn.Close()
-	s.conn, s.statements = nil, nil
+	s.conn = nil
+	s.statements = nil
 }

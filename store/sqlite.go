@@ -38,7 +38,8 @@ func connectSQLite(path string, options Options) (*sqlx.DB, dialect, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, err = os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	_, err = os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
 		if !options.Create {
 			return nil, nil, fmt.Errorf("%s: %w", path, ErrNoLedger)
 		}
@@ -115,7 +116,8 @@ func (d *sqliteDialect) inTurn(ctx context.Context, s *session, patience time.Du
 			return err
 		}
 	}
-	fd, deadline := int(d.turnstile.Fd()), time.Now().Add(patience)
+	fd := int(d.turnstile.Fd())
+	deadline := time.Now().Add(patience)
 	defer unix.Flock(fd, unix.LOCK_UN) //nolint:errcheck // the turnstile only makes waiting fair
 	for waited := 0; ; waited++ {
 		// After a while, go round a process that was stopped inside the turnstile.

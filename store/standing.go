@@ -37,7 +37,8 @@ type lookup struct {
 // Standing reads, in one statement, just what Subject.Access needs. The result must not be changed.
 // It has connections of its own, so it never waits for a long read.
 func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Subject, error) {
-	l, q := &lookup{id: id, purpose: purpose, done: make(chan error, 1)}, &s.lookups
+	l := &lookup{id: id, purpose: purpose, done: make(chan error, 1)}
+	q := &s.lookups
 	q.mu.Lock()
 	q.waiting = append(q.waiting, l)
 	if q.workers == 0 || len(q.waiting) > q.workers*lookupsPerWorker && q.workers < min(lookupWorkers, runtime.GOMAXPROCS(0)/2) {
@@ -66,7 +67,8 @@ func (q *lookups) take() []*lookup {
 	}
 	n := min(len(q.waiting), maxLookups)
 	batch := q.waiting[:n:n]
-	if q.waiting = q.waiting[n:]; n == 0 {
+	q.waiting = q.waiting[n:]
+	if n == 0 {
 		q.workers--
 	}
 	return batch
@@ -101,16 +103,20 @@ func (tx *Tx) readStandings(batch []*lookup) (err error) {
 		}
 	}
 	subjects := make(map[string]*lifecycle.Subject, len(batch))
-	ids, purposes := make([]string, 0, len(batch)), []string{}
+	ids := make([]string, 0, len(batch))
+	purposes := []string{}
 	for _, l := range batch {
 		if subjects[l.id] == nil {
-			subjects[l.id], ids = &lifecycle.Subject{Head: lifecycle.Head{ID: l.id}}, append(ids, l.id)
+			subjects[l.id] = &lifecycle.Subject{Head: lifecycle.Head{ID: l.id}}
+			ids = append(ids, l.id)
 		}
-		if l.subject = subjects[l.id]; !slices.Contains(purposes, l.purpose) {
+		l.subject = subjects[l.id]
+		if !slices.Contains(purposes, l.purpose) {
 			purposes = append(purposes, l.purpose)
 		}
 	}
-	anyOf, list := tx.syntax().anyOf, tx.list(ids)
+	anyOf := tx.syntax().anyOf
+	list := tx.list(ids)
 	var no, first, second, deletedAt, scrubbedAt int64
 	var id, kind, scope, status string
 	// Whoever is soft-deleted or erased has a case, so most lookups need not search for the subject's own row.
@@ -118,12 +124,15 @@ func (tx *Tx) readStandings(batch []*lookup) (err error) {
 		UNION ALL SELECT cases.subject, no, cause, CASE WHEN is_full THEN '' ELSE purpose END, status, through, closed_at, deleted_at, scrubbed_at
 		FROM cases CROSS JOIN subjects WHERE subjects.subject = cases.subject AND cases.subject` + anyOf
 	err = tx.each([]any{&id, &no, &kind, &scope, &status, &first, &second, &deletedAt, &scrubbedAt}, func() error {
-		s, a, b := subjects[id], lifecycle.Time(first), lifecycle.Time(second)
+		s := subjects[id]
+		a := lifecycle.Time(first)
+		b := lifecycle.Time(second)
 		if status == "" {
 			s.Facts = append(s.Facts, lifecycle.Fact{No: int(no), Type: lifecycle.EventType(kind), Purpose: scope, At: a, Until: b})
 			return nil
 		}
-		s.DeletedAt, s.ScrubbedAt = lifecycle.Time(deletedAt), lifecycle.Time(scrubbedAt)
+		s.DeletedAt = lifecycle.Time(deletedAt)
+		s.ScrubbedAt = lifecycle.Time(scrubbedAt)
 		s.Cases = append(s.Cases, lifecycle.Case{
 			No: int(no), Cause: lifecycle.Cause(kind), Purpose: scope, Full: scope == "", Status: lifecycle.Status(status), Through: a, ClosedAt: b,
 		})

@@ -33,7 +33,8 @@ func randomHistory(s *lifecycle.Subject, env lifecycle.Env, random *rand.Rand) {
 			{Type: lifecycle.SoftDeleted}, {Type: lifecycle.SoftDeleteReversed},
 			{Type: lifecycle.ErasureRequested, Trigger: "rtbf", Purpose: purpose}, {Type: lifecycle.ErasureRequested, Trigger: "rtbf"},
 		}[random.IntN(8)]
-		event.Subject, event.At = s.ID, env.Now.Add(-time.Duration(40+random.IntN(4)*20)*24*time.Hour)
+		event.Subject = s.ID
+		event.At = env.Now.Add(-time.Duration(40+random.IntN(4)*20) * 24 * time.Hour)
 		_, _ = s.Apply(env, lifecycle.Input{Event: event}) // a refusal changes nothing
 		s.Refresh(env)
 		if last := len(s.Cases) - 1; last >= 0 && s.Cases[last].Open() {

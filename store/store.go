@@ -84,7 +84,8 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 		return nil, err
 	}
 	s := newStore(db, dialect)
-	if err = s.migrate(ctx, options.Create); err == nil {
+	err = s.migrate(ctx, options.Create)
+	if err == nil {
 		err = s.refuseMoved(ctx)
 	}
 	if err != nil {

@@ -131,11 +131,14 @@ func everyFieldComesBack(l *suiteLedger) {
 		l.change("W-1", func(s *lifecycle.Subject) {
 			fillFields(reflect.ValueOf(s).Elem(), &serial, flags)
 			// Keys and links between records must be real.
-			s.ID, s.Requests[0].ID = "W-1", "r-1"
+			s.ID = "W-1"
+			s.Requests[0].ID = "r-1"
 			s.Facts[0].No, s.Items[0].No, s.Cases[0].No, s.Tasks[0].No, s.Holds[0].No, s.Approvals[0].No, s.Notes[0].No = 1, 1, 1, 1, 1, 1, 1
 			s.Facts[0].Case, s.Tasks[0].Case, s.Tasks[0].Item, s.Requests[0].Case = round, 1, round, round
 			if round == 0 { // the guards let these be written once
-				s.CreatedByKind, s.CreatedByID, s.ScrubbedAt = "", "", 0
+				s.CreatedByKind = ""
+				s.CreatedByID = ""
+				s.ScrubbedAt = 0
 				s.Requests[0].Status, s.Requests[0].RespondedAt = lifecycle.RequestPending, 0
 				s.Items[0].Ref.Text, s.Notes[0].Text.Text = "W-1/ü'.jpg", "192.0.2.1"
 			}
@@ -143,7 +146,8 @@ func everyFieldComesBack(l *suiteLedger) {
 		})
 		got := l.load("W-1")
 		assert.Equal(l.t, want, got)
-		item, note := got.Items[0].Ref.ID, got.Notes[0].Text.ID
+		item := got.Items[0].Ref.ID
+		note := got.Notes[0].Text.ID
 		assert.Equal(l.t, map[int64]string{item: "W-1/ü'.jpg", note: "192.0.2.1"},
 			suiteRead(l, func(tx *Tx) (map[int64]string, error) { return tx.Texts([]int64{item, note}) }))
 	}
@@ -174,10 +178,16 @@ func clearedTextIsGone(l *suiteLedger) {
 
 func databaseGuardsItsRecords(l *suiteLedger) {
 	l.change("W-1", func(s *lifecycle.Subject) {
-		s.CreatedAt, s.CreatedByKind, s.DeletedAt, s.ScrubbedAt = 1, "admin", 2, 3
+		s.CreatedAt = 1
+		s.CreatedByKind = "admin"
+		s.DeletedAt = 2
+		s.ScrubbedAt = 3
 		s.Requests = []lifecycle.Request{{ID: "r-1", Status: lifecycle.RequestResponded, RespondedAt: lifecycle.At(time.Now())}, {ID: "r-2", Status: lifecycle.RequestPending}}
 	})
-	l.change("W-2", func(s *lifecycle.Subject) { s.CreatedAt, s.CreatedByKind = 1, "admin" })
+	l.change("W-2", func(s *lifecycle.Subject) {
+		s.CreatedAt = 1
+		s.CreatedByKind = "admin"
+	})
 	before := l.load("W-1")
 	refusals := map[string]string{
 		"UPDATE audit_rows SET body = ''":                                  "an audit row",
@@ -305,7 +315,8 @@ func dueCasesEndAtTheCutOff(l *suiteLedger) {
 		"due": {EraseAfter: 100}, "early": {EraseAfter: 101}, "closed": {EraseAfter: 1, ClosedAt: 2},
 		"soft": {EraseAfter: 99, Trigger: lifecycle.TriggerSoftDelete}, "approved": {EraseAfter: 1, ApprovalsNeeded: 2}, "begun": {EraseAfter: 1, BegunAt: 2},
 	} {
-		c.No, c.ID = 1, id
+		c.No = 1
+		c.ID = id
 		l.change(id, func(s *lifecycle.Subject) { s.Cases = []lifecycle.Case{c} })
 	}
 	for triggers, want := range map[Triggers][]string{{Others: true}: {"approved", "begun", "due"}, {SoftDelete: true}: {"soft"}, {}: nil} {

@@ -141,7 +141,8 @@ func (t *table[T]) equal(before, after *lifecycle.Subject) bool {
 }
 
 func (t *table[T]) save(tx *Tx, before, after *lifecycle.Subject) {
-	old, records := *t.records(before), *t.records(after)
+	old := *t.records(before)
+	records := *t.records(after)
 	for i := range records {
 		if i >= len(old) {
 			t.insert(tx, after.ID, &records[i])

@@ -111,7 +111,8 @@ func (tx *Tx) each(targets []any, visit func() error, query string, args ...any)
 
 // queue adds a statement to those that are sent together. An error shows at drain.
 func (tx *Tx) queue(query string, args ...any) {
-	if tx.queued = append(tx.queued, statement{query, args}); len(tx.queued) >= 200 {
+	tx.queued = append(tx.queued, statement{query, args})
+	if len(tx.queued) >= 200 {
 		_ = tx.drain()
 	}
 }

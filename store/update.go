@@ -26,12 +26,14 @@ type update struct {
 // update sets only the columns that changed, which spares their indexes and guards.
 func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
 	u := &tx.updates
-	was, is := t.fields(old), t.fields(record)
+	was := t.fields(old)
+	is := t.fields(record)
 	var changed uint32
 	u.key = append(u.key[:0], t.name...)
 	for i := range is {
 		if !same(was[i], is[i]) {
-			changed, u.key = changed|1<<i, appendField(append(u.key, byte(i)), is[i])
+			changed = changed | 1<<i
+			u.key = appendField(append(u.key, byte(i)), is[i])
 		}
 	}
 	if t.records != nil {
@@ -55,7 +57,8 @@ func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
 		u.alike = map[string]*update{}
 	}
 	fresh := &update{t.updateSQL(changed), args, []string{subject}}
-	if u.alike[string(u.key)], u.order = fresh, append(u.order, fresh); len(u.order) >= maxUpdates {
+	u.alike[string(u.key)], u.order = fresh, append(u.order, fresh)
+	if len(u.order) >= maxUpdates {
 		tx.queueUpdates()
 	}
 }

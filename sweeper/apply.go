@@ -102,7 +102,8 @@ func drafts(tx *store.Tx, events []prepared) (map[string]*draft, []string, error
 	var ids []string
 	for i := range events {
 		if id := events[i].Subject; found[id] == nil {
-			found[id], ids = &draft{}, append(ids, id)
+			found[id] = &draft{}
+			ids = append(ids, id)
 		}
 	}
 	subjects, err := tx.Load(ids)
@@ -146,7 +147,8 @@ func (d *draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, er
 	if receipt.Duplicate && d.Subject.CreatedAt == 0 {
 		return receipt, nil // nothing was ever recorded of it, so there is no subject to store
 	}
-	d.applied, d.news = true, d.news || !receipt.Duplicate
+	d.applied = true
+	d.news = d.news || !receipt.Duplicate
 	for _, digest := range event.known {
 		if digest != 0 && !d.seen[digest] {
 			d.see(digest)

@@ -28,7 +28,9 @@ func (d *deletion) fail(ctx context.Context, err error) {
 	if ctx.Err() != nil {
 		return // cut off, which is not the processor's failure
 	}
-	d.Failure, d.Detail, d.Jitter = failureCode(err), clip(err.Error()), rand.Float64()
+	d.Failure = failureCode(err)
+	d.Detail = clip(err.Error())
+	d.Jitter = rand.Float64()
 	if busy, ok := errors.AsType[*processors.BusyError](err); ok {
 		d.RetryAfter = busy.RetryAfter
 	}
@@ -78,7 +80,8 @@ func (l *lane) attempt(ctx, calls context.Context, work []*leased) (waited time.
 	l.turn.Lock()
 	waited = time.Since(queued)
 	erased, err := l.eraseAll(ctx, calls, work)
-	if l.turn.Unlock(); err == nil {
+	l.turn.Unlock()
+	if err == nil {
 		l.confirm(calls, erased)
 	}
 	return waited, err
@@ -115,7 +118,9 @@ func (l *lane) erase(ctx, calls context.Context, work []*leased, bySubject bool)
 		results := l.engine.call(calls, l.name, processors.Processor.Erase, targetsOf(deletions))
 		for i, d := range deletions {
 			result := results[i]
-			d.Count, d.Note, d.Failure = d.Count+result.Count, cmp.Or(result.Note, d.Note), ""
+			d.Count += result.Count
+			d.Note = cmp.Or(result.Note, d.Note)
+			d.Failure = ""
 			for step, n := range result.Steps {
 				if d.Steps == nil {
 					d.Steps = map[string]int{}
@@ -176,7 +181,8 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 					d.target.Keep = l.engine.keeper(context.WithoutCancel(ctx), l.name, isLive)
 					deletions = append(deletions, d)
 				} else {
-					items, ofItems = append(items, &s.Items[a.Item-1]), append(ofItems, d)
+					items = append(items, &s.Items[a.Item-1])
+					ofItems = append(ofItems, d)
 				}
 			}
 		}
@@ -187,7 +193,8 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 		for i, d := range ofItems {
 			switch d.target.Ref = refs[i]; {
 			case slices.ContainsFunc(holders[items[i].Digest], isLive):
-				d.Outcome, d.Failure = lifecycle.RetainedShared, ""
+				d.Outcome = lifecycle.RetainedShared
+				d.Failure = ""
 			case l.engine.keys.ItemDigest(l.name, refs[i]) != items[i].Digest:
 				// An empty ref would even mean the whole subject.
 				d.fail(ctx, errors.New("the ledger's ref is missing or does not match the item's digest"))
@@ -207,9 +214,11 @@ func resolve(tx *store.Tx, items []*lifecycle.Item) (refs []string, holders map[
 	if len(items) == 0 {
 		return nil, nil, nil
 	}
-	ids, digests := make([]int64, len(items)), make([]string, len(items))
+	ids := make([]int64, len(items))
+	digests := make([]string, len(items))
 	for i, item := range items {
-		ids[i], digests[i] = item.Ref.ID, item.Digest
+		ids[i] = item.Ref.ID
+		digests[i] = item.Digest
 	}
 	texts, err := tx.Texts(ids)
 	if err != nil {
@@ -241,7 +250,8 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 		case seen.Err != nil:
 			d.fail(ctx, seen.Err)
 		case seen.Count > 0:
-			d.Count, d.Steps = 0, nil // what the processor claimed was not so
+			d.Count = 0
+			d.Steps = nil // what the processor claimed was not so
 			d.fail(ctx, fmt.Errorf("%w (%d records)", errStillThere, seen.Count))
 		case seen.Kept > 0:
 			d.Outcome = lifecycle.RetainedShared
@@ -271,7 +281,8 @@ func (l *lane) identifyOnce(ctx context.Context) error {
 	err := l.engine.identify(ctx, l.name)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.outage = (outage{}); err != nil {
+	l.outage = (outage{})
+	if err != nil {
 		l.outage = outage{known.failures + 1, err, time.Now().Add(10 * time.Since(started))}
 	}
 	return err

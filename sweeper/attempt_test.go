@@ -25,7 +25,8 @@ func TestAStopInMidBatchSparesTheNextAndNamesWhatWasInFlight(t *testing.T) {
 			subjects, cases := manyDueCases(w, 80) // more than one batch
 			var holds, releases []lifecycle.Event
 			for _, id := range subjects {
-				holds, releases = append(holds, claimsHold(id, "")), append(releases, claimsRelease(id))
+				holds = append(holds, claimsHold(id, ""))
+				releases = append(releases, claimsRelease(id))
 			}
 			inFlight := map[string]int{}
 			var once sync.Once
@@ -68,7 +69,8 @@ func TestAStopInMidBatchSparesTheNextAndNamesWhatWasInFlight(t *testing.T) {
 				return
 			}
 
-			if resumeByOperator(w); stop == "hold" {
+			resumeByOperator(w)
+			if stop == "hold" {
 				w.Send(releases...)
 			}
 			w.Sweep()
@@ -261,7 +263,8 @@ func TestTwoDueHoldersKeepARefOnlyUnderAHold(t *testing.T) {
 		w := enginetest.New(t)
 		w.Due("W-1")
 		w.Due("W-2")
-		if w.Send(biometricItem("W-2", "voices", "voice-W-1", w.Ago(90))); held {
+		w.Send(biometricItem("W-2", "voices", "voice-W-1", w.Ago(90)))
+		if held {
 			w.Send(claimsHold("W-2", ""))
 		}
 		w.Sweep()

@@ -41,7 +41,8 @@ func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error)
 	}
 	defer draft.Discard()
 	report := &BackupReport{File: path, TakenAt: e.Now()}
-	if err = draft.Snapshot(ctx, e.store); err == nil {
+	err = draft.Snapshot(ctx, e.store)
+	if err == nil {
 		err = e.finishBackup(ctx, draft.Path, report)
 	}
 	if err == nil {
@@ -119,7 +120,8 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 	report := &RestoreReport{Ledger: options.Ledger}
 	place, err := filepath.EvalSymlinks(options.Ledger)
 	exists := err == nil
-	if place = cmp.Or(place, options.Ledger); exists && !allow.Replace {
+	place = cmp.Or(place, options.Ledger)
+	if exists && !allow.Replace {
 		return nil, invalid("there is a ledger at %s; add --replace to move it aside and restore over it", place)
 	}
 	release, err := store.Exclude(place) // only to fail early: the copy may take long
@@ -135,7 +137,8 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 		return nil, &InputError{err}
 	}
 	defer draft.Discard()
-	if err = draft.Copy(path); err == nil {
+	err = draft.Copy(path)
+	if err == nil {
 		options.Ledger = draft.Path
 		err = prepareRestored(ctx, options, allow, report)
 	}
@@ -171,7 +174,9 @@ func prepareRestored(ctx context.Context, options Options, allow RestoreOptions,
 	if err != nil {
 		return err
 	}
-	if report.Subjects, report.Breaks = verdict.Subjects, verdict.BrokenCount; !verdict.OK && !allow.Broken {
+	report.Subjects = verdict.Subjects
+	report.Breaks = verdict.BrokenCount
+	if !verdict.OK && !allow.Broken {
 		first := verdict.Broken[0]
 		return fmt.Errorf("its audit trail has %d break(s), the first in %.256q: %s; take another backup, or add --allow-broken",
 			verdict.BrokenCount, cmp.Or(first.Subject, "the log"), first.Reason)

@@ -17,7 +17,9 @@ import (
 
 func TestABackupTakenDuringWritesVerifies(t *testing.T) {
 	w := enginetest.New(t)
-	started, stop, done := make(chan struct{}), make(chan struct{}), make(chan error)
+	started := make(chan struct{})
+	stop := make(chan struct{})
+	done := make(chan error)
 	go func() {
 		for i := 0; ; i++ {
 			_, err := w.Record(t.Context(), enginetest.Ops(), []lifecycle.Event{{Type: lifecycle.ConsentGranted, Subject: fmt.Sprint("W-", i), At: w.Ago(1), Purpose: "account"}})

@@ -32,7 +32,8 @@ func next(schedule cron.Schedule, after time.Time) time.Time {
 	}
 	for shown := onWall.Next(wall(after)); !shown.IsZero(); shown = onWall.Next(shown) {
 		t := time.Date(shown.Year(), shown.Month(), shown.Day(), shown.Hour(), shown.Minute(), shown.Second(), 0, spec.Location)
-		if t = t.Add(max(0, shown.Sub(wall(t)))); t.After(after) {
+		t = t.Add(max(0, shown.Sub(wall(t))))
+		if t.After(after) {
 			return t
 		}
 	}

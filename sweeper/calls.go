@@ -29,7 +29,8 @@ type batchMethod func(processors.Processor, context.Context, []processors.Target
 // call returns one result for each target, whatever the processor does.
 func (e *Engine) call(ctx context.Context, processor string, method batchMethod, targets []processors.Target) (results []processors.Result) {
 	err := e.shielded(processor, func() error {
-		if results = method(e.options.Processors[processor], ctx, targets); len(results) != len(targets) {
+		results = method(e.options.Processors[processor], ctx, targets)
+		if len(results) != len(targets) {
 			return fmt.Errorf("the processor gave %d results for %d targets", len(results), len(targets))
 		}
 		return nil

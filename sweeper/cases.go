@@ -111,7 +111,8 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when situatio
 		view.CancelledAt = c.ClosedAt
 	}
 	if c.Open() {
-		when.OverCap, when.StaleSource = when.overCap[jobOf(c.Trigger)], when.StaleSource || s.UnsureIn != ""
+		when.OverCap = when.overCap[jobOf(c.Trigger)]
+		when.StaleSource = when.StaleSource || s.UnsureIn != ""
 		decision := lifecycle.Decide(e.policy, s, c, when.Conditions)
 		if decision.Action == lifecycle.Erase && (c.Blocker == lifecycle.ReasonFailing || c.Blocker == lifecycle.ReasonManual) {
 			decision.Reason = c.Blocker
@@ -147,7 +148,8 @@ func (e *Engine) work(steps []lifecycle.Step) []Work {
 			}
 		}
 		work := &works[at]
-		if work.BySubject = work.BySubject || step.Item == 0; step.Item != 0 {
+		work.BySubject = work.BySubject || step.Item == 0
+		if step.Item != 0 {
 			work.Items++
 		}
 		switch {
@@ -158,7 +160,8 @@ func (e *Engine) work(steps []lifecycle.Step) []Work {
 		case step.Held:
 			work.Held++
 		default:
-			if work.Open++; step.Item != 0 {
+			work.Open++
+			if step.Item != 0 {
 				work.openItems++
 			}
 		}
@@ -232,15 +235,19 @@ func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when situation, afte
 	statuses := lifecycle.Statuses() // in progress, pending, exempt, then the closed ones
 	switch {
 	case filter.Overdue:
-		statuses, by.DeadlineBefore = statuses[:2], when.Now
+		statuses = statuses[:2]
+		by.DeadlineBefore = when.Now
 	case filter.AtRisk:
-		statuses, by.DeadlineFrom, by.DeadlineBefore = statuses[:2], when.Now, e.warnUntil(when.Now)
+		statuses = statuses[:2]
+		by.DeadlineFrom = when.Now
+		by.DeadlineBefore = e.warnUntil(when.Now)
 		by.Blocked = !when.Paused && !when.StaleSource && !when.overCap[Cleanup] && !when.overCap[Finalize]
 	case filter.Open || filter.Blocker != "":
 		statuses = statuses[:3]
 	}
 	for _, status := range statuses[max(0, slices.Index(statuses, lifecycle.Status(after.Status))):] {
-		if by.Status = status; len(found) < limit && cmp.Or(filter.Status, status) == status {
+		by.Status = status
+		if len(found) < limit && cmp.Or(filter.Status, status) == status {
 			more, err := tx.Cases(by, after, limit-len(found))
 			if err != nil {
 				return nil, err

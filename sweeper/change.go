@@ -50,11 +50,14 @@ func (c *change) sign(s *lifecycle.Subject, by origin) ([]store.Row, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.ChainRoot, s.ChainLength, rows[i].Link = link.HMAC, s.ChainLength+1, link
+		s.ChainRoot = link.HMAC
+		s.ChainLength++
+		rows[i].Link = link
 		if entry.Result == lifecycle.ResultFailed {
 			rows[i].FailedAt = c.env.Now
 		}
-		if rows[i].Notice, rows[i].Receivers, err = c.notice(s, entry); err != nil {
+		rows[i].Notice, rows[i].Receivers, err = c.notice(s, entry)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -46,7 +46,9 @@ func (e *Engine) RestartLog(ctx context.Context, name string) (*audit.Checkpoint
 		if r.unreadable != nil {
 			next.Log = int(r.stored.No) + 1 // above that of any earlier log
 		}
-		next.Log, next.Missing, next.Restarted = next.Log+1, r.missing, audit.Timestamp(next.SealedAt)+" by "+name
+		next.Log++
+		next.Missing = r.missing
+		next.Restarted = audit.Timestamp(next.SealedAt) + " by " + name
 		return nil
 	})
 }
@@ -68,7 +70,9 @@ func (e *Engine) seal(ctx context.Context, allow func(*logReview, *audit.Checkpo
 		}
 		next := &audit.Checkpoint{Log: 1, Size: r.count, Root: r.tree.Root(), SealedAt: e.Now().Std()}
 		if r.last != nil {
-			next.Log, next.Missing, next.Restarted = r.last.Log, r.last.Missing, r.last.Restarted
+			next.Log = r.last.Log
+			next.Missing = r.last.Missing
+			next.Restarted = r.last.Restarted
 		}
 		if err := allow(r, next); err != nil {
 			return nil, cmp.Or(e.noteLogProblems(ctx, r.problems()), err)
@@ -149,15 +153,18 @@ func (e *Engine) includeInLast(ctx context.Context, seq int64, link audit.Link) 
 		})
 		return block, err
 	}
-	tree, inclusion := audit.Tree{Blocks: r.sealedBlocks}, &Inclusion{Checkpoint: r.last, Index: seq - 1}
-	if tree.Tail, err = leaves(tree.Size()); err != nil {
+	tree := audit.Tree{Blocks: r.sealedBlocks}
+	inclusion := &Inclusion{Checkpoint: r.last, Index: seq - 1}
+	tree.Tail, err = leaves(tree.Size())
+	if err != nil {
 		return nil, err
 	}
 	block, err := leaves(inclusion.Index - inclusion.Index%audit.BlockSize)
 	if err != nil {
 		return nil, err
 	}
-	if inclusion.Hashes, err = tree.Prove(inclusion.Index, block); err != nil || !r.last.Includes(link.Canonical(), inclusion.Index, inclusion.Hashes) {
+	inclusion.Hashes, err = tree.Prove(inclusion.Index, block)
+	if err != nil || !r.last.Includes(link.Canonical(), inclusion.Index, inclusion.Hashes) {
 		return nil, err
 	}
 	return inclusion, nil

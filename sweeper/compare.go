@@ -68,7 +68,8 @@ func reportedItem(i *lifecycle.Item) bool     { return i.Digest != "" && i.Reapp
 // nextRecord returns the next real record from a place on, or nil, and moves the place past it.
 func nextRecord[T any](records []T, place *int, isReal func(*T) bool) *T {
 	for *place < len(records) {
-		if *place++; isReal(&records[*place-1]) {
+		*place++
+		if isReal(&records[*place-1]) {
 			return &records[*place-1]
 		}
 	}
@@ -158,7 +159,9 @@ func (c *comparison) moveCase(kind string, m *audit.Meta) {
 	}
 	want := c.cases[at]
 	if want.closedAt == 0 {
-		want.closedAt, want.windowEnds, want.ending = is.closedAt, is.windowEnds, is.ending
+		want.closedAt = is.closedAt
+		want.windowEnds = is.windowEnds
+		want.ending = is.ending
 		switch {
 		case m.PreviousDeadlineAt != "":
 			if unstamp(m.PreviousDeadlineAt) == want.deadlineAt {
@@ -168,20 +171,23 @@ func (c *comparison) moveCase(kind string, m *audit.Meta) {
 			want.caseOrders = is.caseOrders
 		}
 	}
-	if c.cases[at] = is; is != want {
+	c.cases[at] = is
+	if is != want {
 		c.differ("case %s changed between two of its rows in its dates, scope, approvals or status", is.id)
 	}
 }
 
 // end returns the first difference, or "".
 func (c *comparison) end() string {
-	s, held := c.subject, false
+	s := c.subject
+	held := false
 	for _, want := range c.holds {
 		var is lifecycle.Hold
 		if want.No >= 1 && want.No <= len(s.Holds) {
 			is = s.Holds[want.No-1]
 		}
-		if is.ReleasedBy = ""; is != want {
+		is.ReleasedBy = ""
+		if is != want {
 			c.differ("hold %q is missing or differs from its rows", want.Name)
 		}
 		held = held || want.ReleasedAt == 0

@@ -75,7 +75,8 @@ func TestRecordsChangedWithSQLAreFoundAndStopTheErasure(t *testing.T) {
 		require.Empty(t, verifyAll(w).Broken)
 		for n, test := range tests {
 			subject := fmt.Sprintf("W-%02d", n)
-			if forgeLedger(w, test.sql+" subject = $1", subject); test.then != nil {
+			forgeLedger(w, test.sql+" subject = $1", subject)
+			if test.then != nil {
 				test.then(w, subject)
 			}
 		}
@@ -139,7 +140,10 @@ func TestHonestHistoriesRaiseNoAlarm(t *testing.T) {
 }
 
 func honestStep(w *enginetest.World, subject string, pick func(...string) string, at lifecycle.Time) (err error) {
-	ctx, by, purpose, scope := w.T.Context(), enginetest.Ops(), pick(enginetest.Purpose, enginetest.Purpose, "account"), pick("", enginetest.Purpose)
+	ctx := w.T.Context()
+	by := enginetest.Ops()
+	purpose := pick(enginetest.Purpose, enginetest.Purpose, "account")
+	scope := pick("", enginetest.Purpose)
 	event := lifecycle.Event{Subject: subject, At: at, Type: lifecycle.EventType(pick(
 		"consent_granted", "consent_granted", "item_added", "item_added", "activity", "consent_withdrawn", "consent_changed", "soft_deleted", "soft_delete_reversed",
 		"erasure_requested", "hold_placed", "hold_placed", "hold_released", "hold_released", "hold_released", "approve", "approve", "cancel", "order", "restore"))}
@@ -147,15 +151,24 @@ func honestStep(w *enginetest.World, subject string, pick func(...string) string
 	case lifecycle.ConsentGranted, lifecycle.Activity, lifecycle.ConsentWithdrawn:
 		event.Purpose = purpose
 	case lifecycle.ItemAdded:
-		event.Purpose, event.Processor, event.Ref = enginetest.Purpose, "photos", pick(enginetest.Photo(subject), "shared.jpg")
+		event.Purpose = enginetest.Purpose
+		event.Processor = "photos"
+		event.Ref = pick(enginetest.Photo(subject), "shared.jpg")
 	case lifecycle.ConsentChanged:
-		event.Kind, event.Before, event.After = "flags", []byte(`{"case":"c_1"}`), []byte(`{"hold_no":1,"item_digest":"x"}`)
+		event.Kind = "flags"
+		event.Before = []byte(`{"case":"c_1"}`)
+		event.After = []byte(`{"hold_no":1,"item_digest":"x"}`)
 	case lifecycle.ErasureRequested:
-		event.Trigger, event.Purpose = "rtbf", scope
+		event.Trigger = "rtbf"
+		event.Purpose = scope
 	case lifecycle.HoldPlaced:
-		event.Hold, event.Purpose, event.Basis, event.Authority = pick("a", `b"\`), scope, "legal_claims", pick("court", "counsel")
+		event.Hold = pick("a", `b"\`)
+		event.Purpose = scope
+		event.Basis = "legal_claims"
+		event.Authority = pick("court", "counsel")
 	case lifecycle.HoldReleased:
-		event.Hold, event.Authority = pick("a", `b"\`), pick("court", "counsel")
+		event.Hold = pick("a", `b"\`)
+		event.Authority = pick("court", "counsel")
 	case "restore":
 		w.PutPhoto(enginetest.Photo(subject))
 		return nil

@@ -10,7 +10,9 @@ import (
 // logDeletion says what became of a consent's data. The cases show what was done, and anything
 // that the ledger knows to be left overrules them.
 func (e *Engine) logDeletion(s *lifecycle.Subject, k *lifecycle.Consent, view *Consent) {
-	log, complete, unfinished := DeletionLog{Processors: map[string]bool{}}, false, false
+	log := DeletionLog{Processors: map[string]bool{}}
+	complete := false
+	unfinished := false
 	for i := range s.Cases {
 		c := &s.Cases[i]
 		covers := s.LastCase(k, func(other *lifecycle.Case) bool { return other == c }) != nil
@@ -20,9 +22,11 @@ func (e *Engine) logDeletion(s *lifecycle.Subject, k *lifecycle.Consent, view *C
 			continue
 		}
 		if !c.Open() && !again {
-			complete, unfinished = true, false
+			complete = true
+			unfinished = false
 		}
-		unfinished, log.ProcessedAt = unfinished || c.Open(), max(log.ProcessedAt, c.CompletedAt())
+		unfinished = unfinished || c.Open()
+		log.ProcessedAt = max(log.ProcessedAt, c.CompletedAt())
 		e.logSteps(s, c, k.Purpose, &log, view)
 	}
 	if !complete && len(log.Processors) == 0 {
@@ -37,13 +41,15 @@ func (e *Engine) logDeletion(s *lifecycle.Subject, k *lifecycle.Consent, view *C
 	if unfinished || !complete {
 		log.ProcessedAt = 0
 	}
-	view.DeletionLog, view.DeletedFromProcessors = &log, log.ProcessedAt
+	view.DeletionLog = &log
+	view.DeletedFromProcessors = log.ProcessedAt
 }
 
 // logSteps adds what one case did about a purpose.
 func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose string, log *DeletionLog, view *Consent) {
 	used := e.policy.Purposes[purpose].Processors
-	confirmed, seen := map[string]bool{}, map[string]bool{}
+	confirmed := map[string]bool{}
+	seen := map[string]bool{}
 	// A case that was cancelled before its intent has no steps to show what came back.
 	for name := range strings.SplitSeq(c.Only, ",") {
 		if slices.Contains(used, name) {
@@ -61,9 +67,11 @@ func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose strin
 			}
 			view.Retained[step.Processor]++
 			// Where the erasure by subject id never ran, only listed items can speak for the processor.
-			if done = step.Item != 0 || step.Task.Fence != 0 || seen[step.Processor]; !done {
+			done = step.Item != 0 || step.Task.Fence != 0 || seen[step.Processor]
+			if !done {
 				later := erasedSince(s, &step.Task)
-				done, log.ProcessedAt = later != 0, max(log.ProcessedAt, later)
+				done = later != 0
+				log.ProcessedAt = max(log.ProcessedAt, later)
 			}
 		}
 		confirmed[step.Processor] = done && (confirmed[step.Processor] || !seen[step.Processor])
@@ -87,7 +95,8 @@ func erasedSince(s *lifecycle.Subject, left *lifecycle.Task) lifecycle.Time {
 // leftIn names the processors with an item of the purpose that is still to be erased, or whose ref
 // was left to another holder and has not been seen gone since.
 func leftIn(s *lifecycle.Subject, purpose string) map[string]bool {
-	goneAt, keptAt := map[string]lifecycle.Time{}, map[int]lifecycle.Time{}
+	goneAt := map[string]lifecycle.Time{}
+	keptAt := map[int]lifecycle.Time{}
 	for _, t := range s.Tasks {
 		switch {
 		case t.Item == 0:

@@ -101,8 +101,10 @@ func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 			if err != nil {
 				return err
 			}
-			e.keys, created = keys, Created{Ledger: true, Keys: true}
-			if _, err = e.useNewKey(tx); err == nil {
+			e.keys = keys
+			created = Created{Ledger: true, Keys: true}
+			_, err = e.useNewKey(tx)
+			if err == nil {
 				_, err = e.useNewSigningKey(tx)
 			}
 			return err
@@ -126,7 +128,8 @@ func open(ctx context.Context, options Options, create bool, keys func(*Engine, 
 	}
 	e := &Engine{options: options, policy: options.Policy, store: ledger, machine: machineName()}
 	e.log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	if err = keys(e, ctx); err == nil {
+	err = keys(e, ctx)
+	if err == nil {
 		err = e.refuseDroppedProcessors(ctx)
 	}
 	if err != nil {

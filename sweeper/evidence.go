@@ -43,7 +43,10 @@ func (e *Engine) Evidence(ctx context.Context, caseID string) (*Evidence, error)
 		case x.first != nil:
 			evidence.AcceptedBreak = x.first.Error()
 		}
-		evidence.Completion, evidence.Earlier, evidence.ChainRoot, evidence.Sequels = rows.completion, rows.earlier, s.ChainRoot, sequels(s, c)
+		evidence.Completion = rows.completion
+		evidence.Earlier = rows.earlier
+		evidence.ChainRoot = s.ChainRoot
+		evidence.Sequels = sequels(s, c)
 		return tx.RowNumber(s.ID, rows.completion.HMAC)
 	})
 	if err == nil {

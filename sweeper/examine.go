@@ -51,18 +51,22 @@ func (x *examination) end() {
 			standing = &audit.Break{Reason: difference}
 		}
 	}
-	x.first, x.standing = cmp.Or(first, standing, x.first), standing
+	x.first = cmp.Or(first, standing, x.first)
+	x.standing = standing
 	x.records = comparison{} // it would keep the rows in memory
 }
 
 // examine verifies subjects that were loaded in the same transaction. If set, visit sees each row.
 func (e *Engine) examine(tx *store.Tx, subjects []*lifecycle.Subject, visit func(audit.Link)) (map[string]*examination, error) {
-	found, ids := make(map[string]*examination, len(subjects)), make([]string, len(subjects))
+	found := make(map[string]*examination, len(subjects))
+	ids := make([]string, len(subjects))
 	for i, s := range subjects {
-		found[s.ID], ids[i] = e.newExamination(s), s.ID
+		found[s.ID] = e.newExamination(s)
+		ids[i] = s.ID
 	}
 	err := tx.Chains(ids, func(subject string, link audit.Link) error {
-		if found[subject].add(link); visit != nil {
+		found[subject].add(link)
+		if visit != nil {
 			visit(link)
 		}
 		return nil

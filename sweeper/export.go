@@ -34,7 +34,8 @@ func (e *Engine) Export(ctx context.Context, by Caller, id string) (*Export, err
 	var export Export
 	err := e.updateSubject(ctx, by, id, func(c *change, s *lifecycle.Subject) error {
 		s.LogExport(c.env, lifecycle.Request{RequestedByKind: "caller", RequestedByID: by.Name})
-		if export = (Export{Status: summarize(&s.Head).Status}); s.ScrubbedAt != 0 {
+		export = (Export{Status: summarize(&s.Head).Status})
+		if s.ScrubbedAt != 0 {
 			return nil
 		}
 		view, err := e.viewSubject(c.Tx, s)

@@ -12,7 +12,8 @@ import (
 )
 
 func TestEveryGuaranteeNamesTestsThatExist(t *testing.T) {
-	module, declared := os.DirFS(".."), map[string]bool{}
+	module := os.DirFS("..")
+	declared := map[string]bool{}
 	declaration := regexp.MustCompile(`(?m)^func ((?:Test|Fuzz)\w+)\(`)
 	require.NoError(t, fs.WalkDir(module, ".", func(path string, _ fs.DirEntry, err error) error {
 		if path == ".git" {

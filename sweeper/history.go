@@ -75,7 +75,8 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	for day := range first.AddDate(0, 1, -1).Day() {
 		h.Days = append(h.Days, DayFigures{Day: day + 1})
 	}
-	took, late := map[string][]time.Duration{}, map[string]int{}
+	took := map[string][]time.Duration{}
+	late := map[string]int{}
 	a, err := read(ctx, e, func(tx *store.Tx) (store.Activity, error) {
 		err := tx.Completions(h.From, h.To, func(c store.Completion) {
 			took[c.Trigger] = append(took[c.Trigger], max(0, c.ClosedAt.Sub(c.StartedAt)))
@@ -98,9 +99,13 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	var all []time.Duration
 	for trigger, times := range took {
 		h.ByTrigger[trigger], h.Triggers[trigger] = len(times), newTiming(times, late[trigger])
-		all, h.Late = append(all, times...), h.Late+late[trigger]
+		all = append(all, times...)
+		h.Late += late[trigger]
 	}
-	h.Timing, h.Failures, h.Cancelled, h.OverdueAtEnd = newTiming(all, h.Late), a.Failures, a.Cancelled, a.Overdue
+	h.Timing = newTiming(all, h.Late)
+	h.Failures = a.Failures
+	h.Cancelled = a.Cancelled
+	h.OverdueAtEnd = a.Overdue
 	h.Holds = HoldFigures{a.HoldsPlaced, a.HoldsReleased, a.HoldsStanding}
 	h.Requests = RequestFigures{a.RequestsReceived, a.RequestsAnswered, a.RequestsLate, a.RequestsCancelled, a.RequestsOpen}
 	return h, nil

@@ -67,8 +67,10 @@ func (e *Engine) Import(ctx context.Context, by Caller, events Events, options I
 		if err != nil {
 			return err
 		}
-		report.Recorded, report.Duplicates = report.Recorded+part.Recorded, report.Duplicates+part.Duplicates
-		report.RefusedCount, report.unsure = report.RefusedCount+len(part.Refused), append(report.unsure, part.unsure...)
+		report.Recorded += part.Recorded
+		report.Duplicates += part.Duplicates
+		report.RefusedCount += len(part.Refused)
+		report.unsure = append(report.unsure, part.unsure...)
 		report.Refused = append(report.Refused, part.Refused[:min(len(part.Refused), maxRefused-len(report.Refused))]...)
 		if options.Progress != nil {
 			options.Progress(report.Recorded + report.Duplicates + report.RefusedCount)
@@ -100,7 +102,8 @@ func (e *Engine) eachBatch(ctx context.Context, events Events, do func(eventBatc
 					return err
 				}
 			}
-			batch.events, batch.places = append(batch.events, e.prepare(&event)), append(batch.places, Refused{File: file, Line: line})
+			batch.events = append(batch.events, e.prepare(&event))
+			batch.places = append(batch.places, Refused{File: file, Line: line})
 			return nil
 		})
 		if err != nil || len(batch.events) == 0 {
@@ -173,7 +176,8 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*draft) (r
 	withdrawals := sync.OnceValue(batch.withdrawals)
 	for i := range batch.events {
 		event := &batch.events[i]
-		d, receipt := found[event.Subject], lifecycle.Receipt{}
+		d := found[event.Subject]
+		receipt := lifecycle.Receipt{}
 		err := d.Subject.CheckUnwithdrawn(&event.Event, func(since lifecycle.Time) bool {
 			return withdrawals()[[2]string{event.Subject, event.Purpose}] >= max(since, 1)
 		})
@@ -184,7 +188,9 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*draft) (r
 		}
 		if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok {
 			refused := batch.places[i]
-			refused.Subject, refused.Error, refused.Detail = event.Subject, refusal.Code, refusal.Message
+			refused.Subject = event.Subject
+			refused.Error = refusal.Code
+			refused.Detail = refusal.Message
 			report.Refused = append(report.Refused, refused)
 		} else if !receipt.Duplicate {
 			report.Recorded++

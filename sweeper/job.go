@@ -53,7 +53,9 @@ func newAgenda(jobs []Job) (a agenda, err error) {
 		case slices.Contains(a.jobs, job):
 			return a, invalid("the job %s is named twice; name it once", job)
 		case job.erases():
-			a.erasing, a.before, a.after = append(a.erasing, job), append(a.before, a.after...), nil
+			a.erasing = append(a.erasing, job)
+			a.before = append(a.before, a.after...)
+			a.after = nil
 		default:
 			a.after = append(a.after, job)
 		}

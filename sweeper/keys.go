@@ -16,7 +16,8 @@ import (
 
 // useNewKey makes a key and lets it sign the rows that follow.
 func (e *Engine) useNewKey(tx *store.Tx) (id string, err error) {
-	if id, err = e.keys.NewKey(e.options.Now()); err != nil {
+	id, err = e.keys.NewKey(e.options.Now())
+	if err != nil {
 		return "", err
 	}
 	fingerprint, err := e.keys.Fingerprint(id)
@@ -30,10 +31,12 @@ func (e *Engine) openKeys(ctx context.Context) error {
 	return e.store.Read(ctx, func(tx *store.Tx) error {
 		id, idErr := tx.Setting(settingKeyID)
 		want, err := tx.Setting(settingFingerprint)
-		if err = errors.Join(idErr, err); err != nil || id == "" {
+		err = errors.Join(idErr, err)
+		if err != nil || id == "" {
 			return cmp.Or(err, store.ErrNoLedger)
 		}
-		if e.keys, err = audit.OpenKeyring(e.options.Keys); err != nil {
+		e.keys, err = audit.OpenKeyring(e.options.Keys)
+		if err != nil {
 			return err
 		}
 		got, err := e.keys.Fingerprint(id)
@@ -45,7 +48,8 @@ func (e *Engine) openKeys(ctx context.Context) error {
 }
 
 func (e *Engine) useNewSigningKey(tx *store.Tx) (publicKey string, err error) {
-	if publicKey, err = e.keys.NewSigningKey(e.options.Now()); err != nil {
+	publicKey, err = e.keys.NewSigningKey(e.options.Now())
+	if err != nil {
 		return "", err
 	}
 	return publicKey, tx.Set(settingSigningKey, publicKey)

@@ -46,7 +46,8 @@ func (l *lane) work(ctx, calls context.Context) error {
 		var batch []route
 		var size int
 		ready := l.await(ctx, func() bool {
-			batch, size = l.take(), l.size
+			batch = l.take()
+			size = l.size
 			return len(batch) > 0 || !l.feeding && len(l.pending) == 0
 		})
 		if !ready || len(batch) == 0 {
@@ -57,7 +58,8 @@ func (l *lane) work(ctx, calls context.Context) error {
 		l.signal(func() {
 			l.enqueue(routes)
 			for _, r := range batch {
-				if l.pending[r.subject]--; l.pending[r.subject] == 0 {
+				l.pending[r.subject]--
+				if l.pending[r.subject] == 0 {
 					delete(l.pending, r.subject)
 				}
 			}
@@ -95,7 +97,8 @@ func (l *lane) step(ctx, calls context.Context, batch []route, size int) (routes
 		tasks += len(w.leases)
 	}
 	// After an error the leases end with the run.
-	if waited, err = l.attempt(ctx, calls, work); err != nil {
+	waited, err = l.attempt(ctx, calls, work)
+	if err != nil {
 		return nil, 0, 0, err
 	}
 	next, err := l.settle(context.WithoutCancel(ctx), work)
@@ -110,7 +113,10 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 	var result outcome
 	var locked int
 	err = l.engine.write(ctx, l.by, func(c *change) error {
-		work, routes, result, locked = nil, nil, outcome{}, 0
+		work = nil
+		routes = nil
+		result = outcome{}
+		locked = 0
 		pause, err := readPause(c.Tx)
 		if err != nil || pause != nil {
 			return err
@@ -130,12 +136,14 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 		}}
 		for i, s := range subjects {
 			if s.Revision == 0 {
-				routes, locked = append(routes, batch[i]), locked+1
+				routes = append(routes, batch[i])
+				locked++
 				continue
 			}
 			// Each step costs a pass over the subject, so a large one takes few.
 			claim.Limit = max(size, len(s.Items)/16)
-			cases, finished := l.erasable(c.env, s), finishedTasks(s)
+			cases := l.erasable(c.env, s)
+			finished := finishedTasks(s)
 			if leases, more := s.Lease(c.env, cases, claim); len(leases) > 0 {
 				work = append(work, &leased{subject: s.ID, leases: leases, more: more})
 			}
@@ -152,7 +160,8 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 	if err != nil {
 		return nil, nil, err
 	}
-	if l.add(result); locked == len(batch) {
+	l.add(result)
+	if locked == len(batch) {
 		sleep(ctx, 20*time.Millisecond)
 	}
 	return work, routes, nil
@@ -190,7 +199,8 @@ func (l *lane) settle(ctx context.Context, work []*leased) (routes []route, err 
 	}
 	var result outcome
 	err = l.engine.write(ctx, l.by, func(c *change) error {
-		routes, result = nil, outcome{}
+		routes = nil
+		result = outcome{}
 		return c.update(slices.Sorted(maps.Keys(bySubject)), func(s *lifecycle.Subject) error {
 			w := bySubject[s.ID]
 			s.Settle(c.env, w.attempts)

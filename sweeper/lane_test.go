@@ -21,12 +21,14 @@ import (
 func TestAProcessorThatHangsHoldsUpNoOther(t *testing.T) {
 	w := enginetest.New(t)
 	subjects, _ := manyDueCases(w, 140) // more than the first batch of intents
-	photosGone, directories := make(chan struct{}), 0
+	photosGone := make(chan struct{})
+	directories := 0
 	interceptErase(w, "photos", func(inner eraseFunc) eraseFunc {
 		return func(ctx context.Context, targets []processors.Target) []processors.Result {
 			results := inner(ctx, targets)
 			if targets[0].Ref == "" {
-				if directories += len(targets); directories == len(subjects) {
+				directories += len(targets)
+				if directories == len(subjects) {
 					close(photosGone)
 				}
 			}
@@ -97,9 +99,11 @@ func TestTheCompletionRowCountsEveryProcessor(t *testing.T) {
 	w := enginetest.New(t, withShopLogins(7, "account"))
 	events := []lifecycle.Event{biometricGrant("W-1", w.Ago(90)), {Type: lifecycle.SoftDeleted, Subject: "W-1", At: w.Ago(31)}}
 	for i := range 42 {
-		photo, voice := fmt.Sprintf("W-1/%d.jpg", i), fmt.Sprint("voice-", i)
+		photo := fmt.Sprintf("W-1/%d.jpg", i)
+		voice := fmt.Sprint("voice-", i)
 		w.PutPhoto(photo)
-		if events = append(events, biometricItem("W-1", "photos", photo, w.Ago(90))); i < 18 {
+		events = append(events, biometricItem("W-1", "photos", photo, w.Ago(90)))
+		if i < 18 {
 			w.Account.AddVoice(voice)
 			events = append(events, biometricItem("W-1", "voices", voice, w.Ago(90)))
 		}

@@ -96,7 +96,8 @@ func (e *Engine) sharedManualRefs(tx *store.Tx, s *lifecycle.Subject, c *lifecyc
 		if !c.Open() || c.BegunAt == 0 || work.openItems == 0 || !e.policy.Processors[work.Processor].Manual {
 			continue
 		}
-		begun, env := s.Clone(), e.env(e.Now())
+		begun := s.Clone()
+		env := e.env(e.Now())
 		begun.Begin(env, &begun.Cases[c.No-1])
 		begun.Refresh(env)
 		more, err := sharedRefs(tx, begun, work.Processor)

@@ -22,7 +22,8 @@ func (e *Engine) walkLog(ctx context.Context, after, through int64, visit func(*
 	var row audit.Link
 	skipTo := func(seq int64) error {
 		for ; after < seq; after++ {
-			if missing++; missing > mostMissing {
+			missing++
+			if missing > mostMissing {
 				return fmt.Errorf("the ledger counts %d audit rows, and more than %d of them are missing; restore it from a backup", through, mostMissing)
 			}
 			if err := visit(nil); err != nil {
@@ -38,7 +39,8 @@ func (e *Engine) walkLog(ctx context.Context, after, through int64, visit func(*
 				if err := skipTo(seq - 1); err != nil {
 					return err
 				}
-				after, row = seq, link
+				after = seq
+				row = link
 				return visit(&row)
 			})
 		})
@@ -95,20 +97,24 @@ type logReview struct {
 func (e *Engine) startLogReview(ctx context.Context) (*logReview, error) {
 	r := &logReview{roots: map[int64]audit.Hash{0: new(audit.Tree).Root()}}
 	return r, e.store.Read(ctx, func(tx *store.Tx) (err error) {
-		if r.count, err = tx.RowCount(); err != nil {
+		r.count, err = tx.RowCount()
+		if err != nil {
 			return err
 		}
-		if r.stray, err = tx.StrayRows(r.count); err != nil {
+		r.stray, err = tx.StrayRows(r.count)
+		if err != nil {
 			return err
 		}
-		if r.stored, err = tx.LastCheckpoint(); err != nil || r.stored.No == 0 {
+		r.stored, err = tx.LastCheckpoint()
+		if err != nil || r.stored.No == 0 {
 			return err
 		}
 		keys, err := e.keys.PublicKeys()
 		if err != nil {
 			return &SetupError{err}
 		}
-		if r.last, r.unreadable = audit.OpenCheckpoint(r.stored.Note, keys...); r.last != nil {
+		r.last, r.unreadable = audit.OpenCheckpoint(r.stored.Note, keys...)
+		if r.last != nil {
 			r.sizes = append(r.sizes, r.last.Size)
 			r.sealedBlocks, err = tx.Blocks(r.last.Size / audit.BlockSize)
 		}
@@ -119,7 +125,9 @@ func (e *Engine) startLogReview(ctx context.Context) (*logReview, error) {
 // add takes the next leaf. The zero hash stands for a missing row.
 func (r *logReview) add(leaf audit.Hash) {
 	if leaf == (audit.Hash{}) {
-		if leaf, r.missing = audit.MissingLeaf(), r.missing+1; r.missing == 1 {
+		leaf = audit.MissingLeaf()
+		r.missing++
+		if r.missing == 1 {
 			r.firstMissing = r.tree.Size() + 1
 		}
 	}
@@ -171,14 +179,16 @@ func (r *logReview) contradiction(c *audit.Checkpoint) string {
 	if r.roots[c.Size] == c.Root {
 		return ""
 	}
-	from, to := int64(1), c.Size
+	from := int64(1)
+	to := c.Size
 	if c == r.last {
 		same := 0
 		for same < len(r.sealedBlocks) && r.sealedBlocks[same] == r.tree.Blocks[same] {
 			same++
 		}
 		if first := int64(same)*audit.BlockSize + 1; first <= to {
-			from, to = first, min(to, first+audit.BlockSize-1)
+			from = first
+			to = min(to, first+audit.BlockSize-1)
 		}
 	}
 	return fmt.Sprintf("the ledger was rewritten: rows %d to %d are not those that the checkpoint of %s sealed", from, to, sealed)

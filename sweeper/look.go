@@ -34,7 +34,8 @@ func (e *Engine) lookPatiently(ctx context.Context, processor string, targets []
 		var again []processors.Target
 		for i, result := range results {
 			if isBusy(result.Err) {
-				places, again = append(places, i), append(again, targets[i])
+				places = append(places, i)
+				again = append(again, targets[i])
 			}
 		}
 		for i, result := range e.call(ctx, processor, processors.Processor.Look, again) {
@@ -65,10 +66,12 @@ func (p *pace) again(ctx context.Context, results []processors.Result) bool {
 	n := 0
 	for _, result := range results {
 		if busy, ok := errors.AsType[*processors.BusyError](result.Err); ok {
-			n, asked = n+1, max(asked, busy.RetryAfter)
+			n++
+			asked = max(asked, busy.RetryAfter)
 		}
 	}
-	if p.stalls++; n < p.busy || p.busy == 0 {
+	p.stalls++
+	if n < p.busy || p.busy == 0 {
 		p.stalls = 0
 	}
 	p.busy = n

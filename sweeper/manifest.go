@@ -88,7 +88,8 @@ func (e *Engine) manifest(tx *store.Tx, s *lifecycle.Subject) (Manifest, error) 
 	listed := map[[2]string]bool{}
 	for _, item := range s.Items {
 		if key := [2]string{item.Purpose, item.Digest}; item.Present() && !listed[key] {
-			listed[key], ids = true, append(ids, item.Ref.ID)
+			listed[key] = true
+			ids = append(ids, item.Ref.ID)
 			manifest.Items = append(manifest.Items, Item{Purpose: item.Purpose, Processor: item.Processor, AddedAt: item.At})
 		}
 	}
@@ -108,7 +109,8 @@ func (e *Engine) viewConsent(s *lifecycle.Subject, k *lifecycle.Consent) Consent
 	case k.WithdrawnAt != 0:
 		view.Status = "withdrawn"
 	case ended != nil:
-		view.Status, view.WithdrawnAt = "withdrawn", ended.StartedAt
+		view.Status = "withdrawn"
+		view.WithdrawnAt = ended.StartedAt
 	case k.EndedAt != 0 || view.RetentionUntil != 0 && view.RetentionUntil <= e.Now():
 		view.Status = "expired"
 	}

@@ -64,7 +64,8 @@ func (m *plainModel) toggleHold(*rapid.T) {
 	if m.held[e.Subject] {
 		e = claimsRelease(e.Subject)
 	}
-	e.At, m.held[e.Subject] = m.Now(), !m.held[e.Subject]
+	e.At = m.Now()
+	m.held[e.Subject] = !m.held[e.Subject]
 	m.offer(e)
 }
 
@@ -131,7 +132,8 @@ func followPlainModel(w *drawnWorld) {
 // chain verified, since a false alarm would block an erasure.
 func TestAnyHistoryKeepsThePlanTrueAndTheChainsVerified(t *testing.T) {
 	checkSeeded(t, "20", func(w *drawnWorld) {
-		ctx, both := t.Context(), []string{enginetest.Purpose, "account"}
+		ctx := t.Context()
+		both := []string{enginetest.Purpose, "account"}
 		scopes := append([]string{""}, both...)
 		w.Policy().Purposes[enginetest.Purpose] = lifecycle.Purpose{
 			Retain: lifecycle.Days(60), Processors: []string{"photos", "voices"}, FullErasureWhenLast: drawOneOf(w, "full when last", false, true),
@@ -166,17 +168,21 @@ func TestAnyHistoryKeepsThePlanTrueAndTheChainsVerified(t *testing.T) {
 			},
 			"request": func(*rapid.T) {
 				e := w.event(lifecycle.ErasureRequested, scopes...)
-				e.Trigger, e.Evidence = drawOneOf(w, "trigger", "rtbf", "court_order"), "a letter"
+				e.Trigger = drawOneOf(w, "trigger", "rtbf", "court_order")
+				e.Evidence = "a letter"
 				w.offer(e)
 			},
 			"hold": func(*rapid.T) {
 				e := w.event(lifecycle.HoldPlaced, scopes...)
-				e.Hold, e.Basis, e.Authority = drawOneOf(w, "hold", "h-1", "h-2"), "legal_claims", drawOneOf(w, "authority", "court", "counsel")
+				e.Hold = drawOneOf(w, "hold", "h-1", "h-2")
+				e.Basis = "legal_claims"
+				e.Authority = drawOneOf(w, "authority", "court", "counsel")
 				w.offer(e)
 			},
 			"release": func(*rapid.T) {
 				e := w.event(lifecycle.HoldReleased)
-				e.Hold, e.Authority = drawOneOf(w, "hold", "h-1", "h-2"), drawOneOf(w, "authority", "court", "counsel")
+				e.Hold = drawOneOf(w, "hold", "h-1", "h-2")
+				e.Authority = drawOneOf(w, "authority", "court", "counsel")
 				w.offer(e)
 			},
 			"approve": onCase(func(id string) error {

@@ -74,7 +74,8 @@ func (w *drawnWorld) event(kind lifecycle.EventType, purposes ...string) lifecyc
 // item draws from few refs, so that consents and subjects come to share them.
 func (w *drawnWorld) item() lifecycle.Event {
 	e := w.event(lifecycle.ItemAdded, enginetest.Purpose)
-	e.Processor, e.Ref = drawOneOf(w, "processor", "voices", "photos", "papers"), drawOneOf(w, "ref", "a", "b", "c")
+	e.Processor = drawOneOf(w, "processor", "voices", "photos", "papers")
+	e.Ref = drawOneOf(w, "ref", "a", "b", "c")
 	if e.Processor != "voices" {
 		e.Ref = drawOneOf(w, "directory", e.Subject, e.Subject, w.subjects[0]) + "/" + e.Ref
 	}
@@ -111,7 +112,8 @@ func (w *drawnWorld) offer(e lifecycle.Event) {
 	if !w.allowed(err) {
 		return
 	}
-	if w.sent = append(w.sent, e); e.Type == lifecycle.ItemAdded {
+	w.sent = append(w.sent, e)
+	if e.Type == lifecycle.ItemAdded {
 		w.put(placedRef{e.Processor, e.Ref})
 	}
 }
@@ -137,7 +139,8 @@ func (w *drawnWorld) cases() (all []sweeper.Case) {
 // runAsPlanned runs the daily jobs, which must do what the dry run said.
 func (w *drawnWorld) runAsPlanned() {
 	w.Advance(time.Second)
-	before, plan := w.cases(), dryRunOf(w.World)
+	before := w.cases()
+	plan := dryRunOf(w.World)
 	report := w.Sweep()
 	require.Empty(w.rt, report.Errors)
 	assert.Equal(w.rt, []any{plan.Stopped, len(plan.Flag), len(plan.Cancel)}, []any{report.Stopped, report.Flagged, report.Cancelled})
@@ -162,7 +165,8 @@ func (w *drawnWorld) holdsTogether(*rapid.T) {
 	var whole []*lifecycle.Subject
 	var totals map[store.Counter]int
 	require.NoError(w.rt, w.ledger.Read(w.T.Context(), func(tx *store.Tx) (err error) {
-		if whole, err = tx.Load(w.subjects); err == nil {
+		whole, err = tx.Load(w.subjects)
+		if err == nil {
 			totals, err = tx.Counters()
 		}
 		return err

@@ -68,7 +68,8 @@ func MoveLedger(ctx context.Context, options Options, to MoveOptions) (report *M
 
 func copyAndVerify(ctx context.Context, move *store.Move, options Options, to MoveOptions) (report *MoveReport, err error) {
 	report = &MoveReport{From: options.Ledger}
-	if report.Tables, err = move.Copy(ctx, func(table string, rows int64) { to.Progress("Copying "+table, rows) }); err != nil {
+	report.Tables, err = move.Copy(ctx, func(table string, rows int64) { to.Progress("Copying "+table, rows) })
+	if err != nil {
 		return nil, err
 	}
 	options.Ledger = to.URL

@@ -79,19 +79,24 @@ func (c *change) notice(s *lifecycle.Subject, entry *lifecycle.Entry) (payload [
 		data.Purpose = nullable(about.Scope())
 	}
 	if event := entry.Event; event != nil {
-		data.At, data.Purpose = event.At, nullable(event.Purpose)
+		data.At = event.At
+		data.Purpose = nullable(event.Purpose)
 		if no := caseOfRepeat(s, event); about == nil && no != 0 {
 			about = &s.Cases[no-1]
 		}
 	}
 	if about != nil {
-		data.Case, data.Trigger, data.CompletedAt = about.ID, about.Trigger, about.CompletedAt()
+		data.Case = about.ID
+		data.Trigger = about.Trigger
+		data.CompletedAt = about.CompletedAt()
 		if about.Status != lifecycle.StatusCancelled {
-			data.ScheduledDeletionAt, data.BackupWindowExpiresAt = about.EraseAfter, e.windowEnd(about)
+			data.ScheduledDeletionAt = about.EraseAfter
+			data.BackupWindowExpiresAt = e.windowEnd(about)
 		}
 	}
 	if entry.Summary != nil {
-		data.CascadeSummary, data.Retained = entry.Summary.Cascade, entry.Summary.Retained
+		data.CascadeSummary = entry.Summary.Cascade
+		data.Retained = entry.Summary.Retained
 	}
 	for _, receiver := range e.options.Receivers {
 		receivers = append(receivers, receiver.key())
@@ -141,7 +146,9 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (mor
 		return false, err
 	}
 	var delivered []int64
-	retryAt, failures, started := make([]lifecycle.Time, len(batch)), 0, time.Now()
+	retryAt := make([]lifecycle.Time, len(batch))
+	failures := 0
+	started := time.Now()
 	for i := range batch {
 		n := &batch[i]
 		if failures >= notifyFailures || ctx.Err() != nil || time.Since(started) > e.options.Lease {
@@ -149,9 +156,11 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (mor
 		}
 		err := receiver.Send(ctx, n.ID, []byte(n.Payload))
 		if err == nil {
-			delivered, failures = append(delivered, n.Seq), 0
+			delivered = append(delivered, n.Seq)
+			failures = 0
 		} else if ctx.Err() == nil {
-			n.Attempts, failures = n.Attempts+1, failures+1
+			n.Attempts++
+			failures++
 			pause := lifecycle.Backoff(n.Attempts, rand.Float64())
 			if busy, ok := errors.AsType[*processors.BusyError](err); ok {
 				pause = max(pause, busy.RetryAfter)

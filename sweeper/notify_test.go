@@ -30,7 +30,8 @@ func (in *noticeInbox) as(name string) func(*enginetest.World) {
 		w.Options.Receivers = append(w.Options.Receivers, sweeper.Receiver{Name: name, Send: func(_ context.Context, id string, payload []byte) error {
 			in.mu.Lock()
 			defer in.mu.Unlock()
-			in.ids, in.payloads = append(in.ids, id), append(in.payloads, string(payload))
+			in.ids = append(in.ids, id)
+			in.payloads = append(in.payloads, string(payload))
 			return in.err
 		}})
 	}
@@ -66,7 +67,8 @@ func TestNotifyTellsOfEachStepInOrder(t *testing.T) {
 			}
 		}
 		require.NoError(t, json.Unmarshal([]byte(payload), &notice))
-		types, sequences = append(types, notice.Type), append(sequences, notice.Data.Sequence)
+		types = append(types, notice.Type)
+		sequences = append(sequences, notice.Data.Sequence)
 		assert.NotEmpty(t, notice.Data.Case, payload)
 		assert.NotRegexp(t, "private|face.jpg|voice-W", payload)
 	}
@@ -108,7 +110,8 @@ func TestNotifySparesAReceiverThatIsDownAndLosesNothing(t *testing.T) {
 	assert.Equal(t, 120, notifyAndCount(w))
 	assert.Len(t, inbox.ids, 3)
 
-	inbox.err, inbox.ids = nil, nil
+	inbox.err = nil
+	inbox.ids = nil
 	w.Advance(enginetest.Day)
 	var rounds sync.WaitGroup
 	for range 2 {
@@ -144,7 +147,9 @@ func TestOnlyAReversalThatTakesEffectIsAnnounced(t *testing.T) {
 	notifyAndCount(w)
 	assert.Len(t, inbox.payloads, 1)
 
-	deletion.Subject, reversal.Subject, reversal.At = "W-2", "W-2", 0
+	deletion.Subject = "W-2"
+	reversal.Subject = "W-2"
+	reversal.At = 0
 	assert.Equal(t, lifecycle.StatusCancelled, w.Send(deletion, reversal)[0].Status)
 	notifyAndCount(w)
 	assert.Len(t, inbox.payloads, 3)

@@ -44,7 +44,8 @@ func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order 
 	if err != nil {
 		return nil, err
 	}
-	r.synced, r.fresh = true, fresh
+	r.synced = true
+	r.fresh = fresh
 	var caseID string
 	var broken bool
 	err = e.write(ctx, r.by, func(c *change) error {
@@ -179,8 +180,10 @@ func (e *Engine) awaitOrder(ctx context.Context, subject, caseID, purpose string
 				return false, fmt.Errorf("the ledger has lost the case that erased %q", subject)
 			}
 			result.Case = new(e.viewCase(s, ordered, when))
-			result.ChainRoot, result.Retained = s.ChainRoot, retainedIn(s, purpose)
-			if result.Manifest, err = e.manifest(tx, s); err != nil {
+			result.ChainRoot = s.ChainRoot
+			result.Retained = retainedIn(s, purpose)
+			result.Manifest, err = e.manifest(tx, s)
+			if err != nil {
 				return false, err
 			}
 			live, err := e.liveRuns(tx)

@@ -47,7 +47,8 @@ func (e *Engine) orphans(ctx context.Context, name string, visit func(Orphan) er
 		return err
 	}
 	err := e.options.Processors[name].(processors.Lister).List(ctx, func(target processors.Target) error {
-		if batch = append(batch, target); len(batch) < batchSize {
+		batch = append(batch, target)
+		if len(batch) < batchSize {
 			return nil
 		}
 		return flush()
@@ -71,7 +72,8 @@ func (e *Engine) strays(tx *store.Tx, name string, targets []processors.Target) 
 	var owners []string
 	for i, target := range targets {
 		if len(holders[digests[i]]) == 0 {
-			if strays = append(strays, target); lifecycle.CheckSubject(target.Subject) == nil {
+			strays = append(strays, target)
+			if lifecycle.CheckSubject(target.Subject) == nil {
 				owners = append(owners, target.Subject)
 			}
 		}

@@ -54,7 +54,8 @@ func checkFilter(field, value string) error {
 func checkChoice[T ~string](field string, value T, choices ...T) error {
 	names := make([]string, len(choices))
 	for i, choice := range choices {
-		if names[i] = string(choice); value == choice || value == "" {
+		names[i] = string(choice)
+		if value == choice || value == "" {
 			return nil
 		}
 	}

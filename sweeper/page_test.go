@@ -36,7 +36,8 @@ func throughAllPages[T any](t *testing.T, list func(sweeper.Page) ([]T, string, 
 				names = append(names, name(entry))
 			}
 			require.Less(t, len(names), 100, "the list never ends")
-			if page.After = next; next == "" {
+			page.After = next
+			if next == "" {
 				break
 			}
 		}

@@ -24,7 +24,8 @@ func (e *Engine) Pause(ctx context.Context, by Caller, reason string) (pause *Pa
 		return nil, err
 	}
 	err = e.store.Write(ctx, func(tx *store.Tx) error {
-		if pause, err = readPause(tx); err != nil || pause != nil {
+		pause, err = readPause(tx)
+		if err != nil || pause != nil {
 			return err
 		}
 		pause = &Pause{At: e.Now(), By: by.Name, Reason: reason}
@@ -39,7 +40,8 @@ func (e *Engine) Pause(ctx context.Context, by Caller, reason string) (pause *Pa
 // Resume ends a pause and returns it, or nil if there was none.
 func (e *Engine) Resume(ctx context.Context, by Caller) (pause *Pause, err error) {
 	err = e.store.Write(ctx, func(tx *store.Tx) error {
-		if pause, err = readPause(tx); err != nil || pause == nil {
+		pause, err = readPause(tx)
+		if err != nil || pause == nil {
 			return err
 		}
 		return tx.Set(settingPause, "")

@@ -128,8 +128,10 @@ func (e *Engine) sample(ctx context.Context, name string) (asked, missing int, e
 		targets[i] = processors.Target{Subject: item.Subject, Ref: item.Record}
 	}
 	for _, result := range e.lookPatiently(ctx, name, targets) {
-		if err = cmp.Or(err, result.Err); result.Err == nil {
-			if asked++; result.Count == 0 {
+		err = cmp.Or(err, result.Err)
+		if result.Err == nil {
+			asked++
+			if result.Count == 0 {
 				missing++
 			}
 		}

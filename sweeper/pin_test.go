@@ -35,7 +35,8 @@ func voicesBehindAPage(w *enginetest.World, status int) {
 	}))
 	w.T.Cleanup(server.Close)
 	voices := elevenlabs.Defaults().(*elevenlabs.Settings)
-	voices.APIKey, voices.BaseURL = processors.FixedSecret(enginetest.APIKey), server.URL
+	voices.APIKey = processors.FixedSecret(enginetest.APIKey)
+	voices.BaseURL = server.URL
 	w.AddProcessor("voices", voices)
 }
 

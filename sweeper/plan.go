@@ -65,7 +65,8 @@ func (e *Engine) Plan(ctx context.Context, options RunOptions, asOf lifecycle.Ti
 	if err != nil {
 		return nil, err
 	}
-	if sc.fresh, sc.preview, err = e.previewSources(ctx, sc.asOf); err != nil {
+	sc.fresh, sc.preview, err = e.previewSources(ctx, sc.asOf)
+	if err != nil {
 		return nil, err
 	}
 	pause, err := read(ctx, e, readPause)
@@ -78,7 +79,8 @@ func (e *Engine) Plan(ctx context.Context, options RunOptions, asOf lifecycle.Ti
 	}
 	var expiring []string
 	if slices.Contains(sc.jobs, Retention) {
-		if expiring, err = e.expiring(ctx, sc.asOf); err != nil {
+		expiring, err = e.expiring(ctx, sc.asOf)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -87,7 +89,8 @@ func (e *Engine) Plan(ctx context.Context, options RunOptions, asOf lifecycle.Ti
 	if err != nil {
 		return nil, err
 	}
-	if plan.Stopped, plan.Advice = sc.stop(pause); plan.Stopped == "" {
+	plan.Stopped, plan.Advice = sc.stop(pause)
+	if plan.Stopped == "" {
 		sc.applyCap(plan)
 	}
 	if slices.Contains(sc.jobs, Recheck) {
@@ -105,7 +108,8 @@ func (sc *scope) survey(ctx context.Context, ids []string, visit func(*lifecycle
 		}
 		for _, s := range subjects {
 			if d := sc.preview[s.ID]; d != nil {
-				d.Subject.ChainBroken, s = s.ChainBroken, d.Subject
+				d.Subject.ChainBroken = s.ChainBroken
+				s = d.Subject
 			}
 			visit(s)
 		}
@@ -117,7 +121,8 @@ func (sc *scope) survey(ctx context.Context, ids []string, visit func(*lifecycle
 func (sc *scope) inspect(ctx context.Context, ids []string, cache *store.Cache) (subjects []*lifecycle.Subject, found map[string]*examination, err error) {
 	err = sc.engine.store.Read(ctx, func(tx *store.Tx) error {
 		tx.Use(cache)
-		if subjects, err = tx.Load(ids); err != nil {
+		subjects, err = tx.Load(ids)
+		if err != nil {
 			return err
 		}
 		due := func(c lifecycle.Case) bool { return c.Open() && c.EraseAfter <= sc.asOf }
@@ -136,7 +141,8 @@ func (sc *scope) inspect(ctx context.Context, ids []string, cache *store.Cache) 
 
 // plan adds one subject to the plan, taking the run's steps on a copy.
 func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
-	env, stored := sc.engine.env(sc.asOf), len(s.Cases)
+	env := sc.engine.env(sc.asOf)
+	stored := len(s.Cases)
 	if d := sc.preview[s.ID]; d != nil {
 		stored = d.storedCases
 	}
@@ -167,7 +173,8 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 		if !sc.takes(c) {
 			continue
 		}
-		if decisions[i] = sc.approveAndDecide(env, s, c, paused); decisions[i].Action == lifecycle.Cancel && c.EraseAfter > sc.asOf {
+		decisions[i] = sc.approveAndDecide(env, s, c, paused)
+		if decisions[i].Action == lifecycle.Cancel && c.EraseAfter > sc.asOf {
 			decisions[i] = lifecycle.Decision{Action: lifecycle.Skip, Reason: lifecycle.ReasonWaiting}
 		} else if decisions[i].Action == lifecycle.Cancel {
 			s.Lapse(env, c)
@@ -181,7 +188,8 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 			erasure := Erasure{Planned: name(c), Work: []Work{}, Covered: covered, capped: erased && c.Capped()}
 			for _, work := range sc.engine.work(s.Steps(env.Policy, c)) {
 				if work.Open > 0 {
-					erasure.Items, erasure.Work = erasure.Items+work.openItems, append(erasure.Work, work)
+					erasure.Items += work.openItems
+					erasure.Work = append(erasure.Work, work)
 				}
 			}
 			plan.Erase = append(plan.Erase, erasure)
@@ -237,7 +245,8 @@ func (sc *scope) applyCap(plan *Plan) {
 	if starts <= sc.MaxCases {
 		return
 	}
-	plan.Stopped, plan.Advice = lifecycle.ReasonOverCap, sc.capAdvice(starts)
+	plan.Stopped = lifecycle.ReasonOverCap
+	plan.Advice = sc.capAdvice(starts)
 	for _, erasure := range plan.Erase {
 		plan.Skip = append(plan.Skip, Skip{erasure.Planned, lifecycle.ReasonOverCap})
 	}
@@ -259,7 +268,8 @@ func (e *Engine) countRecords(ctx context.Context, plan *Plan) error {
 		var targets []processors.Target
 		for _, erasure := range plan.Erase {
 			if at := slices.IndexFunc(erasure.Work, func(w Work) bool { return w.Processor == name }); at >= 0 {
-				works, targets = append(works, &erasure.Work[at]), append(targets, processors.Target{Subject: erasure.Subject})
+				works = append(works, &erasure.Work[at])
+				targets = append(targets, processors.Target{Subject: erasure.Subject})
 			}
 		}
 		var failed error

@@ -79,13 +79,15 @@ func (e *Engine) recordWaiting(ctx context.Context) {
 	defer func() {
 		for _, sub := range group {
 			if err != nil {
-				sub.receipts, sub.err = nil, err
+				sub.receipts = nil
+				sub.err = err
 			}
 			sub.lead <- false
 		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		if r.busy = len(r.waiting) > 0; r.busy {
+		r.busy = len(r.waiting) > 0
+		if r.busy {
 			r.waiting[0].lead <- true
 		}
 	}()
@@ -103,7 +105,8 @@ func (c *change) record(group []*submission) error {
 	}
 	for _, sub := range group {
 		var changed map[string]*draft
-		if changed, sub.receipts, sub.err = c.try(sub.events, found); sub.err != nil {
+		changed, sub.receipts, sub.err = c.try(sub.events, found)
+		if sub.err != nil {
 			continue
 		}
 		for id, d := range changed {
@@ -121,23 +124,27 @@ func (c *change) record(group []*submission) error {
 
 // try applies one caller's events to copies, so that a refusal leaves nothing of them.
 func (c *change) try(events []prepared, found map[string]*draft) (map[string]*draft, []Receipt, error) {
-	order, times := make([]int, len(events)), make([]lifecycle.Time, len(events))
+	order := make([]int, len(events))
+	times := make([]lifecycle.Time, len(events))
 	latest := c.env.Now // an undated event follows those before it, even one that is dated ahead
 	for i := range order {
 		latest = max(latest, events[i].At)
-		order[i], times[i] = i, cmp.Or(events[i].At, latest)
+		order[i] = i
+		times[i] = cmp.Or(events[i].At, latest)
 	}
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Or(cmp.Compare(times[a], times[b]), cmp.Compare(events[a].Type.Rank(), events[b].Type.Rank()))
 	})
-	changed, answers := map[string]*draft{}, make([]lifecycle.Receipt, len(events))
+	changed := map[string]*draft{}
+	answers := make([]lifecycle.Receipt, len(events))
 	for _, i := range order {
 		id := events[i].Subject
 		if changed[id] == nil {
 			changed[id] = found[id].clone()
 		}
 		var err error
-		if answers[i], err = changed[id].apply(c.env, &events[i]); err != nil {
+		answers[i], err = changed[id].apply(c.env, &events[i])
+		if err != nil {
 			return nil, nil, &EventError{i, err}
 		}
 	}
@@ -158,7 +165,10 @@ func (e *Engine) receipt(s *lifecycle.Subject, event *lifecycle.Event, answer li
 	}
 	if answer.Case != 0 {
 		c := &s.Cases[answer.Case-1]
-		receipt.Case, receipt.Status, receipt.ScheduledDeletionAt, receipt.BackupWindowExpiresAt = c.ID, c.Status, c.EraseAfter, e.windowEnd(c)
+		receipt.Case = c.ID
+		receipt.Status = c.Status
+		receipt.ScheduledDeletionAt = c.EraseAfter
+		receipt.BackupWindowExpiresAt = e.windowEnd(c)
 	}
 	return receipt
 }

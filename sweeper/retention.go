@@ -15,7 +15,8 @@ func (e *Engine) expiring(ctx context.Context, now lifecycle.Time) ([]string, er
 	return read(ctx, e, func(tx *store.Tx) ([]string, error) {
 		flagged, flaggedErr := tx.Flagged()
 		expired, err := tx.Expired(now)
-		if err = errors.Join(flaggedErr, err); err != nil {
+		err = errors.Join(flaggedErr, err)
+		if err != nil {
 			return nil, err
 		}
 		for name, purpose := range e.policy.Purposes {
@@ -47,19 +48,22 @@ func (r *run) flag(ctx context.Context) error {
 	for batch := range slices.Chunk(ids, batchSize) {
 		var flagged, cancelled int
 		err := r.engine.write(ctx, r.by, func(c *change) error {
-			flagged, cancelled = 0, 0
+			flagged = 0
+			cancelled = 0
 			env := c.env
 			env.Now = r.asOf // what the run flags is then due in the same run
 			return c.update(batch, func(s *lifecycle.Subject) error {
 				opened, closed := s.Flag(env)
-				flagged, cancelled = flagged+len(opened), cancelled+len(closed)
+				flagged += len(opened)
+				cancelled += len(closed)
 				return nil
 			})
 		})
 		if err != nil {
 			return err
 		}
-		r.report.Flagged, r.report.Cancelled = r.report.Flagged+flagged, r.report.Cancelled+cancelled
+		r.report.Flagged += flagged
+		r.report.Cancelled += cancelled
 	}
 	return nil
 }

@@ -85,7 +85,8 @@ func (e *Engine) revisits(tx *store.Tx, subjects []*lifecycle.Subject, choose fu
 				if v := (&revisit{subject: s.ID, caseID: c.ID, Sighting: lifecycle.Sighting{Target: target}}); target.Item == 0 {
 					visits = append(visits, v)
 				} else {
-					items, ofItems = append(items, &s.Items[target.Item-1]), append(ofItems, v)
+					items = append(items, &s.Items[target.Item-1])
+					ofItems = append(ofItems, v)
 				}
 			}
 		}
@@ -95,7 +96,8 @@ func (e *Engine) revisits(tx *store.Tx, subjects []*lifecycle.Subject, choose fu
 		return nil, err
 	}
 	for i, v := range ofItems {
-		if v.Ref = refs[i]; v.Ref != "" && !slices.ContainsFunc(holders[items[i].Digest], isLive) {
+		v.Ref = refs[i]
+		if v.Ref != "" && !slices.ContainsFunc(holders[items[i].Digest], isLive) {
 			visits = append(visits, v)
 		}
 	}
@@ -112,7 +114,8 @@ func (e *Engine) lookAgain(ctx context.Context, visits []*revisit) {
 		for batch := range slices.Chunk(all, mostBatch) {
 			targets := make([]processors.Target, len(batch))
 			for i, v := range batch {
-				if targets[i] = (processors.Target{Subject: v.subject, Ref: v.Ref}); v.Item == 0 {
+				targets[i] = (processors.Target{Subject: v.subject, Ref: v.Ref})
+				if v.Item == 0 {
 					targets[i].Keep = e.keeper(ctx, name, isLive)
 				}
 			}

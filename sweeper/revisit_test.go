@@ -91,8 +91,10 @@ func TestNoByteOfAnErasedSubjectStaysInTheLedgerOrTheLog(t *testing.T) {
 		var events []lifecycle.Event
 		for i := range 20 {
 			n := commit*20 + i
-			id, fate := fmt.Sprint("W-", n*7919%1000), []string{"gone", "kept"}[n%2]
-			photo, voice := fmt.Sprintf("%s/ref%s%d.jpg", id, fate, n), fmt.Sprint("ref", fate, n)
+			id := fmt.Sprint("W-", n*7919%1000)
+			fate := []string{"gone", "kept"}[n%2]
+			photo := fmt.Sprintf("%s/ref%s%d.jpg", id, fate, n)
+			voice := fmt.Sprint("ref", fate, n)
 			w.Account.AddVoice(voice)
 			events = append(events, biometricGrant(id, w.Ago(90)), biometricItem(id, "photos", photo, w.Ago(90)), biometricItem(id, "voices", voice, w.Ago(90)),
 				lifecycle.Event{Type: lifecycle.ConsentWithdrawn, Subject: id, Purpose: enginetest.Purpose, At: w.Ago(-1), IP: fmt.Sprintf("2001:db8:%d::%d", 1111*(1+n%2), n+1)},

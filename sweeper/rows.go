@@ -26,11 +26,16 @@ func (c *change) row(s *lifecycle.Subject, entry *lifecycle.Entry, by origin) au
 		meta.NoteDigest = c.engine.keys.NoteDigest(s.ID, entry.Note)
 	}
 	if entry.Kind == lifecycle.KindChainAccepted {
-		meta.AcceptedDigest, meta.Records = c.accepted, restateRecords(s)
+		meta.AcceptedDigest = c.accepted
+		meta.Records = restateRecords(s)
 	}
 	if event := entry.Event; event != nil {
-		meta.At, meta.Purpose, meta.RetentionUntil = stamp(event.At), event.Purpose, stamp(event.RetentionUntil)
-		meta.CreatedByKind, meta.CreatedByID, meta.Kind = event.CreatedByKind, event.CreatedByID, event.Kind
+		meta.At = stamp(event.At)
+		meta.Purpose = event.Purpose
+		meta.RetentionUntil = stamp(event.RetentionUntil)
+		meta.CreatedByKind = event.CreatedByKind
+		meta.CreatedByID = event.CreatedByID
+		meta.Kind = event.Kind
 		if len(event.Before) > 0 {
 			meta.Before = []byte(event.Before)
 		}
@@ -45,31 +50,50 @@ func (c *change) row(s *lifecycle.Subject, entry *lifecycle.Entry, by origin) au
 		describeHold(meta, entry.Hold)
 	}
 	if approval := entry.Approval; approval != nil {
-		meta.Approver, meta.Listing = approval.Name, approval.Listing
+		meta.Approver = approval.Name
+		meta.Listing = approval.Listing
 	}
 	if request := entry.Request; request != nil {
-		meta.RequestID, meta.Kind, meta.At = request.ID, request.Kind, stamp(request.RequestedAt)
+		meta.RequestID = request.ID
+		meta.Kind = request.Kind
+		meta.At = stamp(request.RequestedAt)
 		if request.Status == lifecycle.RequestResponded {
 			meta.SLAMillis = new(max(0, request.RespondedAt.Sub(request.RequestedAt).Milliseconds()))
 		}
 	}
 	if sum := entry.Summary; sum != nil {
-		meta.RecordsErased, meta.CascadeSummary, meta.ErasureProof = &sum.Records, sum.Cascade, audit.Proof(sum.Digests)
-		meta.AlreadyAbsent, meta.Retained, meta.Notes = sum.Absent, sum.Retained, sum.Notes
+		meta.RecordsErased = &sum.Records
+		meta.CascadeSummary = sum.Cascade
+		meta.ErasureProof = audit.Proof(sum.Digests)
+		meta.AlreadyAbsent = sum.Absent
+		meta.Retained = sum.Retained
+		meta.Notes = sum.Notes
 	}
 	row.Accessor.Purpose = accessorPurpose(meta)
 	return row
 }
 
 func describeCase(meta *audit.Meta, c *lifecycle.Case) {
-	meta.Case, meta.Trigger, meta.Scope, meta.CaseStatus = c.ID, c.Trigger, cmp.Or(c.Scope(), "full"), string(c.Status)
-	meta.StartedAt, meta.EraseAfter, meta.DeadlineAt = stamp(c.StartedAt), stamp(c.EraseAfter), stamp(c.DeadlineAt)
-	meta.ApprovalsNeeded, meta.ClosedAt, meta.BackupWindowExpiresAt = c.ApprovalsNeeded, stamp(c.ClosedAt), stamp(c.WindowEndsAt)
+	meta.Case = c.ID
+	meta.Trigger = c.Trigger
+	meta.Scope = cmp.Or(c.Scope(), "full")
+	meta.CaseStatus = string(c.Status)
+	meta.StartedAt = stamp(c.StartedAt)
+	meta.EraseAfter = stamp(c.EraseAfter)
+	meta.DeadlineAt = stamp(c.DeadlineAt)
+	meta.ApprovalsNeeded = c.ApprovalsNeeded
+	meta.ClosedAt = stamp(c.ClosedAt)
+	meta.BackupWindowExpiresAt = stamp(c.WindowEndsAt)
 }
 
 func describeHold(meta *audit.Meta, h *lifecycle.Hold) {
-	meta.Hold, meta.HoldNo, meta.Purpose, meta.Basis = h.Name, h.No, h.Purpose, h.Basis
-	meta.Authority, meta.ReviewAt, meta.ReleasedAt = cmp.Or(h.ReleasedBy, h.Authority), stamp(h.ReviewAt), stamp(h.ReleasedAt)
+	meta.Hold = h.Name
+	meta.HoldNo = h.No
+	meta.Purpose = h.Purpose
+	meta.Basis = h.Basis
+	meta.Authority = cmp.Or(h.ReleasedBy, h.Authority)
+	meta.ReviewAt = stamp(h.ReviewAt)
+	meta.ReleasedAt = stamp(h.ReleasedAt)
 }
 
 func accessorPurpose(meta *audit.Meta) string {

@@ -108,7 +108,11 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 	slices.SortFunc(report.Errors, func(a, b Failure) int {
 		return cmp.Or(cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Case, b.Case), cmp.Compare(a.Processor, b.Processor))
 	})
-	record.FinishedAt, record.Flagged, record.Completed, record.Failed, record.Stopped = e.Now(), report.Flagged, report.Completed, report.Failed, report.Stopped
+	record.FinishedAt = e.Now()
+	record.Flagged = report.Flagged
+	record.Completed = report.Completed
+	record.Failed = report.Failed
+	record.Stopped = report.Stopped
 	if err != nil {
 		record.Stopped = "interrupted"
 	}
@@ -124,7 +128,8 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 		}
 		return tx.FinishRun(record)
 	})
-	if err = cmp.Or(err, finishErr); err == nil && (report.Completed > 0 || slices.Contains(r.jobs, Recheck)) {
+	err = cmp.Or(err, finishErr)
+	if err == nil && (report.Completed > 0 || slices.Contains(r.jobs, Recheck)) {
 		e.purge(after)
 	}
 	e.log.Info("run finished", "run", report.ID, "jobs", record.Jobs, "caller", record.Caller, "flagged", report.Flagged,
@@ -134,11 +139,13 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 
 func (r *run) work(ctx context.Context) (err error) {
 	if !r.synced {
-		if r.fresh, err = r.engine.syncSources(ctx, r.engine.options.Sources); err != nil {
+		r.fresh, err = r.engine.syncSources(ctx, r.engine.options.Sources)
+		if err != nil {
 			return err
 		}
 	}
-	if r.asOf = r.engine.Now(); r.fresh.stale() {
+	r.asOf = r.engine.Now()
+	if r.fresh.stale() {
 		r.report.Stopped, r.report.Advice = r.stop(nil)
 		return nil
 	}
@@ -155,7 +162,8 @@ func (r *run) work(ctx context.Context) (err error) {
 		default:
 			err = r.erase(ctx)
 		}
-		if err = cmp.Or(err, ctx.Err()); err == nil {
+		err = cmp.Or(err, ctx.Err())
+		if err == nil {
 			err = r.noteJobs(ctx, jobs, time.Since(started))
 		}
 		if err != nil {
@@ -174,7 +182,9 @@ func (r *run) noteJobs(ctx context.Context, jobs []Job, took time.Duration) erro
 		for _, job := range inJobOrder(jobs) {
 			err = errors.Join(err, tx.UpdateJob(string(job), func(j *store.Job) {
 				if !job.erases() || r.report.Stopped == "" {
-					j.SucceededAt, j.TookMicros, j.OverCap = r.engine.Now(), took.Microseconds(), false
+					j.SucceededAt = r.engine.Now()
+					j.TookMicros = took.Microseconds()
+					j.OverCap = false
 				} else if r.report.Stopped == lifecycle.ReasonOverCap {
 					j.OverCap = true
 				}
@@ -190,7 +200,8 @@ func (r *run) erase(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if r.report.Stopped, r.report.Advice = r.stop(pause); r.report.Stopped != "" {
+	r.report.Stopped, r.report.Advice = r.stop(pause)
+	if r.report.Stopped != "" {
 		return nil
 	}
 	ids, err := r.subjects(ctx, r.asOf)
@@ -208,7 +219,8 @@ func (r *run) erase(ctx context.Context) error {
 		return err
 	}
 	// A pause that came in the middle has left work undone.
-	if pause, err = read(ctx, r.engine, readPause); err == nil {
+	pause, err = read(ctx, r.engine, readPause)
+	if err == nil {
 		r.report.Stopped, r.report.Advice = r.stop(pause)
 	}
 	return err
@@ -243,7 +255,8 @@ type outcome struct {
 // complete closes the subject's finished cases, and counts them.
 func (o *outcome) complete(env lifecycle.Env, s *lifecycle.Subject) {
 	before := s.ScrubbedAt
-	if o.completed += len(s.Complete(env)); s.ScrubbedAt != before {
+	o.completed += len(s.Complete(env))
+	if s.ScrubbedAt != before {
 		o.scrubbed++
 	}
 }
@@ -252,7 +265,8 @@ func (r *run) add(o outcome) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.report.Scrubbed += o.scrubbed
-	r.report.Completed, r.report.Cancelled = r.report.Completed+o.completed, r.report.Cancelled+o.cancelled
+	r.report.Completed += o.completed
+	r.report.Cancelled += o.cancelled
 	for _, reason := range o.skipped {
 		r.report.Skipped[reason]++
 	}

@@ -25,7 +25,8 @@ func manyDueCases(w *enginetest.World, n int) (subjects, cases []string) {
 		id := fmt.Sprintf("W-%03d", i)
 		w.PutPhoto(enginetest.Photo(id))
 		w.Account.AddVoice(enginetest.Voice(id))
-		subjects, events = append(subjects, id), append(events,
+		subjects = append(subjects, id)
+		events = append(events,
 			lifecycle.Event{Type: lifecycle.ConsentWithdrawn, Subject: id, Purpose: enginetest.Purpose, At: w.Ago(31)}, biometricGrant(id, w.Ago(100)),
 			biometricItem(id, "photos", enginetest.Photo(id), w.Ago(100)), biometricItem(id, "voices", enginetest.Voice(id), w.Ago(100)))
 	}

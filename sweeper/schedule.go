@@ -62,7 +62,8 @@ func (e *Engine) Serve(ctx context.Context, alive func()) {
 		if err != nil && !failing && ctx.Err() == nil {
 			e.log.Error("cannot read the schedule", "error", err)
 		}
-		if failing = err != nil; alive != nil {
+		failing = err != nil
+		if alive != nil {
 			alive()
 		}
 	}
@@ -83,7 +84,8 @@ func (s *scheduler) idle(name string) bool {
 func (s *scheduler) rested(name string, why cause) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	now, r := s.engine.Now(), s.rests[errand{name, why}]
+	now := s.engine.Now()
+	r := s.rests[errand{name, why}]
 	return now >= r.until || now < r.from
 }
 
@@ -105,7 +107,8 @@ func (s *scheduler) start(ctx context.Context, names []string, why cause, every 
 		for _, name := range names {
 			next := rest{from: started, until: started.Add(every)}
 			if last := s.rests[errand{name, why}]; err != nil {
-				if next.backoff = firstRest; started < last.until.Add(longestRest) {
+				next.backoff = firstRest
+				if started < last.until.Add(longestRest) {
 					next.backoff = min(max(2*last.backoff, firstRest), longestRest)
 				}
 				next.until = s.engine.Now().Add(next.backoff)
@@ -174,7 +177,8 @@ func (s *scheduler) startClocks(ctx context.Context, jobs []Job) error {
 			err = errors.Join(err, tx.UpdateJob(string(job), func(j *store.Job) {
 				if j.ScheduledAt == 0 || j.ScheduledAt > now {
 					j.SucceededAt = min(j.SucceededAt, now) // one in the future would hide a late sweep
-					j.ScheduledAt, j.KnownSince = cmp.Or(j.SucceededAt, now), now
+					j.ScheduledAt = cmp.Or(j.SucceededAt, now)
+					j.KnownSince = now
 				}
 			}))
 		}
@@ -190,7 +194,8 @@ func (s *scheduler) claim(jobs []Job, seen map[string]store.Job) func(*store.Tx,
 			taken := false
 			err := tx.UpdateJob(string(job), func(j *store.Job) {
 				taken = j.ScheduledAt != seen[j.Name].ScheduledAt || j.Run != seen[j.Name].Run
-				j.ScheduledAt, j.Run = s.engine.Now(), run
+				j.ScheduledAt = s.engine.Now()
+				j.Run = run
 			})
 			if err != nil || taken {
 				return cmp.Or(err, errClaimed)
@@ -207,7 +212,10 @@ func (s *scheduler) run(ctx context.Context, jobs []Job, why cause, seen map[str
 		if err != nil {
 			return err
 		}
-		r.backoff, r.joined, r.resume, r.beside = true, why == toShare, why == toRetry, beside
+		r.backoff = true
+		r.joined = why == toShare
+		r.resume = why == toRetry
+		r.beside = beside
 		if why == onSchedule {
 			r.claim = s.claim(jobs, seen)
 		}

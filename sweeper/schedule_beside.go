@@ -25,7 +25,8 @@ type sideRun struct {
 
 // findSideRun returns a run for what must not wait until the long runs end, or nil.
 func (s *scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
-	now, underWay := due.when.Now, map[cause]int{}
+	now := due.when.Now
+	underWay := map[cause]int{}
 	for _, r := range due.live {
 		if slices.ContainsFunc(splitJobs(r.Jobs), Job.erases) {
 			if now < r.StartedAt.Add(longRun) {

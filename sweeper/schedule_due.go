@@ -40,7 +40,8 @@ func (s *scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
 	when, whenErr := e.conditions(tx)
 	live, liveErr := e.liveRuns(tx)
 	states, err := tx.Jobs()
-	if err = errors.Join(whenErr, liveErr, err); err != nil {
+	err = errors.Join(whenErr, liveErr, err)
+	if err != nil {
 		return nil, err
 	}
 	due := &dueJobs{when: when, states: states, live: live, running: map[Job]bool{}, jobs: map[cause][]Job{}}
@@ -90,7 +91,8 @@ func (due *dueJobs) flagging() bool {
 
 // causeFor says why a job must start now, or "" if it need not.
 func (s *scheduler) causeFor(tx *store.Tx, job Job, due *dueJobs) (cause, error) {
-	name, when := string(job), due.when
+	name := string(job)
+	when := due.when
 	state := due.states[name]
 	if _, underWay := due.live[state.Run]; underWay {
 		if job.erases() && s.joined[job] != state.Run {

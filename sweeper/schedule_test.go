@@ -304,7 +304,8 @@ func TestARunOverTheCapIsNotRepeatedEverySecond(t *testing.T) {
 }
 
 func TestNothingIsErasedWhileRetentionStillFlags(t *testing.T) {
-	entered, release := make(chan struct{}), make(chan struct{})
+	entered := make(chan struct{})
+	release := make(chan struct{})
 	var held atomic.Bool
 	w := newTickedWorld(t, cleanupAtTwo(), func(w *enginetest.World) { w.Options.MaxCasesPerRun = 1 })
 	w.Due("W-1")

@@ -91,7 +91,8 @@ func (e *Engine) syncSources(ctx context.Context, sources []Source) (f freshness
 		if err != nil {
 			return f, err
 		}
-		if state.RefusedRows += report.RefusedCount; state.Problem != "" {
+		state.RefusedRows += report.RefusedCount
+		if state.Problem != "" {
 			e.log.Error("cannot read a source", "source", source.Name, "error", state.Problem)
 		} else if state.RefusedRows > 0 {
 			e.log.Warn("a source has rows that cannot be used; sweeperd check shows them", "source", source.Name, "rows", state.RefusedRows)
@@ -156,7 +157,8 @@ func (e *Engine) previewSources(ctx context.Context, asOf lifecycle.Time) (f fre
 					continue
 				}
 				s.Refresh(e.env(now))
-				if s.Journal = nil; i < len(e.options.Sources)-1 || s.Revision != 0 || len(s.Cases) > 0 || changed[id] != nil || e.wouldFlag(s, asOf) {
+				s.Journal = nil
+				if i < len(e.options.Sources)-1 || s.Revision != 0 || len(s.Cases) > 0 || changed[id] != nil || e.wouldFlag(s, asOf) {
 					changed[id] = d
 				}
 			}

@@ -56,7 +56,8 @@ func TestASourceThatCannotBeReadStopsAllErasing(t *testing.T) {
 	w, app := worldWithPersons(t)
 	w.Due("W-1")
 	app("ALTER TABLE persons RENAME TO people")
-	plan, report := dryRunOf(w), w.Sweep()
+	plan := dryRunOf(w)
+	report := w.Sweep()
 	assert.Equal(t, []string{"stale_source", "stale_source", "stale_source"}, []string{plan.Stopped, plan.Skip[0].Reason, report.Stopped})
 	_, err := w.EraseNow(t.Context(), enginetest.Ops(), "W-1", lifecycle.Order{Trigger: "rtbf", Operator: "ops-1", Witness: "ops-2"})
 	require.ErrorContains(t, err, "stale_source")
@@ -81,7 +82,8 @@ func TestADryRunWritesNothingAnywhere(t *testing.T) {
 	w.Collect("W-2", w.Ago(100))
 	app("INSERT INTO persons VALUES ('W-2', '%s', NULL), ('W-3', NULL, '%s')", w.Ago(31), w.Ago(4*365))
 	ledger := []string{w.Options.Ledger, w.Options.Ledger + "-wal"}
-	before, calls := catFiles(t, ledger), len(w.Vendor.Calls())
+	before := catFiles(t, ledger)
+	calls := len(w.Vendor.Calls())
 
 	plan := dryRunOf(w)
 	require.Len(t, plan.Erase, 2)

@@ -92,7 +92,8 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 	return read(ctx, e, func(tx *store.Tx) (*Status, error) {
 		when, whenErr := e.conditions(tx)
 		totals, err := tx.Counters()
-		if err = errors.Join(whenErr, err); err != nil {
+		err = errors.Join(whenErr, err)
+		if err != nil {
 			return nil, err
 		}
 		status := &Status{AsOf: when.Now, Paused: when.Paused, OverCap: when.overCap[Cleanup] || when.overCap[Finalize], Sources: []SourceStatus{}}
@@ -105,7 +106,8 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 		status.Holds, status.HoldsReviewDue, holdsErr = tx.CountHolds(when.Now)
 		broken, err := tx.Broken()
 		status.ChainsBroken = len(broken)
-		if status.LogProblem, logErr = tx.Setting(settingLogProblem); status.LogProblem != "" {
+		status.LogProblem, logErr = tx.Setting(settingLogProblem)
+		if status.LogProblem != "" {
 			status.ChainsBroken = max(status.ChainsBroken, 1)
 		}
 		return status, errors.Join(pauseErr, holdsErr, logErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
@@ -150,12 +152,15 @@ func (e *Engine) countCases(tx *store.Tx, status *Status, totals map[store.Count
 		if err != nil {
 			return err
 		}
-		t.Overdue, t.AtRisk = t.Overdue+overdue, t.AtRisk+atRisk
+		t.Overdue += overdue
+		t.AtRisk += atRisk
 	}
 	for _, name := range slices.Sorted(maps.Keys(triggers)) {
 		t := triggers[name]
 		status.Open += t.Cases[lifecycle.StatusPending] + t.Cases[lifecycle.StatusInProgress] + t.Cases[lifecycle.StatusExempt]
-		status.Triggers, status.Overdue, status.AtRisk = append(status.Triggers, *t), status.Overdue+t.Overdue, status.AtRisk+t.AtRisk
+		status.Triggers = append(status.Triggers, *t)
+		status.Overdue += t.Overdue
+		status.AtRisk += t.AtRisk
 	}
 	return nil
 }
@@ -165,7 +170,8 @@ func (e *Engine) countRequests(tx *store.Tx, status *Status) error {
 		overdue, overdueErr := tx.CountRequests(kind, 0, status.AsOf)
 		atRisk, riskErr := tx.CountRequests(kind, status.AsOf, e.warnUntil(status.AsOf))
 		pending, err := tx.CountRequests(kind, 0, math.MaxInt64)
-		if err = errors.Join(overdueErr, riskErr, err); err != nil {
+		err = errors.Join(overdueErr, riskErr, err)
+		if err != nil {
 			return err
 		}
 		status.Requests = append(status.Requests, RequestStatus{kind, pending, overdue, atRisk})
@@ -253,7 +259,8 @@ func (e *Engine) Deadlines(ctx context.Context, days int) ([]DayDeadlines, error
 			if err != nil {
 				return err
 			}
-			if from = until; group.Blocker == "" {
+			from = until
+			if group.Blocker == "" {
 				counts[i].OnTrack += n
 			} else {
 				counts[i].Blocked += n

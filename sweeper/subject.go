@@ -66,13 +66,18 @@ func (e *Engine) Trail(ctx context.Context, id string) (*Trail, error) {
 			return nil, err
 		}
 		trail := &Trail{AuditLog: []audit.Link{}, ChainRoot: audit.Genesis}
-		found, err := e.examine(tx, []*lifecycle.Subject{s}, func(link audit.Link) { trail.AuditLog, trail.ChainRoot = append(trail.AuditLog, link), link.HMAC })
+		found, err := e.examine(tx, []*lifecycle.Subject{s}, func(link audit.Link) {
+			trail.AuditLog = append(trail.AuditLog, link)
+			trail.ChainRoot = link.HMAC
+		})
 		if err != nil {
 			return nil, err
 		}
 		x := found[id]
 		s.ChainBroken = x.standing != nil
-		trail.ChainVerified, trail.ChainBreak, trail.BreakAccepted = x.first == nil, x.first, x.first != nil && x.standing == nil
+		trail.ChainVerified = x.first == nil
+		trail.ChainBreak = x.first
+		trail.BreakAccepted = x.first != nil && x.standing == nil
 		trail.Subject, err = e.viewSubject(tx, s)
 		return trail, err
 	})

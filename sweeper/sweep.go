@@ -79,7 +79,8 @@ func (w *sweep) signal(change func()) {
 func (w *sweep) await(ctx context.Context, ready func() bool) bool {
 	for ctx.Err() == nil {
 		w.mu.Lock()
-		ok, changed := ready(), w.changed
+		ok := ready()
+		changed := w.changed
 		w.mu.Unlock()
 		if ok {
 			return true
@@ -99,7 +100,8 @@ func (w *sweep) feed(ctx context.Context, ids []string) error {
 		batch := ids[:min(size, len(ids))]
 		ids = ids[len(batch):]
 		found, err := read(ctx, w.engine, func(tx *store.Tx) ([]string, error) { return tx.Large(batch, largeChain) })
-		if large = append(large, found...); err == nil {
+		large = append(large, found...)
+		if err == nil {
 			err = w.begin(ctx, slices.DeleteFunc(batch, func(id string) bool { return slices.Contains(found, id) }))
 		}
 		if err != nil {
@@ -128,7 +130,8 @@ func (w *sweep) shortestQueue() (shortest int) {
 	first := true
 	for _, l := range w.lanes {
 		if l.used && (first || len(l.queue) < shortest) {
-			shortest, first = len(l.queue), false
+			shortest = len(l.queue)
+			first = false
 		}
 	}
 	return shortest
@@ -150,7 +153,9 @@ func (w *sweep) begin(ctx context.Context, ids []string) error {
 	var routes []route
 	var started int
 	err = w.engine.write(ctx, w.by, func(c *change) error {
-		result, routes, started = outcome{}, nil, w.started
+		result = outcome{}
+		routes = nil
+		started = w.started
 		pause, err := readPause(c.Tx)
 		if err != nil {
 			return err
@@ -162,7 +167,8 @@ func (w *sweep) begin(ctx context.Context, ids []string) error {
 			}
 			// A verdict that changes anything is confirmed under the lock, since it may be out of date.
 			if x == nil || s.ChainBroken || x.standing != nil {
-				if x, err = w.engine.recheckChain(c.Tx, s); err != nil {
+				x, err = w.engine.recheckChain(c.Tx, s)
+				if err != nil {
 					return err
 				}
 			}
@@ -249,7 +255,8 @@ func (w *sweep) routes(routes []route, s *lifecycle.Subject, want func(processor
 			}
 			at := slices.IndexFunc(routes[first:], func(r route) bool { return r.lane == l })
 			if at < 0 {
-				at, routes = len(routes)-first, append(routes, route{lane: l, subject: s.ID})
+				at = len(routes) - first
+				routes = append(routes, route{lane: l, subject: s.ID})
 			}
 			routes[first+at].tasks++
 		}

@@ -58,7 +58,8 @@ func TestAFullDiskDeletesNothingWithoutAnIntent(t *testing.T) {
 	require.NoError(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &usual))
 	w := enginetest.New(t)
 	w.Due("W-1")
-	stoppedBefore, stoppedAfter := 0, 0
+	stoppedBefore := 0
+	stoppedAfter := 0
 	for room := uint64(0); len(completionRowsOf(w, "W-1")) == 0; room += 8192 {
 		log, err := os.Stat(w.Options.Ledger + "-wal")
 		require.NoError(t, err)
@@ -88,7 +89,8 @@ func TestTheCapCountsAllJobsAndErasesNothing(t *testing.T) {
 	w.Due("W-4")
 	w.Send(claimsHold("W-4", ""))
 
-	plan, report := dryRunOf(w), w.Sweep()
+	plan := dryRunOf(w)
+	report := w.Sweep()
 	assert.Equal(t, []string{"over_cap", "over_cap"}, []string{plan.Stopped, report.Stopped})
 	assert.Empty(t, plan.Erase)
 	assert.Contains(t, report.Advice, "sweeperd run --max-cases 3")
@@ -153,7 +155,8 @@ func TestAHoldOnOnePurposeOutlastsItsReviewAndLetsTheRestGo(t *testing.T) {
 	w := enginetest.New(t, withShopLogins(2, "account"))
 	w.Collect("W-1", w.Ago(100))
 	hold := claimsHold("W-1", enginetest.Purpose)
-	hold.At, hold.ReviewAt = w.Ago(40), w.Ago(35)
+	hold.At = w.Ago(40)
+	hold.ReviewAt = w.Ago(35)
 	w.Send(hold, lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: "W-1", At: w.Ago(31)})
 
 	assert.Zero(t, w.Sweep().Completed)

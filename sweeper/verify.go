@@ -54,11 +54,14 @@ type Fault struct {
 }
 
 func (v *Verdict) add(fault Fault, accepted bool) {
-	list, count := &v.Broken, &v.BrokenCount
+	list := &v.Broken
+	count := &v.BrokenCount
 	if accepted {
-		list, count = &v.Accepted, &v.AcceptedCount
+		list = &v.Accepted
+		count = &v.AcceptedCount
 	}
-	if *count++; len(*list) < mostFaults || fault.Subject == "" {
+	*count++
+	if len(*list) < mostFaults || fault.Subject == "" {
 		*list = append(*list, fault)
 	}
 }
@@ -109,7 +112,8 @@ func (e *Engine) Verify(ctx context.Context, options VerifyOptions) (*Verdict, e
 func (v *verification) openCheckpoints(options VerifyOptions) (kept map[string]*audit.Checkpoint, err error) {
 	keys := options.PublicKeys
 	if len(keys) == 0 && len(options.Checkpoints) > 0 {
-		if keys, err = v.engine.keys.PublicKeys(); err != nil {
+		keys, err = v.engine.keys.PublicKeys()
+		if err != nil {
 			return nil, &SetupError{err}
 		}
 	}
@@ -161,7 +165,8 @@ func (v *verification) readChains(ctx context.Context) error {
 			return cmp.Or(workers.Wait(), err)
 		}
 		workers.Go(func() error { return v.readSpan(ctx, span) })
-		if from = span.Until; from == "" {
+		from = span.Until
+		if from == "" {
 			return workers.Wait()
 		}
 	}
@@ -176,22 +181,26 @@ func (v *verification) readSpan(ctx context.Context, span store.Span) error {
 		}
 		var x *examination // of subjects[0]
 		var rows int64
-		count, unknown := len(subjects), map[string]bool{}
+		count := len(subjects)
+		unknown := map[string]bool{}
 		finish := func() {
 			s := subjects[0]
 			if x == nil {
 				x = v.engine.newExamination(s)
 			}
-			if x.end(); x.first != nil {
+			x.end()
+			if x.first != nil {
 				v.record(func() { v.verdict.add(Fault{s.ID, *cmp.Or(x.standing, x.first)}, x.standing == nil) })
 			}
 			if s.ChainBroken != (x.standing != nil) {
 				misjudged = append(misjudged, s.ID)
 			}
-			x, subjects = nil, subjects[1:]
+			x = nil
+			subjects = subjects[1:]
 		}
 		err = tx.ChainsIn(span, func(subject string, seq int64, link audit.Link) {
-			if rows++; seq >= 1 && seq <= int64(len(v.leaves)) {
+			rows++
+			if seq >= 1 && seq <= int64(len(v.leaves)) {
 				v.leaves[seq-1] = link.Leaf()
 			}
 			for len(subjects) > 0 && subjects[0].ID < subject {
@@ -228,7 +237,9 @@ func (v *verification) count(subjects int, rows int64, unknown map[string]bool) 
 	for subject := range unknown {
 		v.verdict.add(Fault{subject, audit.Break{Reason: "the subject was removed: it has rows, but is not in the ledger"}}, false)
 	}
-	if v.verdict.Subjects, v.verdict.Rows = v.verdict.Subjects+subjects, v.verdict.Rows+rows; v.progress != nil {
+	v.verdict.Subjects += subjects
+	v.verdict.Rows += rows
+	if v.progress != nil {
 		v.progress(v.verdict.Rows)
 	}
 }

@@ -46,7 +46,9 @@ func sealedLedgerOf(b *testing.B, rows int) *enginetest.World {
 		func(_ int, subject string) []lifecycle.Event {
 			grant := lifecycle.Event{Type: lifecycle.ConsentGranted, Subject: subject, At: w.Ago(100), Purpose: enginetest.Purpose}
 			front := grant
-			front.Type, front.Processor, front.Ref = lifecycle.ItemAdded, "photos", subject+"/front.jpg"
+			front.Type = lifecycle.ItemAdded
+			front.Processor = "photos"
+			front.Ref = subject + "/front.jpg"
 			side := front
 			side.Ref = subject + "/side.jpg"
 			return []lifecycle.Event{grant, front, side}
@@ -96,9 +98,11 @@ func (c *verifyCost) add(b *testing.B, work func()) {
 		require.NoError(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
 		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 	}
-	started, used := time.Now(), cpu()
+	started := time.Now()
+	used := cpu()
 	work()
-	c.wall, c.cpu = c.wall+time.Since(started), c.cpu+cpu()-used
+	c.wall += time.Since(started)
+	c.cpu = c.cpu + cpu() - used
 }
 
 // BenchmarkVerify runs Verify and the bare loop in turns on one ledger. "of-bare" is the ratio of

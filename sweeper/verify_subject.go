@@ -45,7 +45,8 @@ func (e *Engine) VerifySubject(ctx context.Context, id string) (*SubjectVerdict,
 	var rows rowsOfCase
 	var visits []*revisit
 	err := e.store.Read(ctx, func(tx *store.Tx) (err error) {
-		if s, err = loadSubject(tx, id); err != nil {
+		s, err = loadSubject(tx, id)
+		if err != nil {
 			return err
 		}
 		for i := range s.Cases {
@@ -53,7 +54,8 @@ func (e *Engine) VerifySubject(ctx context.Context, id string) (*SubjectVerdict,
 				latest = c
 			}
 		}
-		if x, rows, err = e.caseRows(tx, s, latest); err == nil {
+		x, rows, err = e.caseRows(tx, s, latest)
+		if err == nil {
 			visits, err = e.revisits(tx, []*lifecycle.Subject{s}, func(*lifecycle.Case) bool { return true })
 		}
 		return err
@@ -74,7 +76,8 @@ func (e *Engine) VerifySubject(ctx context.Context, id string) (*SubjectVerdict,
 	if rows.completion.Body == "" {
 		row = newCheck("audit_row", fmt.Sprintf("the completion row of case %s is missing or does not verify", latest.ID))
 	}
-	verdict.Case, verdict.Checks = latest.ID, []Check{checkRecord(s, latest), e.checkAbsence(ctx, s, visits), row, checkChain(x)}
+	verdict.Case = latest.ID
+	verdict.Checks = []Check{checkRecord(s, latest), e.checkAbsence(ctx, s, visits), row, checkChain(x)}
 	verdict.OK = !slices.ContainsFunc(verdict.Checks, func(c Check) bool { return !c.OK })
 	return verdict, ctx.Err()
 }

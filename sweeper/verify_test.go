@@ -34,9 +34,11 @@ func onEachProofLedger(t *testing.T, test func(t *testing.T, newWorld func(*test
 // forgeLedger runs SQL on the world's ledger as its owner could: with the guards out of the way.
 func forgeLedger(w *enginetest.World, statements string, args ...any) {
 	w.T.Helper()
-	driver, unguard := "pgx", "SET session_replication_role = replica"
+	driver := "pgx"
+	unguard := "SET session_replication_role = replica"
 	if !store.IsPostgres(w.Options.Ledger) {
-		driver, unguard = "sqlite", ""
+		driver = "sqlite"
+		unguard = ""
 		for _, guard := range []string{"audit_rows_no_update", "audit_rows_no_delete", "subjects_no_delete", "checkpoints_no_update", "checkpoints_no_delete"} {
 			unguard += "DROP TRIGGER IF EXISTS " + guard + ";"
 		}
@@ -165,7 +167,8 @@ func failedChecks(w *enginetest.World, subject string) string {
 	require.NoError(w.T, err)
 	var names, failed []string
 	for _, check := range verdict.Checks {
-		if names = append(names, check.Name); !check.OK {
+		names = append(names, check.Name)
+		if !check.OK {
 			failed = append(failed, check.Name+": "+check.Reason)
 		}
 	}

@@ -114,7 +114,8 @@ func killedAt(t *testing.T, point int) *site {
 		run := s.start("run")
 		await(t, name, 200*time.Microsecond, func() bool { return run.ended() || reached() })
 		time.Sleep(delay)
-		if run.signal(syscall.SIGKILL); run.wait() == -1 {
+		run.signal(syscall.SIGKILL)
+		if run.wait() == -1 {
 			t.Logf("killed %s after: %s", delay, name)
 			return s
 		}
@@ -127,7 +128,8 @@ func killedAt(t *testing.T, point int) *site {
 func TestTerminatedRunRecordsWhatItErased(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, 200)
-	reached, signalled := make(chan struct{}), make(chan struct{})
+	reached := make(chan struct{})
+	signalled := make(chan struct{})
 	var deletions atomic.Int64
 	s.hook(func(_ string, r *http.Request) {
 		if deletedVoice(r) == "" {

@@ -63,7 +63,8 @@ func TestFileSizeLimitDeletesNothingWithoutAnIntent(t *testing.T) {
 		s.start("status").succeeds()
 		plain := s.command("limited")
 		limited := exec.Command("sh", "-c", fmt.Sprintf(`ulimit -f %d && exec "$0" run`, 2*kibibytes), plain.Path)
-		limited.Dir, limited.Env = plain.Dir, plain.Env
+		limited.Dir = plain.Dir
+		limited.Env = plain.Env
 		return startProcess(t, limited)
 	})
 }

@@ -69,7 +69,8 @@ type process struct {
 func startProcess(t testing.TB, cmd *exec.Cmd) *process {
 	t.Helper()
 	p := &process{t: t, cmd: cmd, exited: make(chan struct{})}
-	cmd.Stdout, cmd.Stderr = &p.stdout, &p.stderr
+	cmd.Stdout = &p.stdout
+	cmd.Stderr = &p.stderr
 	require.NoError(t, cmd.Start())
 	go func() {
 		defer close(p.exited)
@@ -77,7 +78,8 @@ func startProcess(t testing.TB, cmd *exec.Cmd) *process {
 	}()
 	t.Cleanup(func() {
 		p.signal(syscall.SIGKILL)
-		if <-p.exited; t.Failed() && p.stderr.String() != "" {
+		<-p.exited
+		if t.Failed() && p.stderr.String() != "" {
 			log := p.stderr.String()
 			t.Logf("%v, process %d, wrote:\n%s", cmd.Args[1:], cmd.Process.Pid, log[max(0, len(log)-4000):])
 		}

@@ -28,7 +28,8 @@ func TestMovedLedgerGoesOnInPostgres(t *testing.T) {
 	s.start("run", "finalize").succeeds()
 	s.write("kept.checkpoint", s.start("checkpoint").succeeds())
 	s.start("keys", "rotate").succeeds()
-	cases, rows := s.start("cases", "--json").succeeds(), s.count("audit_rows")
+	cases := s.start("cases", "--json").succeeds()
+	rows := s.count("audit_rows")
 
 	daemon := s.serve("daemon")
 	s.refuses(2, "another process has the ledger open", "ledger", "move", "--to", "file:url")

@@ -12,9 +12,11 @@ const completeCases = "cases WHERE status = 'complete'"
 
 // remains looks at the disk and the stand-in. A file that was overwritten is neither intact nor gone.
 func (s *site) remains(subject string) (intact, gone bool) {
-	hasVoice, history := s.account.HasVoice(voice(subject)), s.account.History(voice(subject))
+	hasVoice := s.account.HasVoice(voice(subject))
+	history := s.account.History(voice(subject))
 	_, err := os.Lstat(s.path("photos/" + subject))
-	intact, gone = hasVoice && history == 1, !hasVoice && history == 0 && os.IsNotExist(err)
+	intact = hasVoice && history == 1
+	gone = !hasVoice && history == 0 && os.IsNotExist(err)
 	for _, ref := range photos(subject) {
 		content, _ := os.ReadFile(s.path("photos/" + ref))
 		intact = intact && string(content) == ref
@@ -37,7 +39,8 @@ func (s *site) readTrail() trail {
 		HMAC    string `db:"row_hmac"`
 	}
 	require.NoError(s.t, s.ledger.Select(&rows, "SELECT seq, subject, body, row_hmac FROM audit_rows ORDER BY seq"))
-	found, roots := trail{map[string]int{}, map[string]int{}}, map[string]string{}
+	found := trail{map[string]int{}, map[string]int{}}
+	roots := map[string]string{}
 	for i, stored := range rows {
 		var row struct {
 			Accessor struct{ Kind string }

@@ -110,8 +110,12 @@ func TestTwoRunsAndADaemonShareOneFile(t *testing.T) {
 
 // startCluster returns three daemons, each in the middle of its share of one scheduled run.
 func startCluster(t *testing.T, server *testserver.PostgresServer, lease string) (*site, *gate, map[string]*process) {
-	s := newSite(t, sharedSubjects, func(s *site) { s.postgres, s.lease = server.NewDatabase(t), lease })
-	g, daemons := newGate(s), map[string]*process{}
+	s := newSite(t, sharedSubjects, func(s *site) {
+		s.postgres = server.NewDatabase(t)
+		s.lease = lease
+	})
+	g := newGate(s)
+	daemons := map[string]*process{}
 	for _, name := range []string{"a", "b", "c"} {
 		daemons[name] = s.serve(name)
 	}

@@ -92,9 +92,11 @@ func (s *site) configure(name, listen string) {
 
 // connect only reads, so it leaves the recovery of a SQLite file to sweeperd.
 func (s *site) connect() {
-	driver, location := "sqlite", "file:"+s.path("state/ledger.db")+"?mode=ro&_pragma=busy_timeout(60000)"
+	driver := "sqlite"
+	location := "file:" + s.path("state/ledger.db") + "?mode=ro&_pragma=busy_timeout(60000)"
 	if s.postgres != "" {
-		driver, location = "pgx", s.postgres
+		driver = "pgx"
+		location = s.postgres
 	}
 	ledger, err := sqlx.Open(driver, location)
 	require.NoError(s.t, err)
@@ -135,7 +137,8 @@ func (s *site) populate(due int) {
 	}
 	var events strings.Builder
 	for n := 1; len(s.due) < due; n++ {
-		subject, story := fmt.Sprint("W-", n), []lifecycle.Event{withdrew(31)}
+		subject := fmt.Sprint("W-", n)
+		story := []lifecycle.Event{withdrew(31)}
 		if n%4 == 0 {
 			story = []lifecycle.Event{deleted}
 		}
@@ -169,7 +172,8 @@ func (s *site) populate(due int) {
 // command gives the process a name, by which the stand-in and PostgreSQL know it.
 func (s *site) command(name string, args ...string) *exec.Cmd {
 	cmd := exec.Command(os.Getenv(binaryVariable), args...)
-	cmd.Dir, cmd.Env = s.dir, []string{"VENDOR_KEY=key." + name, "LEDGER_URL=" + s.postgres + "&application_name=" + name}
+	cmd.Dir = s.dir
+	cmd.Env = []string{"VENDOR_KEY=key." + name, "LEDGER_URL=" + s.postgres + "&application_name=" + name}
 	return cmd
 }
 

@@ -111,9 +111,11 @@ func mysqlConnector(dsn string, readOnly bool) (driver.Connector, string, error)
 	if err != nil {
 		return nil, "", errOptions
 	}
-	network, addr := "tcp", net.JoinHostPort(cmp.Or(u.Hostname(), "localhost"), cmp.Or(u.Port(), "3306"))
+	network := "tcp"
+	addr := net.JoinHostPort(cmp.Or(u.Hostname(), "localhost"), cmp.Or(u.Port(), "3306"))
 	if socket := options.Get("socket"); socket != "" {
-		network, addr = "unix", socket
+		network = "unix"
+		addr = socket
 	}
 	// In another character set than the driver's utf8mb4, a subject's bytes would mean other text.
 	for _, name := range []string{"socket", "charset", "collation"} {
@@ -134,10 +136,13 @@ func mysqlConnector(dsn string, readOnly bool) (driver.Connector, string, error)
 	if err != nil {
 		return nil, "", errOptions
 	}
-	config.User, config.DBName = u.User.Username(), database
+	config.User = u.User.Username()
+	config.DBName = database
 	config.Passwd, _ = u.User.Password()
 	config.Timeout = cmp.Or(config.Timeout, connectTimeout)
-	config.ParseTime, config.MultiStatements, config.ClientFoundRows = false, false, false
+	config.ParseTime = false
+	config.MultiStatements = false
+	config.ClientFoundRows = false
 	// A reader's queries must all pass through QueryContext; a writer's values are always bound.
 	config.InterpolateParams = readOnly
 	config.Logger = &mysql.NopLogger{}

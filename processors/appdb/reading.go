@@ -72,7 +72,8 @@ func parsedBySQLite(declared string) bool {
 
 // withoutDeclaredTypes turns each column into an expression, whose text the driver leaves alone.
 func withoutDeclaredTypes(query string, names []string) string {
-	inner, outer := make([]string, len(names)), make([]string, len(names))
+	inner := make([]string, len(names))
+	outer := make([]string, len(names))
 	for i, name := range names {
 		inner[i] = fmt.Sprintf("c%d", i)
 		outer[i] = fmt.Sprintf(`+c%d AS "%s"`, i, strings.ReplaceAll(name, `"`, `""`))

@@ -19,7 +19,8 @@ const key = "sk_test_key"
 
 func settings(url string) *elevenlabs.Settings {
 	s := elevenlabs.Defaults().(*elevenlabs.Settings)
-	s.BaseURL, s.APIKey = url, processors.FixedSecret(key)
+	s.BaseURL = url
+	s.APIKey = processors.FixedSecret(key)
 	return s
 }
 
@@ -76,7 +77,8 @@ func requireCounts(t testing.TB, want int, results []processors.Result) {
 
 func TestSuite(t *testing.T) {
 	processortest.Run(t, func(t *testing.T) processortest.Fixture {
-		v, n := start(t), 0
+		v := start(t)
+		n := 0
 		return processortest.Fixture{
 			Processor: v.Processor,
 			Put: func(string) string {

@@ -127,7 +127,9 @@ func (a *account) voiceHistory(ctx context.Context, voice string) (index, error)
 // readHistory makes each page overlap the one before it by an entry. Another batch may delete the
 // entry that a page starts after, and what the service lists then is not documented.
 func (a *account) readHistory(ctx context.Context, query url.Values, voices []string, pages int) (index, error) {
-	found, cursors, overlap := newIndex(voices), map[string]bool{"": true}, ""
+	found := newIndex(voices)
+	cursors := map[string]bool{"": true}
+	overlap := ""
 	for range pages {
 		page, err := a.historyPage(ctx, query)
 		if err != nil {
@@ -145,8 +147,10 @@ func (a *account) readHistory(ctx context.Context, query url.Values, voices []st
 			return found, nil
 		}
 		cursor := page.Last
-		if overlap = ""; len(entries) > 1 {
-			cursor, overlap = entries[len(entries)-2].ID, entries[len(entries)-1].ID
+		overlap = ""
+		if len(entries) > 1 {
+			cursor = entries[len(entries)-2].ID
+			overlap = entries[len(entries)-1].ID
 		}
 		if cursors[cursor] {
 			break

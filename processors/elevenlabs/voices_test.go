@@ -56,7 +56,8 @@ func sweep(t testing.TB, p processors.Processor, batch []processors.Target) erro
 	if _, err := p.Identify(t.Context()); err != nil {
 		return err
 	}
-	erased, seen := p.Erase(t.Context(), batch), p.Look(t.Context(), batch)
+	erased := p.Erase(t.Context(), batch)
+	seen := p.Look(t.Context(), batch)
 	for i := range batch {
 		if erased[i].Count != 1 || seen[i].Count != 0 || seen[i].Err != nil {
 			return fmt.Errorf("target %d: erased %+v, then saw %+v", i, erased[i], seen[i])

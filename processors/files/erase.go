@@ -67,7 +67,8 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 		trees:   make([][]string, len(targets)),
 		changed: map[string][]int{},
 	}
-	c, w := v.cursor(), newWalker()
+	c := v.cursor()
+	w := newWalker()
 	defer c.close()
 	w.erasing = true
 	for i, target := range targets {

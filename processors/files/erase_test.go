@@ -81,7 +81,8 @@ func TestAHardLinkedFileIsUnlinkedButNotOverwritten(t *testing.T) {
 }
 
 func TestALinkIsOnlyUnlinked(t *testing.T) {
-	p, outside := pinned(t), pinned(t)
+	p := pinned(t)
+	outside := pinned(t)
 	p.put("W-2/a.jpg")
 	outside.put("a.jpg")
 	require.NoError(t, os.Mkdir(p.path("W-1"), 0o755))

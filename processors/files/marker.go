@@ -60,7 +60,8 @@ func (p *processor) Mark(ctx context.Context) error {
 		return fmt.Errorf("cannot write the marker in %s: %w", p.root, err)
 	}
 	_, err = file.WriteString(rand.Text() + "\n")
-	if err = errors.Join(err, file.Sync(), file.Close(), v.dir.Sync()); err != nil {
+	err = errors.Join(err, file.Sync(), file.Close(), v.dir.Sync())
+	if err != nil {
 		// Half a marker would stand in the way of the next attempt.
 		return fmt.Errorf("cannot write the marker in %s: %w", p.root, errors.Join(err, v.root.Remove(markerName)))
 	}

@@ -92,7 +92,8 @@ func fillData(ctx context.Context, fd int, size int64) error {
 		if err != nil {
 			return fill(ctx, fd, offset, size)
 		}
-		if offset, err = unix.Seek(fd, start, unix.SEEK_HOLE); err != nil || offset <= start {
+		offset, err = unix.Seek(fd, start, unix.SEEK_HOLE)
+		if err != nil || offset <= start {
 			offset = size
 		}
 		if err := fill(ctx, fd, start, offset); err != nil {
@@ -114,7 +115,8 @@ func fill(ctx context.Context, fd int, offset, end int64) error {
 		if n == 0 {
 			return io.ErrShortWrite
 		}
-		if offset += int64(n); offset < end && ctx.Err() != nil {
+		offset += int64(n)
+		if offset < end && ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}

@@ -48,7 +48,8 @@ func (p *processor) Look(ctx context.Context, targets []processors.Target) []pro
 		return processors.FailAll(len(targets), err)
 	}
 	defer v.close()
-	c, w := v.cursor(), newWalker()
+	c := v.cursor()
+	w := newWalker()
 	defer c.close()
 
 	results := make([]processors.Result, len(targets))

@@ -62,7 +62,8 @@ func (v *volume) cursor() *cursor { return &cursor{root: v.fd} }
 // enter opens a clean directory path. The descriptor is valid until the cursor moves. With
 // errAbsent it is that of the deepest directory that exists.
 func (c *cursor) enter(dir string) (int, error) {
-	fd, depth := c.root, 0
+	fd := c.root
+	depth := 0
 	for name := range strings.SplitSeq(dir, "/") {
 		if name == "" {
 			break
@@ -73,7 +74,8 @@ func (c *cursor) enter(dir string) (int, error) {
 			if err != nil {
 				return fd, err
 			}
-			c.names, c.fds = append(c.names, name), append(c.fds, next)
+			c.names = append(c.names, name)
+			c.fds = append(c.fds, next)
 		}
 		fd = c.fds[depth]
 		depth++
@@ -86,7 +88,8 @@ func (c *cursor) leave(depth int) {
 	for _, fd := range c.fds[depth:] {
 		closeFD(fd)
 	}
-	c.names, c.fds = c.names[:depth], c.fds[:depth]
+	c.names = c.names[:depth]
+	c.fds = c.fds[:depth]
 }
 
 func (c *cursor) close() { c.leave(0) }

@@ -79,7 +79,8 @@ func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
 
 	for done := false; !done; {
 		var names []string
-		if names, done, err = w.read(fd); err != nil {
+		names, done, err = w.read(fd)
+		if err != nil {
 			return err
 		}
 		if dir != "" && len(names) > 0 {

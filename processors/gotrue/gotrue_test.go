@@ -24,7 +24,8 @@ const (
 
 func settings(url string) processors.Settings {
 	s := gotrue.Defaults().(*gotrue.Settings)
-	s.BaseURL, s.ServiceKey = url, processors.FixedSecret(key)
+	s.BaseURL = url
+	s.ServiceKey = processors.FixedSecret(key)
 	return s
 }
 

@@ -81,7 +81,10 @@ func erasesOnlyTarget(t *testing.T, p place) {
 }
 
 func keepsOrder(t *testing.T, p place) {
-	a, b, c, d := p.put("W-1"), p.put("W-2"), p.put("W-3"), p.put("W-4")
+	a := p.put("W-1")
+	b := p.put("W-2")
+	c := p.put("W-3")
+	d := p.put("W-4")
 	found(t, p.erase(t, p.targets(a, c)))
 	assert.Equal(t, []bool{false, true, false, true}, found(t, p.look(t, p.targets(a, b, c, d))))
 
@@ -95,7 +98,9 @@ func keepsOrder(t *testing.T, p place) {
 	if p.Refuse == nil {
 		return
 	}
-	before, refused, after := p.put("W-5"), p.put("W-6"), p.put("W-7")
+	before := p.put("W-5")
+	refused := p.put("W-6")
+	after := p.put("W-7")
 	p.Refuse(refused.subject, refused.ref)
 	results = p.erase(t, p.targets(before, refused, after))
 	require.Error(t, results[1].Err)
@@ -151,14 +156,16 @@ func listsEverything(t *testing.T, p place) {
 	}))
 	assert.ElementsMatch(t, want, got)
 
-	enough, visits := errors.New("enough"), 0
+	enough := errors.New("enough")
+	visits := 0
 	err := lister.List(t.Context(), func(processors.Target) error { visits++; return enough })
 	assert.ErrorIs(t, err, enough)
 	assert.Equal(t, 1, visits)
 }
 
 func honoursKeep(t *testing.T, p place) {
-	kept, gone := p.put("W-1"), p.put("W-1")
+	kept := p.put("W-1")
+	gone := p.put("W-1")
 
 	unknown := errors.New("the ledger cannot be read")
 	target := []processors.Target{{Subject: "W-1", Keep: func(string) (bool, error) { return false, unknown }}}

@@ -110,7 +110,8 @@ func (b *bucket) uploads(ctx context.Context, prefix string, visit func(trace)) 
 		if page.NextKeyMarker == key && page.NextUploadIDMarker == upload {
 			return failed("list unfinished uploads", errEndless)
 		}
-		key, upload = page.NextKeyMarker, page.NextUploadIDMarker
+		key = page.NextKeyMarker
+		upload = page.NextUploadIDMarker
 	}
 }
 

@@ -196,7 +196,8 @@ func (p *processor) findSubject(ctx context.Context, b *bucket, target processor
 		if _, asked := keep[t.key]; asked {
 			continue
 		}
-		if keep[t.key], err = target.Keep(t.key); err != nil {
+		keep[t.key], err = target.Keep(t.key)
+		if err != nil {
 			return nil, 0, fmt.Errorf("cannot tell whether an object must be kept: %w", err)
 		}
 		if keep[t.key] {

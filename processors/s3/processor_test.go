@@ -181,7 +181,8 @@ func abortsUploads(t *testing.T, server *testserver.MinIOServer) {
 func neverBypassesObjectLock(t *testing.T, server *testserver.MinIOServer) {
 	s := newStore(t, server, "{subject}/", true)
 	s.put("W-1/free.jpg")
-	mode, until := minio.Governance, time.Now().Add(time.Hour)
+	mode := minio.Governance
+	until := time.Now().Add(time.Hour)
 	options := minio.PutObjectRetentionOptions{Mode: &mode, RetainUntilDate: &until}
 	require.NoError(t, s.client.PutObjectRetention(t.Context(), s.settings.Bucket, s.put("W-1/locked.jpg"), options))
 

@@ -61,7 +61,8 @@ func (s *Settings) Open() (processors.Processor, error) {
 		slots:     make(chan struct{}, concurrency),
 	}
 	if s.SubjectPrefix != "" {
-		if p.subjects, err = layout.Parse(s.SubjectPrefix); err != nil {
+		p.subjects, err = layout.Parse(s.SubjectPrefix)
+		if err != nil {
 			return refuse("subject_prefix", err.Error()+`; write, for example, "users/{subject}/"`)
 		}
 	}

@@ -114,13 +114,15 @@ func (d database) rows(query string) []string {
 	require.NoError(d.t, err)
 	var lines []string
 	for rows.Next() {
-		fields, texts := make([]any, len(columns)), make([]string, len(columns))
+		fields := make([]any, len(columns))
+		texts := make([]string, len(columns))
 		for i := range fields {
 			fields[i] = &sql.NullString{}
 		}
 		require.NoError(d.t, rows.Scan(fields...))
 		for i, field := range fields {
-			if texts[i] = "NULL"; field.(*sql.NullString).Valid {
+			texts[i] = "NULL"
+			if field.(*sql.NullString).Valid {
 				texts[i] = field.(*sql.NullString).String
 			}
 		}
@@ -133,7 +135,8 @@ func (d database) rows(query string) []string {
 // refuse adds a trigger that stops the deletion of a person's rows, with a message that quotes data.
 func (d database) refuse(table, person string) {
 	d.t.Helper()
-	head, message := "CREATE TRIGGER refuse BEFORE DELETE ON "+table+" FOR EACH ROW ", "'keep "+person+"'"
+	head := "CREATE TRIGGER refuse BEFORE DELETE ON " + table + " FOR EACH ROW "
+	message := "'keep " + person + "'"
 	when := "OLD.person = '" + person + "'"
 	d.exec(d.pick(
 		head+"WHEN "+when+" BEGIN SELECT RAISE(ABORT, "+message+"); END",

@@ -94,7 +94,9 @@ func (t *transaction) scan(ctx context.Context, s *step, query string, args []an
 	defer rows.Close()
 
 	var owner string
-	key, texts, count := make([]any, len(s.key)), [][]byte(nil), 1
+	key := make([]any, len(s.key))
+	texts := [][]byte(nil)
+	count := 1
 	fields := []any{&owner}
 	for i := range key {
 		fields = append(fields, &key[i])
@@ -103,7 +105,8 @@ func (t *transaction) scan(ctx context.Context, s *step, query string, args []an
 	case setColumns, stampColumns:
 		fields = append(fields, &count)
 	case editJSON:
-		texts, count = make([][]byte, len(s.changes)), 0
+		texts = make([][]byte, len(s.changes))
+		count = 0
 		for i := range texts {
 			fields = append(fields, &texts[i])
 		}

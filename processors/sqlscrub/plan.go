@@ -68,7 +68,8 @@ func resolve(ctx context.Context, db *appdb.DB, rules []rule) (*plan, error) {
 	tables := map[string]table{}
 	for _, r := range rules {
 		s := &step{rule: r, dialect: p.dialect, quoted: quoteTable(p.dialect, r.table)}
-		if s.clause, err = where.Parse(r.where, db.Dialect); err != nil {
+		s.clause, err = where.Parse(r.where, db.Dialect)
+		if err != nil {
 			err = fmt.Errorf("where: %w", err)
 		} else {
 			err = s.resolve(ctx, conn, tables)
@@ -88,7 +89,8 @@ func resolve(ctx context.Context, db *appdb.DB, rules []rule) (*plan, error) {
 func (s *step) resolve(ctx context.Context, conn *sql.Conn, tables map[string]table) (err error) {
 	t, known := tables[s.table]
 	if !known {
-		if t, err = s.dialect.describe(ctx, conn, s.table); err != nil {
+		t, err = s.dialect.describe(ctx, conn, s.table)
+		if err != nil {
 			return err
 		}
 		tables[s.table] = t

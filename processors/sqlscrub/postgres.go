@@ -80,7 +80,8 @@ func (d postgresDialect) spellers(ctx context.Context, conn *sql.Conn, s *step) 
 		if oid == pgtype.ByteaOID && s.clause.Comparisons[i].Value == nil {
 			return nil, errors.New("where: a subject is text, and the column is bytea; compare it with decode(:subject, 'hex') or the like")
 		}
-		if spellers[i], err = d.speller(ctx, conn, oid); err != nil {
+		spellers[i], err = d.speller(ctx, conn, oid)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -146,7 +146,8 @@ func (p *processor) run(ctx context.Context, b *batch, subjects []string) error 
 		}
 	}
 	// The schema is read for each batch, since the application migrates while the daemon runs.
-	if b.plan, err = resolve(ctx, db, p.rules); err != nil {
+	b.plan, err = resolve(ctx, db, p.rules)
+	if err != nil {
 		return err
 	}
 	compound := slices.DeleteFunc(slices.Clone(b.plan.steps), (*step).sole)
@@ -202,7 +203,8 @@ func (b *batch) run(ctx context.Context, subjects []string) error {
 	default:
 		b.results[subjects[0]] = processors.Result{Err: err}
 		if causeOf(err) == lockTimeout {
-			if b.lockWaits++; b.lockWaits == maxLockWaits {
+			b.lockWaits++
+			if b.lockWaits == maxLockWaits {
 				return err
 			}
 		}

@@ -21,7 +21,8 @@ const (
 
 func passesSuite(t *testing.T, s server) {
 	processortest.Run(t, func(t *testing.T) processortest.Fixture {
-		d, id := s.database(t, createLogins), 0
+		d := s.database(t, createLogins)
+		id := 0
 		return processortest.Fixture{
 			Processor: d.scrubber(deleteLogins).Processor,
 			Put: func(subject string) string {

@@ -14,7 +14,8 @@ func (s *step) runScopes(keys [][]any) []scope {
 	numbers := make([]int64, len(keys))
 	for i, key := range keys {
 		var ok bool
-		if numbers[i], ok = key[0].(int64); !ok {
+		numbers[i], ok = key[0].(int64)
+		if !ok {
 			return nil
 		}
 	}

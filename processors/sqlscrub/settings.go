@@ -53,7 +53,8 @@ func (s *Settings) Open() (processors.Processor, error) {
 			return nil, problem(key+".name", "%q is used twice; give each step its own name", step.Name)
 		}
 		var err error
-		if rules[i], err = step.compile(key); err != nil {
+		rules[i], err = step.compile(key)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -135,7 +136,8 @@ func (s Step) compile(key string) (rule, error) {
 // parsesSomewhere accepts a condition of any dialect, since the secret that says which is not read yet.
 func parsesSomewhere(condition string) (err error) {
 	for _, dialect := range []appdb.Dialect{appdb.MySQL, appdb.Postgres, appdb.SQLite} {
-		if _, err = where.Parse(condition, dialect); err == nil {
+		_, err = where.Parse(condition, dialect)
+		if err == nil {
 			break
 		}
 	}

@@ -43,7 +43,8 @@ func receipts(n int, name, email string) string {
 func scrubsShop(t *testing.T, s server) {
 	d := s.database(t)
 	types := strings.NewReplacer("$time", d.pick("DATETIME", "timestamptz", "DATETIME"), "$json", d.pick("TEXT", "jsonb", "JSON"))
-	one, two := receipts(1, "name", `"w@example.com"`), receipts(2, "name", `"w@example.com"`)
+	one := receipts(1, "name", `"w@example.com"`)
+	two := receipts(2, "name", `"w@example.com"`)
 	d.exec(
 		types.Replace(`CREATE TABLE persons (id INTEGER PRIMARY KEY, email VARCHAR(99) UNIQUE, email_verified_at $time, notification_prefs $json,
 			claim_token TEXT, display_name_first TEXT NOT NULL, display_name_last TEXT NOT NULL, locale TEXT, created_by_kind TEXT, scrubbed_at $time)`),

@@ -52,7 +52,8 @@ func (s *step) condition(q *statement, subject string, indexed bool) string {
 }
 
 func (s *step) equals(q *statement, c where.Comparison, spell speller, subject string, indexed bool) string {
-	column, text := "("+c.Column+")", ""
+	column := "(" + c.Column + ")"
+	text := ""
 	if c.Value == nil {
 		if indexed && spell != nil {
 			text = q.in(column, spell(subject)) + " AND "

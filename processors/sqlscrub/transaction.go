@@ -161,7 +161,8 @@ func (t *transaction) choose(ctx context.Context, subjects []string) ([]processo
 			results[r.owner].Steps[s.name] += r.count
 			if t.write {
 				keys = append(keys, r.key)
-				if total++; total > maxGroupRows && len(subjects) > 1 {
+				total++
+				if total > maxGroupRows && len(subjects) > 1 {
 					return errTooMany
 				}
 			}
@@ -222,7 +223,8 @@ func (t *transaction) apply(ctx context.Context, s *step, in scope) (err error) 
 	var rows []row
 	if s.keyless() || s.action == editJSON {
 		// Documents are read again because an earlier step may have changed them.
-		if rows, err = t.read(ctx, s, in); err != nil {
+		rows, err = t.read(ctx, s, in)
+		if err != nil {
 			return err
 		}
 	}
@@ -255,7 +257,8 @@ func (t *transaction) writeDocuments(ctx context.Context, s *step, in scope, row
 	left := 0
 	for _, r := range rows {
 		for _, d := range r.documents {
-			q, name := s.statement(), s.dialect.quote(d.column.name)
+			q := s.statement()
+			name := s.dialect.quote(d.column.name)
 			query := "UPDATE " + s.quoted + " SET " + name + " = " + s.dialect.document(q, d.column, string(d.after)) + " WHERE "
 			if s.keyless() {
 				query += in.condition(q) + " AND " + s.dialect.exact(name) + " = " + q.bind(string(d.before))

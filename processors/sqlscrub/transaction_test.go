@@ -78,7 +78,8 @@ func sparesReassignedRow(t *testing.T, s server) {
 	require.NoError(t, err)
 	_, err = application.ExecContext(t.Context(), "UPDATE logins SET person = 'W-2' WHERE id = 1")
 	require.NoError(t, err)
-	p, done := d.scrubber(deleteLogins), make(chan []processors.Result, 1)
+	p := d.scrubber(deleteLogins)
+	done := make(chan []processors.Result, 1)
 	go func() { done <- p.erase("W-1") }()
 	waiting := d.pick("", "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'",
 		"SELECT 1 FROM information_schema.global_status WHERE variable_name = 'INNODB_ROW_LOCK_CURRENT_WAITS' AND variable_value > 0")

@@ -142,12 +142,15 @@ func (e *endpoint) look(ctx context.Context, targets []processors.Target) ([]pro
 	if err != nil {
 		return nil, nil, err
 	}
-	results, kept := make([]processors.Result, len(targets)), make([][]string, len(targets))
+	results := make([]processors.Result, len(targets))
+	kept := make([][]string, len(targets))
 	for i, seen := range answer.Results {
-		if results[i] = seen.result(asked[i]); results[i].Err != nil || !mayKeep(targets[i]) {
+		results[i] = seen.result(asked[i])
+		if results[i].Err != nil || !mayKeep(targets[i]) {
 			continue
 		}
-		if kept[i], err = protected(seen, targets[i].Keep); err != nil {
+		kept[i], err = protected(seen, targets[i].Keep)
+		if err != nil {
 			results[i] = processors.Result{Err: err}
 			continue
 		}
@@ -174,9 +177,11 @@ func protected(seen outcome, keep func(string) (bool, error)) ([]string, error) 
 
 // erase looks first if a subject's records may include items that another holder still needs.
 func (e *endpoint) erase(ctx context.Context, targets []processors.Target) (_ []processors.Result, err error) {
-	results, kept := make([]processors.Result, len(targets)), make([][]string, len(targets))
+	results := make([]processors.Result, len(targets))
+	kept := make([][]string, len(targets))
 	if slices.ContainsFunc(targets, mayKeep) {
-		if results, kept, err = e.look(ctx, targets); err != nil {
+		results, kept, err = e.look(ctx, targets)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -184,7 +189,8 @@ func (e *endpoint) erase(ctx context.Context, targets []processors.Target) (_ []
 	var places []int
 	for i, t := range targets {
 		if results[i].Err == nil {
-			asked, places = append(asked, target{Subject: t.Subject, Ref: t.Ref, Keep: kept[i]}), append(places, i)
+			asked = append(asked, target{Subject: t.Subject, Ref: t.Ref, Keep: kept[i]})
+			places = append(places, i)
 		}
 	}
 	if len(asked) == 0 {

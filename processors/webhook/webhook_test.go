@@ -27,7 +27,8 @@ const secret = "whsec_c2lnbmluZyBrZXk=" // "signing key"
 
 func settings(url string) processors.Settings {
 	s := webhook.Defaults().(*webhook.Settings)
-	s.URL, s.Secret = url, processors.FixedSecret(secret)
+	s.URL = url
+	s.Secret = processors.FixedSecret(secret)
 	return s
 }
 

@@ -33,7 +33,10 @@ const (
 
 // BenchmarkHTTP works on one ledger of 100,000 subjects, with the clients in the server's process.
 func BenchmarkHTTP(b *testing.B) {
-	s := newSite(b, func(w *enginetest.World) { w.Options.MaxCasesPerRun, w.Options.Now = ledgerSubjects, time.Now })
+	s := newSite(b, func(w *enginetest.World) {
+		w.Options.MaxCasesPerRun = ledgerSubjects
+		w.Options.Now = time.Now
+	})
 	s.SetTime(time.Now())
 	s.fill("W-", ledgerSubjects, false)
 	health := func(out []byte) []byte { return append(out, "GET /healthz HTTP/1.1\r\nHost: sweeperd\r\n\r\n"...) }
@@ -116,9 +119,11 @@ func (s *site) compare(b *testing.B, first, second load) {
 	for b.Loop() {
 		for i, l := range loads {
 			ctx, cancel := context.WithTimeout(b.Context(), turn)
-			started, before := time.Now(), processorTime(b)
+			started := time.Now()
+			before := processorTime(b)
 			err := s.drive(ctx, l, &answered[i])
-			took[i], worked[i] = took[i]+time.Since(started), worked[i]+processorTime(b)-before
+			took[i] += time.Since(started)
+			worked[i] = worked[i] + processorTime(b) - before
 			cancel()
 			require.NoError(b, err)
 		}
@@ -149,10 +154,12 @@ func (s *site) drive(ctx context.Context, l load, answered *int64) error {
 				return err
 			}
 			defer conn.Close()
-			in, out := bufio.NewReader(conn), []byte{}
+			in := bufio.NewReader(conn)
+			out := []byte{}
 			for ctx.Err() == nil && err == nil {
 				out = l.request(out[:0])
-				if _, err = conn.Write(out); err == nil {
+				_, err = conn.Write(out)
+				if err == nil {
 					err = readOK(in)
 				}
 				atomic.AddInt64(answered, 1)

@@ -20,7 +20,8 @@ func TestManualWorksAsWritten(t *testing.T) {
 	testserver.Program(t, "jq")
 	manual, err := os.ReadFile("../../docs/api.md")
 	require.NoError(t, err)
-	s, dir := newSite(t), t.TempDir()
+	s := newSite(t)
+	dir := t.TempDir()
 	s.PutPhoto("W-2/face.jpg")
 	require.NoError(t, os.Mkdir(filepath.Join(dir, "tokens"), 0o700))
 	for role, secret := range map[string]string{"app": app, "scheduler": scheduler, "auditor": auditor, "operator": operator} {
@@ -38,7 +39,8 @@ func TestManualWorksAsWritten(t *testing.T) {
 	require.Contains(t, script, s.url)
 	script = regexp.MustCompile(`(?m)^(.*) # (\d+)$`).ReplaceAllString(script, `($1 || true) | jq -e '.status == $2'`)
 	shell := exec.Command(testserver.Program(t, "bash"), "-euo", "pipefail", "-c", script)
-	shell.Dir, shell.Env = dir, append(os.Environ(), "no_proxy=127.0.0.1")
+	shell.Dir = dir
+	shell.Env = append(os.Environ(), "no_proxy=127.0.0.1")
 	output, err := shell.CombinedOutput()
 	require.NoError(t, err, string(output))
 	assert.Contains(t, string(output), `"fields_cleared":["photos"],"photo_unlinked":true`)

@@ -57,7 +57,8 @@ func (s *server) addEraseNow() {
 }
 
 func (s *server) eraseNow(ctx context.Context, in *eraseInput) (*eraseResult, error) {
-	body, scope := in.Body, cmp.Or(in.Body.Scope, scopeBiometric)
+	body := in.Body
+	scope := cmp.Or(in.Body.Scope, scopeBiometric)
 	order := lifecycle.Order{Purpose: purposeBiometric, Trigger: body.Trigger, Operator: body.Operator, Witness: body.Witness, Evidence: body.Evidence}
 	if scope == scopeFull {
 		order.Purpose = ""

@@ -111,11 +111,15 @@ func summarize(receipts []sweeper.Receipt) *recording {
 			sum.Recorded++
 		}
 		if receipt.Case != "" {
-			several, only = several || only.Case != "" && only.Case != receipt.Case, receipt
+			several = several || only.Case != "" && only.Case != receipt.Case
+			only = receipt
 		}
 	}
 	if !several {
-		sum.Case, sum.Status, sum.ScheduledDeletionAt, sum.BackupWindowExpiresAt = only.Case, only.Status, only.ScheduledDeletionAt, only.BackupWindowExpiresAt
+		sum.Case = only.Case
+		sum.Status = only.Status
+		sum.ScheduledDeletionAt = only.ScheduledDeletionAt
+		sum.BackupWindowExpiresAt = only.BackupWindowExpiresAt
 	}
 	return sum
 }

@@ -78,7 +78,8 @@ func TestEventLimits(t *testing.T) {
 	// Once with its length stated, and once without.
 	padded := "[" + grant + strings.Repeat(" ", 8<<20) + "]"
 	for _, body := range []io.Reader{strings.NewReader(padded), io.MultiReader(strings.NewReader(padded))} {
-		request, recorder := httptest.NewRequest(http.MethodPost, "/v1/events", body), httptest.NewRecorder()
+		request := httptest.NewRequest(http.MethodPost, "/v1/events", body)
+		recorder := httptest.NewRecorder()
 		request.Header.Set("Authorization", "Bearer "+app)
 		s.server.Config.Handler.ServeHTTP(recorder, request)
 		(&reply{t, recorder.Code, recorder.Header(), recorder.Body.String()}).fails(http.StatusRequestEntityTooLarge, "too_large")

@@ -145,9 +145,11 @@ func (r *reply) at(path string) (value any) {
 			value, found = parent[step]
 		case []any:
 			if i, err := strconv.Atoi(step); step == "#" {
-				value, found = len(parent), true
+				value = len(parent)
+				found = true
 			} else if err == nil && i < len(parent) {
-				value, found = parent[i], true
+				value = parent[i]
+				found = true
 			}
 		}
 		require.True(r.t, found, "no %s in %s", path, r.body)

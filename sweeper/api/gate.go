@@ -48,7 +48,8 @@ func setCommonHeaders(w http.ResponseWriter) {
 
 func (s *server) admit(rt *route, op *huma.Operation, w http.ResponseWriter, r *http.Request) (token auth.Token, refusal *problem) {
 	if !rt.open {
-		if token, refusal = s.authenticate(w, r); refusal != nil {
+		token, refusal = s.authenticate(w, r)
+		if refusal != nil {
 			return token, refusal
 		}
 		if !rt.admits(token.Role) {
@@ -58,7 +59,8 @@ func (s *server) admit(rt *route, op *huma.Operation, w http.ResponseWriter, r *
 	if rt.writes && r.Method == http.MethodHead {
 		return token, wrongMethod(w, []string{op.Method})
 	}
-	if refusal = checkQuery(r.URL.RawQuery); refusal != nil {
+	refusal = checkQuery(r.URL.RawQuery)
+	if refusal != nil {
 		return token, refusal
 	}
 	return token, checkBody(op, w, r)

@@ -22,7 +22,9 @@ import (
 // behindNginx runs the shipped configuration with this test's addresses, and returns nginx as a site.
 func (s *site) behindNginx(application *httptest.Server) *site {
 	t := s.T
-	program, dir, addr := testserver.Program(t, "nginx"), t.TempDir(), testserver.FreeAddr(t)
+	program := testserver.Program(t, "nginx")
+	dir := t.TempDir()
+	addr := testserver.FreeAddr(t)
 	shipped, err := os.ReadFile("../../deploy/nginx/consent-guard.conf")
 	require.NoError(t, err)
 	guard := string(shipped)

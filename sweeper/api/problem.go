@@ -46,7 +46,8 @@ func (p *problem) ContentType(string) string { return problemType }
 
 // about names one of a request's events as the cause.
 func (p *problem) about(index int) *problem {
-	p.Index, p.Detail = &index, fmt.Sprintf("events[%d]: %s", index, p.Detail)
+	p.Index = &index
+	p.Detail = fmt.Sprintf("events[%d]: %s", index, p.Detail)
 	return p
 }
 
@@ -114,7 +115,8 @@ func ownProblem(_ huma.Context, _ string, body any) (any, error) {
 		faults = append(faults, strings.TrimPrefix(fmt.Sprintf("%.100s: %.300s", fault.Location, fault.Message), ": "))
 	}
 	slices.Sort(faults)
-	if faults = slices.Compact(faults); len(faults) == 0 {
+	faults = slices.Compact(faults)
+	if len(faults) == 0 {
 		faults = []string{model.Detail}
 	}
 	code := "invalid_input"

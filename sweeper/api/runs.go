@@ -57,7 +57,8 @@ func (s *server) addRuns() {
 
 // answersOneOf describes a POST whose dry run has another answer than its real one.
 func (s *server) answersOneOf(path string, bodies ...reflect.Type) {
-	document, schema := s.huma.OpenAPI(), &huma.Schema{}
+	document := s.huma.OpenAPI()
+	schema := &huma.Schema{}
 	for _, body := range bodies {
 		schema.OneOf = append(schema.OneOf, document.Components.Schemas.Schema(body, true, ""))
 	}

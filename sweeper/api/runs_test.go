@@ -69,8 +69,10 @@ func TestOnlyAnOperatorLiftsTheCap(t *testing.T) {
 
 // stallDeletes holds the vendor's deletions until resume is called. stalled is closed when the first arrives.
 func (s *site) stallDeletes() (stalled <-chan struct{}, resume func()) {
-	arrived, released := make(chan struct{}), make(chan struct{})
-	arrive, resume := sync.OnceFunc(func() { close(arrived) }), sync.OnceFunc(func() { close(released) })
+	arrived := make(chan struct{})
+	released := make(chan struct{})
+	arrive := sync.OnceFunc(func() { close(arrived) })
+	resume = sync.OnceFunc(func() { close(released) })
 	s.T.Cleanup(resume)
 	s.Vendor.OnRequest(func(r *http.Request) {
 		if r.Method == http.MethodDelete {

@@ -99,7 +99,8 @@ func (s *server) planFinalize(ctx context.Context, options sweeper.RunOptions) (
 	if err != nil {
 		return nil, err
 	}
-	finalized, skipped := []person{}, []person{}
+	finalized := []person{}
+	skipped := []person{}
 	for _, erasure := range plan.Erase {
 		finalized = append(finalized, person{ID: erasure.Subject})
 	}

@@ -22,7 +22,10 @@ func (k *Keyring) Sign(row *Row, keyID, prev string) (Link, error) {
 	if err != nil {
 		return Link{}, err
 	}
-	row.Schema, row.Accessor.Daemon, row.KeyID, row.Prev = schema, daemon, keyID, cmp.Or(prev, Genesis)
+	row.Schema = schema
+	row.Accessor.Daemon = daemon
+	row.KeyID = keyID
+	row.Prev = cmp.Or(prev, Genesis)
 	body, err := row.canonical()
 	if err != nil {
 		return Link{}, fmt.Errorf("cannot encode a %s row: %w", row.Accessor.Kind, err)
@@ -114,7 +117,8 @@ func (c *Chain) judge(link Link, prev string) *Break {
 
 func (c *Chain) fail(broken *Break) {
 	if c.first == nil {
-		c.first, c.damaged = broken, sha256.New()
+		c.first = broken
+		c.damaged = sha256.New()
 		c.damaged.Write([]byte(c.root))
 	}
 	// A row that is proven wrong matters more than one that cannot be checked.

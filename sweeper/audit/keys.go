@@ -71,7 +71,8 @@ func (k *key) signed(prev string, link Link) bool {
 func OpenKeyring(dir string) (*Keyring, error) {
 	k := &Keyring{dir: dir}
 	var err error
-	if k.digest, err = k.key(digestKeyID); err != nil {
+	k.digest, err = k.key(digestKeyID)
+	if err != nil {
 		return nil, err
 	}
 	return k, nil
@@ -116,7 +117,8 @@ func writeOnce(dir, name, line string) error {
 	}
 	defer os.Remove(file.Name())
 	_, err = file.WriteString(line + "\n")
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+	err = errors.Join(err, file.Sync(), file.Close())
+	if err == nil {
 		err = os.Link(file.Name(), path)
 	}
 	if err != nil {
@@ -191,7 +193,8 @@ func (k *Keyring) OccursIn(data []byte) (bool, error) {
 		if err != nil {
 			return false, fmt.Errorf("cannot read the audit key: %w", err)
 		}
-		if text = bytes.TrimSpace(text); len(text) > 0 && bytes.Contains(data, text) {
+		text = bytes.TrimSpace(text)
+		if len(text) > 0 && bytes.Contains(data, text) {
 			return true, nil
 		}
 	}

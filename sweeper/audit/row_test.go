@@ -37,7 +37,8 @@ func TestRowsAreCanonicalAndSkimReadsThemAsTheyWereWritten(t *testing.T) {
 	text := rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{`\`, `\\"`, `"case":"x"`, `],"key_id":"x"`, `"schema":`, "hold_no", "<&>\u2028é😀", `[{`, "\uff61"}))
 	rapid.Check(t, func(t *rapid.T) {
 		row := Row{Subject: text.Draw(t, "subject"), Accessor: Accessor{Kind: "item_added", Purpose: text.Draw(t, "purpose")}, FieldsAccessed: []string{"photos"}, Meta: anyMeta(t, text)}
-		row.Meta.Records, row.TS = []Meta{{Case: "inner", HoldNo: 100}}, Timestamp(may5())
+		row.Meta.Records = []Meta{{Case: "inner", HoldNo: 100}}
+		row.TS = Timestamp(may5())
 		if rapid.Bool().Draw(t, "flags") {
 			row.Meta.After = []byte(`{"prev_chain_hash": "x", "case": "flag", "b": [1, {"hold": null}]}`)
 		}

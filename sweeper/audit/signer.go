@@ -52,7 +52,8 @@ func (k *Keyring) Signer(publicKey string) (*Signer, error) {
 		return nil, fmt.Errorf("cannot read the signing key: %w", err)
 	}
 	s := &Signer{publicKey: publicKey}
-	if s.signer, err = note.NewSigner(strings.TrimSpace(string(text))); err != nil {
+	s.signer, err = note.NewSigner(strings.TrimSpace(string(text)))
+	if err != nil {
 		return nil, fmt.Errorf("the signing key %s is damaged; restore it, or run sweeperd keys rotate --signing", path)
 	}
 	return s, nil

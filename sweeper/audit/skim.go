@@ -18,7 +18,8 @@ func (l Link) Skim(meta *Meta) {
 		if colon >= len(rest) {
 			return
 		}
-		name, end := rest[:colon], colon+1+valueEnd(rest[colon+1:])
+		name := rest[:colon]
+		end := colon + 1 + valueEnd(rest[colon+1:])
 		value := rest[colon+1 : end]
 		if text := meta.skimmedText(name); text != nil {
 			*text = unquote(value)
@@ -86,13 +87,15 @@ func valueEnd(text string) int {
 	for i := 0; i < len(text); i++ {
 		switch text[i] {
 		case '"':
-			if i = closingQuote(text, i); depth == 0 {
+			i = closingQuote(text, i)
+			if depth == 0 {
 				return min(i+1, len(text))
 			}
 		case '{', '[':
 			depth++
 		case '}', ']':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return i
 			}
 		case ',':

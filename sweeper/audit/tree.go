@@ -32,8 +32,10 @@ type Tree struct {
 
 // Add appends a leaf.
 func (t *Tree) Add(leaf Hash) {
-	if t.Tail = append(t.Tail, leaf); len(t.Tail) == BlockSize {
-		t.Blocks, t.Tail = append(t.Blocks, fold(t.Tail)), t.Tail[:0]
+	t.Tail = append(t.Tail, leaf)
+	if len(t.Tail) == BlockSize {
+		t.Blocks = append(t.Blocks, fold(t.Tail))
+		t.Tail = t.Tail[:0]
 	}
 }
 
@@ -59,7 +61,8 @@ func (t *Tree) reader(block []Hash) tlog.HashReaderFunc {
 		hashes := make([]Hash, len(indexes))
 		for i, index := range indexes {
 			level, n := tlog.SplitStoredHashIndex(index)
-			first, from := n<<level, block
+			first := n << level
+			from := block
 			if level >= blockLevel {
 				hashes[i] = fold(t.Blocks[first/BlockSize:][:1<<(level-blockLevel)])
 				continue

@@ -22,8 +22,10 @@ func TestTreeAgreesWithALogThatKeepsEveryHash(t *testing.T) {
 		record := []byte(strconv.FormatInt(size, 10))
 		hashes, err := tlog.StoredHashes(size-1, record, reader)
 		require.NoError(t, err)
-		stored, leaves = append(stored, hashes...), append(leaves, tlog.RecordHash(record))
-		if tree.Add(leaves[size-1]); !slices.Contains([]int64{0, 1, 3, 700, BlockSize - 1}, size%BlockSize) {
+		stored = append(stored, hashes...)
+		leaves = append(leaves, tlog.RecordHash(record))
+		tree.Add(leaves[size-1])
+		if !slices.Contains([]int64{0, 1, 3, 700, BlockSize - 1}, size%BlockSize) {
 			continue
 		}
 		root, err := tlog.TreeHash(size, reader)

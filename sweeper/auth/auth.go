@@ -34,7 +34,8 @@ type Tokens []Token
 
 // Find returns the token that a secret opens. Its time depends on neither the secret nor which token that is.
 func (tokens Tokens) Find(secret string) (Token, bool) {
-	digest, found := sha256.Sum256([]byte(secret)), -1
+	digest := sha256.Sum256([]byte(secret))
+	found := -1
 	for i := range tokens {
 		found = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(digest[:], tokens[i].digest[:]), i, found)
 	}

@@ -47,7 +47,8 @@ func (c *console) cases(v *visit) error {
 		return &problem{http.StatusBadRequest, "The list of cases has no such filter."}
 	}
 	filter := page.Views[at].filter
-	filter.Trigger, filter.Subject = page.Trigger, page.Subject
+	filter.Trigger = page.Trigger
+	filter.Subject = page.Subject
 	cases, next, err := c.engine.Cases(v.ctx(), filter, v.page())
 	if err != nil {
 		return err
@@ -58,7 +59,9 @@ func (c *console) cases(v *visit) error {
 		triggers = append(triggers, listed.Trigger)
 	}
 	slices.Sort(triggers)
-	page.Triggers, page.Cases, page.Pager = slices.Compact(triggers), cases, v.pager(next)
+	page.Triggers = slices.Compact(triggers)
+	page.Cases = cases
+	page.Pager = v.pager(next)
 	return v.render(http.StatusOK, "cases", page)
 }
 
@@ -85,7 +88,8 @@ func (c *console) approvals(v *visit) error {
 	page := approvalsPage{Pager: v.pager(next)}
 	for _, listed := range cases {
 		approved := hasApproved(listed, v.session.Name)
-		if page.Cases = append(page.Cases, awaitingCase{listed, approved}); !approved {
+		page.Cases = append(page.Cases, awaitingCase{listed, approved})
+		if !approved {
 			page.Mine = append(page.Mine, listed.ID)
 		}
 	}

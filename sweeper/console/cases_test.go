@@ -18,7 +18,8 @@ func subjectsListed(v *visitor, path string) (subjects []string) {
 	for path != "" {
 		p := v.get(path)
 		require.Equal(v.site.T, http.StatusOK, p.status, path)
-		subjects, path = append(subjects, regexp.MustCompile(`W-\d+`).FindAllString(p.text(), -1)...), p.next()
+		subjects = append(subjects, regexp.MustCompile(`W-\d+`).FindAllString(p.text(), -1)...)
+		path = p.next()
 	}
 	return subjects
 }

@@ -32,7 +32,9 @@ type gridline struct{ Y, Value int }
 func newChart(days []sweeper.DayDeadlines) (c chart) {
 	most := 0
 	for _, d := range days {
-		most, c.Total, c.Blocked = max(most, d.OnTrack+d.Blocked), c.Total+d.OnTrack+d.Blocked, c.Blocked+d.Blocked
+		most = max(most, d.OnTrack+d.Blocked)
+		c.Total = c.Total + d.OnTrack + d.Blocked
+		c.Blocked += d.Blocked
 	}
 	step := roundStep(most)
 	top := max(1, (most+step-1)/step) * step

@@ -118,7 +118,8 @@ func (c *console) showErasure(v *visit) error {
 	complete := 0
 	for _, listed := range cases {
 		page.Cases = append(page.Cases, newCaseCard(listed.Case, v.session.Name))
-		if page.Handover = page.Handover || awaitsApproval(listed.Case); isOpen(listed.Case) {
+		page.Handover = page.Handover || awaitsApproval(listed.Case)
+		if isOpen(listed.Case) {
 			open = append(open, listed.ID)
 		} else if listed.Status == lifecycle.StatusComplete {
 			complete++

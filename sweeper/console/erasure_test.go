@@ -27,12 +27,14 @@ type gate struct {
 
 func newGate() *gate {
 	g := &gate{reached: make(chan struct{}), opened: make(chan struct{})}
-	g.arrive, g.open = sync.OnceFunc(func() { close(g.reached) }), sync.OnceFunc(func() { close(g.opened) })
+	g.arrive = sync.OnceFunc(func() { close(g.reached) })
+	g.open = sync.OnceFunc(func() { close(g.opened) })
 	return g
 }
 
 func (g *gate) install(w *enginetest.World) {
-	g.Processor, w.Options.Processors["voices"] = w.Options.Processors["voices"], g
+	g.Processor = w.Options.Processors["voices"]
+	w.Options.Processors["voices"] = g
 	comesAfterVoices(w, "photos")
 }
 
@@ -48,10 +50,12 @@ func TestAnErasureOutlivesItsRequest(t *testing.T) {
 			g := newGate()
 			defer g.open()
 			s := unstartedSite(t, g.install)
-			handler, request := s.server.Config.Handler, make(chan context.Context, 1)
+			handler := s.server.Config.Handler
+			request := make(chan context.Context, 1)
 			s.server.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 				if r.Method == http.MethodPost && r.URL.Path == "/console/review" {
-					if request <- r.Context(); cause == "the write timeout passes" {
+					request <- r.Context()
+					if cause == "the write timeout passes" {
 						assert.NoError(t, http.NewResponseController(w).SetWriteDeadline(time.Unix(1, 0)))
 					}
 				}
@@ -66,7 +70,8 @@ func TestAnErasureOutlivesItsRequest(t *testing.T) {
 			go func() {
 				_, _ = ops.try(browser, http.MethodPost, review.url.RequestURI(), review.form("confirmation", "erase 1 case"))
 			}()
-			if <-g.reached; cause == "the browser hangs up" {
+			<-g.reached
+			if cause == "the browser hangs up" {
 				hangUp()
 			}
 			<-(<-request).Done()
@@ -99,7 +104,8 @@ func TestASlowErasureShowsItsProgressAndStopsWithTheLifetime(t *testing.T) {
 
 func TestAFailedDeletionIsNotReportedAsErased(t *testing.T) {
 	s := newSite(t)
-	id, ops := s.Due("W-1"), s.as("ops-1")
+	id := s.Due("W-1")
+	ops := s.as("ops-1")
 	s.Vendor.Fail(enginetest.Voice("W-1"), http.StatusUnprocessableEntity)
 	p := ops.confirm(ops.get(reviewOf(id)), "erase 1 case")
 	assert.Contains(t, p.text(), "Not finished yet 0 of 1 case complete")

@@ -24,7 +24,8 @@ func (c *console) overview(v *visit) error {
 	days, daysErr := c.engine.Deadlines(v.ctx(), chartDays)
 	overdue, _, overdueErr := c.engine.Cases(v.ctx(), sweeper.CaseFilter{Overdue: true}, sweeper.Page{Limit: 5})
 	atRisk, _, err := c.engine.Cases(v.ctx(), sweeper.CaseFilter{AtRisk: true}, sweeper.Page{Limit: 5})
-	if err = errors.Join(statusErr, blockedErr, daysErr, overdueErr, err); err != nil {
+	err = errors.Join(statusErr, blockedErr, daysErr, overdueErr, err)
+	if err != nil {
 		return err
 	}
 	if status.Paused || status.OverCap || slices.ContainsFunc(status.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }) {

@@ -117,7 +117,8 @@ func (c *console) review(v *visit) (*review, error) {
 	r := &review{Advice: plan.Advice, Warnings: plan.Warnings}
 	for _, listed := range cases {
 		does := effectOf(&listed, plan, v.session)
-		if r.Cases = append(r.Cases, reviewedCase{listed, does}); does.Erases {
+		r.Cases = append(r.Cases, reviewedCase{listed, does})
+		if does.Erases {
 			r.Erase++
 		} else if does.Approves {
 			r.Approve++
@@ -134,7 +135,9 @@ func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effec
 	works := c.Work
 	for _, erasure := range plan.Erase {
 		if erasure.Case != nil && *erasure.Case == c.ID {
-			does.Erases, does.Covered, does.Approves = true, erasure.Covered, does.Approves && !erasure.Covered
+			does.Erases = true
+			does.Covered = erasure.Covered
+			does.Approves = does.Approves && !erasure.Covered
 			works = slices.Concat(erasure.Work, slices.DeleteFunc(slices.Clone(works), func(w sweeper.Work) bool { return w.Open > 0 }))
 		}
 	}
@@ -220,7 +223,8 @@ func (c *console) acceptReview(v *visit) error {
 		_, err = c.engine.Approve(c.lifetime, v.caller(), v.session.Name, approved)
 	}
 	if _, refused := errors.AsType[*lifecycle.Refusal](err); refused {
-		if r, err = c.review(v); err == nil {
+		r, err = c.review(v)
+		if err == nil {
 			return planChanged(v, r)
 		}
 	}

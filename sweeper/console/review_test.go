@@ -14,7 +14,8 @@ import (
 func TestAReviewChangesNothingUntilThePhraseIsTyped(t *testing.T) {
 	s := newSite(t)
 	id := s.approvedOnce("W-1")
-	before, ops := s.Show("W-1").ChainRoot, s.as("ops-1")
+	before := s.Show("W-1").ChainRoot
+	ops := s.as("ops-1")
 	review := ops.get(reviewOf(id))
 	for _, phrase := range []string{"", "yes", "approve 1 case", "erase 2 cases"} {
 		p := ops.confirm(review, phrase)
@@ -71,7 +72,9 @@ func TestAPlanThatHasChangedIsShownAgain(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t, withArchive)
-			id, ops, phrase := s.ordered("W-1"), s.as("ops-1"), "approve 1 case"
+			id := s.ordered("W-1")
+			ops := s.as("ops-1")
+			phrase := "approve 1 case"
 			if test.before != nil {
 				test.before(s, id)
 				phrase = "erase 1 case"
@@ -94,7 +97,8 @@ func TestAPlanThatHasChangedIsShownAgain(t *testing.T) {
 
 func TestTheLastApprovalErasesNothingWhilePaused(t *testing.T) {
 	s := newSite(t)
-	id, ops := s.approvedOnce("W-1"), s.as("ops-1")
+	id := s.approvedOnce("W-1")
+	ops := s.as("ops-1")
 	ops.post("/console/pause", ops.get("/").form("reason", "restoring a backup"))
 	review := ops.get(reviewOf(id))
 	assert.Contains(t, review.text(), "A later run erases this, because for now erasing is paused")
@@ -105,7 +109,8 @@ func TestTheLastApprovalErasesNothingWhilePaused(t *testing.T) {
 
 func TestACaseThatAnotherCompletesGetsNoApproval(t *testing.T) {
 	s := newSite(t)
-	full, ops := s.approvedOnce("W-1"), s.as("ops-1")
+	full := s.approvedOnce("W-1")
+	ops := s.as("ops-1")
 	part := s.Send(lifecycle.Event{Type: lifecycle.ErasureRequested, Subject: "W-1", At: s.Ago(4), Trigger: "court_order", Purpose: enginetest.Purpose})[0].Case
 	review := ops.get(reviewOf(full, part))
 	assert.Contains(t, review.text(), "Another case on this page erases all of this")

@@ -83,7 +83,8 @@ func TestASessionEnds(t *testing.T) {
 			}
 		},
 	} {
-		v, copied := s.as("ops-1"), s.stranger()
+		v := s.as("ops-1")
+		copied := s.stranger()
 		home := v.get("/").url
 		copied.client.Jar.SetCookies(home, v.client.Jar.Cookies(home))
 		require.Contains(t, copied.get("/").text(), "Sign out", name)
@@ -97,8 +98,11 @@ func TestEveryChangeNeedsAnOperatorsOwnForm(t *testing.T) {
 	s.shredding("W-3")
 	s.Due("W-2")
 	s.hold("W-2", "")
-	review, request := reviewOf(s.Due("W-1")), s.request("W-3", 1)
-	ops, auditor, otherSite := s.as("ops-1"), s.as("audit"), s.as("ops-1")
+	review := reviewOf(s.Due("W-1"))
+	request := s.request("W-3", 1)
+	ops := s.as("ops-1")
+	auditor := s.as("audit")
+	otherSite := s.as("ops-1")
 	keyOf := func(v *visitor) string { return v.get("/").form().Get("form_key") }
 	otherSite.header.Set("Sec-Fetch-Site", "cross-site")
 	ledger := func() (state []string) {

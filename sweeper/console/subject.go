@@ -44,7 +44,8 @@ func newCaseCard(c sweeper.Case, visitor string) caseCard {
 		p := place{Work: work}
 		at := slices.IndexFunc(c.Tasks, func(t sweeper.Task) bool { return t.Processor == work.Processor && t.Outcome == nil && t.Error != "" })
 		if at >= 0 && isOpen(c) {
-			p.Error, p.RetryAt = c.Tasks[at].Error, c.Tasks[at].RetryAt
+			p.Error = c.Tasks[at].Error
+			p.RetryAt = c.Tasks[at].RetryAt
 		}
 		card.Places = append(card.Places, p)
 	}
@@ -75,7 +76,8 @@ func (c *console) subject(v *visit) error {
 	if err != nil {
 		return err
 	}
-	items, moments := trail.Manifest.Items, timeline(trail.AuditLog, c.clock)
+	items := trail.Manifest.Items
+	moments := timeline(trail.AuditLog, c.clock)
 	page := subjectPage{Trail: trail, Items: items[:min(len(items), maxShown)], Timeline: moments[:min(len(moments), maxShown)], Earlier: max(0, len(moments)-maxShown)}
 	for _, one := range slices.Backward(trail.Cases) {
 		page.CaseCards = append(page.CaseCards, newCaseCard(one, v.session.Name))

@@ -29,7 +29,8 @@ func TestASubjectsPageTellsItsStory(t *testing.T) {
 
 func TestABrokenChainShowsAndCannotBeApproved(t *testing.T) {
 	s := newSite(t)
-	id, ops := s.ordered("W-1"), s.as("ops-1")
+	id := s.ordered("W-1")
+	ops := s.as("ops-1")
 	db, err := sql.Open("sqlite", s.Options.Ledger)
 	require.NoError(t, err)
 	defer db.Close()

@@ -76,7 +76,8 @@ func (c *console) tasks(v *visit) error {
 	if err != nil {
 		return err
 	}
-	ids, waiting := make([]string, len(cases)), 0
+	ids := make([]string, len(cases))
+	waiting := 0
 	for i := range cases {
 		ids[i] = cases[i].ID
 	}

@@ -25,23 +25,30 @@ func timeline(links []audit.Link, times clock) (moments []moment) {
 	for _, link := range links {
 		row, err := link.Row()
 		if err != nil {
-			moments, items, places = append(moments, moment{Tone: "bad", Title: "An entry that cannot be read"}), 0, nil
+			moments = append(moments, moment{Tone: "bad", Title: "An entry that cannot be read"})
+			items = 0
+			places = nil
 			continue
 		}
 		m := describe(&row)
-		m.At, m.Actor = parseStamp(row.TS), row.Meta.Actor
+		m.At = parseStamp(row.TS)
+		m.Actor = row.Meta.Actor
 		if at := parseStamp(row.Meta.At); row.Meta.RequestID == "" && at != 0 && times.date(at) != times.date(m.At) {
 			m.Detail = strings.TrimSpace(m.Detail + " It happened on " + times.date(at) + ".")
 		}
 		if row.Accessor.Kind != string(lifecycle.ItemAdded) {
-			moments, items, places = append(moments, m), 0, nil
+			moments = append(moments, m)
+			items = 0
+			places = nil
 			continue
 		}
 		if items > 0 {
 			moments = moments[:len(moments)-1]
 		}
-		items, places = items+1, slices.Compact(slices.Sorted(slices.Values(append(places, row.FieldsAccessed...))))
-		m.Title, m.Detail = count(items, "item")+" stored", listed("In ", places)
+		items++
+		places = slices.Compact(slices.Sorted(slices.Values(append(places, row.FieldsAccessed...))))
+		m.Title = count(items, "item") + " stored"
+		m.Detail = listed("In ", places)
 		moments = append(moments, m)
 	}
 	slices.Reverse(moments)

@@ -41,13 +41,16 @@ func findHeader(head []byte, policy *lifecycle.Policy) (best header, found bool)
 				return at, true
 			}
 			if names != nil && !found {
-				best, found = at, true
+				best = at
+				found = true
 			}
-			if at.titleLines++; at.titleLines > maxTitleLines {
+			at.titleLines++
+			if at.titleLines > maxTitleLines {
 				break
 			}
 		}
-		at.offset, at.linesAbove = at.offset+len(line), at.linesAbove+1
+		at.offset += len(line)
+		at.linesAbove++
 	}
 	return best, found
 }
@@ -58,7 +61,8 @@ func splitHeader(text []byte, separators string) (names []string, separator rune
 	for _, candidate := range separators {
 		cells, err := newCSVReader(bytes.NewReader(text), candidate).Read()
 		if err == nil && len(cells) > len(names) && slices.ContainsFunc(cells, namesSubject) {
-			names, separator = cells, candidate
+			names = cells
+			separator = candidate
 		}
 	}
 	return names, separator
@@ -68,7 +72,9 @@ func namesSubject(heading string) bool { return plainName(heading) == "subject" 
 
 func newCSVReader(in io.Reader, separator rune) *csv.Reader {
 	records := csv.NewReader(in)
-	records.Comma, records.FieldsPerRecord, records.ReuseRecord = separator, -1, true
+	records.Comma = separator
+	records.FieldsPerRecord = -1
+	records.ReuseRecord = true
 	records.TrimLeadingSpace = separator != '\t' // it would swallow empty cells
 	return records
 }
@@ -174,7 +180,8 @@ func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) erro
 		}
 		for i := 0; err == nil && i < len(table.used); i++ {
 			cell := &cells[table.used[i]]
-			if *cell, err = encoding.decode(*cell); encoding.windows {
+			*cell, err = encoding.decode(*cell)
+			if encoding.windows {
 				*cell = trimCell(*cell) // only now does a no-break space show
 			}
 		}
@@ -205,7 +212,8 @@ func (s *rowShape) check(cells []string, line int) error {
 	case filledWidth(cells) > len(s.names):
 		return fmt.Errorf("the header has %d cells but this row %d; put a cell that holds %q in quotes", len(s.names), filledWidth(cells), s.separator)
 	case s.firstLine == 0:
-		s.firstWidth, s.firstLine = len(cells), line
+		s.firstWidth = len(cells)
+		s.firstLine = line
 	case len(cells) != s.firstWidth && max(len(cells), s.firstWidth) > len(s.names):
 		// Some programs end every row with a separator. In only some rows, it is a cell that was split.
 		return fmt.Errorf("the header has %d cells, line %d has %d and this row %d; put a cell that holds %q in quotes, or remove the last %[5]q",

@@ -62,14 +62,19 @@ func (n *newlines) Transform(dst, src []byte, _ bool) (written, read int, err er
 		case written == len(dst):
 			return written, read, transform.ErrShortDst
 		case n.afterReturn && src[read] == '\n':
-			read, n.afterReturn = read+1, false
+			read++
+			n.afterReturn = false
 		case src[read] == '\r':
 			dst[written] = '\n'
-			written, read, n.afterReturn = written+1, read+1, true
+			written++
+			read++
+			n.afterReturn = true
 		default:
 			plain, _, _ := bytes.Cut(src[read:], []byte{'\r'})
 			size := copy(dst[written:], plain)
-			written, read, n.afterReturn = written+size, read+size, false
+			written += size
+			read += size
+			n.afterReturn = false
 		}
 	}
 	return written, read, nil

@@ -64,7 +64,8 @@ func (r *reader) readStream(stream io.Reader) error {
 	if err != nil {
 		return r.unreadable(err)
 	}
-	rowsBefore, malformedBefore := r.rows, r.batch.malformed
+	rowsBefore := r.rows
+	malformedBefore := r.batch.malformed
 	if startsAsJSON.Match(head) {
 		err = r.readJSON(in, encoding)
 	} else if header, found := findHeader(head, r.Policy); found {

@@ -24,7 +24,8 @@ func readAnything(t *testing.T, options Options, text string) ([]lifecycle.Event
 	for i := range events {
 		require.NoError(t, events[i].Validate(options.Policy, options.Now))
 		if i > 0 {
-			before, after := &events[i-1], &events[i]
+			before := &events[i-1]
+			after := &events[i]
 			require.True(t, before.Subject < after.Subject || before.Subject == after.Subject && lifecycle.Compare(before, after) <= 0)
 		}
 	}

@@ -82,7 +82,8 @@ func TestAnEmptyFileWarns(t *testing.T) {
 }
 
 func TestEachFileSettlesItsOwnDateOrderUnlessOneIsGiven(t *testing.T) {
-	dayFirst, ambiguous := "subject,deleted_at\na,13/02/2025", "subject,deleted_at\nb,02/03/2025"
+	dayFirst := "subject,deleted_at\na,13/02/2025"
+	ambiguous := "subject,deleted_at\nb,02/03/2025"
 	assert.Contains(t, refusal(t, dayFirst, ambiguous), "2:2: deleted_at")
 
 	options := testOptions(t)

@@ -33,7 +33,8 @@ func (r *reader) readJSON(in *bufio.Reader, encoding *charset) error {
 	ctx, cancel := context.WithCancel(r.ctx)
 	defer cancel()
 	decoder := &eventDecoder{dates: &r.dates, anySpelling: true}
-	full, spent := make(chan []decoded, 4), make(chan []decoded, 8)
+	full := make(chan []decoded, 4)
+	spent := make(chan []decoded, 8)
 	go decodeAhead(ctx, &objectScanner{in: in, line: 1}, encoding, decoder, full, spent)
 
 	var line, ordinal int
@@ -55,14 +56,17 @@ func (r *reader) readJSON(in *bufio.Reader, encoding *charset) error {
 				<-full // closed now
 				return errors.Join(r.reject(r.here(d.line), "", d.err), r.postponed.Close())
 			}
-			if ordinal++; d.line != line {
-				line, ordinal = d.line, 1
+			ordinal++
+			if d.line != line {
+				line = d.line
+				ordinal = 1
 			}
 			at, err := r.nextRow(line)
 			if err != nil {
 				return err
 			}
-			if err = r.addEvent(at, ordinal, &d.event, d.err); errors.Is(err, dates.ErrAmbiguous) {
+			err = r.addEvent(at, ordinal, &d.event, d.err)
+			if errors.Is(err, dates.ErrAmbiguous) {
 				err = r.postpone(at, d.object, strconv.Itoa(ordinal))
 			}
 			if err != nil {
@@ -124,7 +128,8 @@ func decodeAhead(ctx context.Context, objects *objectScanner, encoding *charset,
 			more = err == nil || errors.Is(err, errNoObject)
 			chunk = append(chunk, decoded{line: line, err: err, last: !more})
 			if d := &chunk[len(chunk)-1]; err == nil {
-				if d.object, d.err = encoding.decode(string(raw)); d.err == nil {
+				d.object, d.err = encoding.decode(string(raw))
+				if d.err == nil {
 					d.err = decoder.decode(d.object, &d.event)
 				}
 				size += len(raw)

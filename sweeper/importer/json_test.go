@@ -22,7 +22,8 @@ func deletion(subject, at string) string {
 }
 
 func TestJSONAsPeopleSaveIt(t *testing.T) {
-	clean, array := grantLine+"\n"+itemLine+"\n", "["+grantLine+","+itemLine+"]"
+	clean := grantLine + "\n" + itemLine + "\n"
+	array := "[" + grantLine + "," + itemLine + "]"
 	indented, err := json.MarshalIndent(json.RawMessage(array), "", "  ")
 	require.NoError(t, err)
 	for name, text := range map[string]string{

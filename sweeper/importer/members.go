@@ -39,10 +39,12 @@ func (s *splitter) splitPlain(object string) bool {
 	for rest, opener := object, byte('{'); rest != "}" || opener == '{'; opener = ',' {
 		m := member{kind: '"'}
 		var ok bool
-		if m.name, rest, ok = cutPlainString(rest, opener); !ok {
+		m.name, rest, ok = cutPlainString(rest, opener)
+		if !ok {
 			return false
 		}
-		if m.text, rest, ok = cutPlainString(rest, ':'); !ok {
+		m.text, rest, ok = cutPlainString(rest, ':')
+		if !ok {
 			return false
 		}
 		s.members = append(s.members, m)
@@ -55,7 +57,8 @@ func cutPlainString(text string, opener byte) (content, rest string, ok bool) {
 	if len(text) < 3 || text[0] != opener {
 		return "", "", false
 	}
-	if text = text[1:]; text[0] == ' ' {
+	text = text[1:]
+	if text[0] == ' ' {
 		text = text[1:]
 	}
 	if text[0] != '"' {
@@ -79,10 +82,12 @@ func (s *splitter) splitAny(object string) (err error) {
 	}
 	for s.json.PeekKind() != '}' {
 		var m member
-		if m.name, _, err = s.value(object); err != nil {
+		m.name, _, err = s.value(object)
+		if err != nil {
 			return err
 		}
-		if m.text, m.kind, err = s.value(object); err != nil {
+		m.text, m.kind, err = s.value(object)
+		if err != nil {
 			return err
 		}
 		s.members = append(s.members, m)
@@ -103,7 +108,8 @@ func (s *splitter) value(object string) (string, jsontext.Kind, error) {
 		return "", 0, syntaxError(err)
 	}
 	end := int(s.json.InputOffset())
-	text, kind := object[end-len(raw):end], raw.Kind()
+	text := object[end-len(raw) : end]
+	kind := raw.Kind()
 	switch {
 	case kind != '"':
 		return text, kind, nil

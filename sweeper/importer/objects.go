@@ -60,7 +60,8 @@ func (s *objectScanner) skipLine() error {
 		part, err := s.in.ReadSlice('\n')
 		size += len(part)
 		if err == nil || errors.Is(err, io.EOF) {
-			s.line, s.arrayLine = s.line+1, 0
+			s.line++
+			s.arrayLine = 0
 			return errNoObject
 		}
 		if !errors.Is(err, bufio.ErrBufferFull) {
@@ -91,7 +92,8 @@ func (s *objectScanner) scanFlatObject() bool {
 // and is left for the decoder to explain.
 func (s *objectScanner) scanObject() error {
 	s.object = append(s.object[:0], '{')
-	depth, last := 1, byte('{')
+	depth := 1
+	last := byte('{')
 	var quoted, escaped, lineStart, done bool
 	for !done {
 		if _, err := s.in.Peek(1); errors.Is(err, io.EOF) {
@@ -105,13 +107,16 @@ func (s *objectScanner) scanObject() error {
 			switch c := chunk[n]; {
 			case c == '\n':
 				s.line++
-				lineStart, done = true, quoted
+				lineStart = true
+				done = quoted
 			case quoted:
-				quoted, escaped = escaped || c != '"', !escaped && c == '\\'
+				quoted = escaped || c != '"'
+				escaped = !escaped && c == '\\'
 			case c == ' ' || c == '\t':
 				lineStart = false
 			case c == '{' && lineStart && last != ':' && last != '[' && (depth == 1 || last != ','):
-				n, done = n-1, true
+				n = n - 1
+				done = true
 			default:
 				switch c {
 				case '{', '[':
@@ -119,7 +124,10 @@ func (s *objectScanner) scanObject() error {
 				case '}', ']':
 					depth--
 				}
-				last, lineStart, quoted, done = c, false, c == '"', depth == 0
+				last = c
+				lineStart = false
+				quoted = c == '"'
+				done = depth == 0
 			}
 		}
 		if len(s.object)+n > maxLine {

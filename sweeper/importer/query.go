@@ -40,9 +40,11 @@ func (r *reader) readQuery(db *sql.DB, origin, query string) error {
 	if err != nil {
 		return err
 	}
-	names, types := make([]string, len(columns)), make([]string, len(columns))
+	names := make([]string, len(columns))
+	types := make([]string, len(columns))
 	for i, column := range columns {
-		names[i], types[i] = column.Name(), strings.ToUpper(column.DatabaseTypeName())
+		names[i] = column.Name()
+		types[i] = strings.ToUpper(column.DatabaseTypeName())
 	}
 	table, err := r.newTable(names, origin)
 	if err != nil {
@@ -52,7 +54,9 @@ func (r *reader) readQuery(db *sql.DB, origin, query string) error {
 }
 
 func (t *table) scan(rows *sql.Rows, types []string) error {
-	values, targets, cells := make([]any, len(types)), make([]any, len(types)), make([]string, len(types))
+	values := make([]any, len(types))
+	targets := make([]any, len(types))
+	cells := make([]string, len(types))
 	for i := range values {
 		targets[i] = &values[i]
 	}
@@ -67,7 +71,8 @@ func (t *table) scan(rows *sql.Rows, types []string) error {
 		}
 		var fault error
 		for _, i := range t.used {
-			if cells[i], err = valueText(values[i], types[i]); err != nil {
+			cells[i], err = valueText(values[i], types[i])
+			if err != nil {
 				fault = fmt.Errorf("%s: %w", t.columns[i], err)
 			}
 		}

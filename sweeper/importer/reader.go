@@ -47,7 +47,9 @@ func newReader(ctx context.Context, options Options) (*reader, error) {
 		options.Check = func(e *lifecycle.Event) error { return e.Validate(options.Policy, options.Now) }
 	}
 	r := &reader{Options: options, ctx: ctx, batch: &Batch{subjects: map[string]struct{}{}}}
-	r.batch.events.Dir, r.facts.Dir, r.postponed.Dir = options.TempDir, options.TempDir, options.TempDir
+	r.batch.events.Dir = options.TempDir
+	r.facts.Dir = options.TempDir
+	r.postponed.Dir = options.TempDir
 	return r, nil
 }
 

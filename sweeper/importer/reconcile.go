@@ -31,7 +31,8 @@ func (r *reader) addFact(e *lifecycle.Event, at place, hasCreation bool) error {
 		key = append(key, bareRowFact)
 	case e.Type == lifecycle.SubjectCreated:
 		// Provenance is written once, so the earliest known creation stands.
-		key, rank = append(key, creationFact), e.At
+		key = append(key, creationFact)
+		rank = e.At
 		if rank == 0 {
 			rank = math.MaxInt64
 		}
@@ -42,7 +43,8 @@ func (r *reader) addFact(e *lifecycle.Event, at place, hasCreation bool) error {
 		if e.Inferred {
 			when = 0 // all rows speak of the same consent
 		}
-		key, rank = appendOrdered(key, when), math.MaxInt64-e.RetentionUntil
+		key = appendOrdered(key, when)
+		rank = math.MaxInt64 - e.RetentionUntil
 	}
 	r.key = appendOrdered(appendOrdered(key, rank), at.row)
 	r.record = appendRecord(r.record[:0], e, at)
@@ -74,12 +76,14 @@ func (r *reader) reconcile() error {
 			}
 			subject = subjectFacts{id: e.Subject}
 		}
-		identity, kind := key[:len(key)-rankSize], key[len(e.Subject)+1]
+		identity := key[:len(key)-rankSize]
+		kind := key[len(e.Subject)+1]
 		repeated := bytes.Equal(identity, previous)
 		previous = append(previous[:0], identity...)
 		switch {
 		case kind == deletionFact && !repeated:
-			subject.deletion, subject.deletionAt = e, at
+			subject.deletion = e
+			subject.deletionAt = at
 		case kind == deletionFact && e.At != subject.deletion.At:
 			subject.disputed = true
 			return r.reject(at, e.Subject, r.dispute(&subject, e.At))

@@ -30,7 +30,8 @@ func appendRecord(record []byte, e *lifecycle.Event, at place) []byte {
 		record = binary.AppendUvarint(record, uint64(*t))
 	}
 	for _, flag := range [...]bool{e.Inferred, e.Unwithdrawn} {
-		if record = append(record, 0); flag {
+		record = append(record, 0)
+		if flag {
 			record[len(record)-1] = 1
 		}
 	}
@@ -51,7 +52,8 @@ func decodeRecord(record []byte, e *lifecycle.Event) place {
 	for _, text := range textFields(e) {
 		*text = r.text()
 	}
-	e.Before, e.After = append([]byte(nil), r.text()...), append([]byte(nil), r.text()...)
+	e.Before = append([]byte(nil), r.text()...)
+	e.After = append([]byte(nil), r.text()...)
 	return at
 }
 

@@ -60,7 +60,8 @@ func (t *table) set(row *stateRow, column, cell string) (err error) {
 		}
 		return checkIntact(cell)
 	case "purpose":
-		if row.purpose = purposeFor(cell, t.Policy); row.purpose != "" {
+		row.purpose = purposeFor(cell, t.Policy)
+		if row.purpose != "" {
 			return t.Policy.CheckPurpose(row.purpose)
 		}
 	case "created_by_kind":
@@ -120,15 +121,19 @@ func (row *stateRow) grant() (at lifecycle.Time, column string, implied bool) {
 	if row.granted != 0 {
 		return row.granted, "granted_at", true
 	}
-	at, column = row.created, "created_at"
+	at = row.created
+	column = "created_at"
 	if at == 0 {
-		at, column = row.lastActivity, "last_activity_at"
+		at = row.lastActivity
+		column = "last_activity_at"
 	}
 	if row.withdrawn != 0 && (at == 0 || row.withdrawn < at) {
-		at, column = row.withdrawn, "withdrawn_at"
+		at = row.withdrawn
+		column = "withdrawn_at"
 	}
 	if row.deleted != 0 && (at == 0 || row.deleted < at) {
-		at, column = row.deleted, "deleted_at"
+		at = row.deleted
+		column = "deleted_at"
 	}
 	return at, column, row.retentionUntil != 0 || row.lastActivity != 0
 }
@@ -137,7 +142,8 @@ func (row *stateRow) grant() (at lifecycle.Time, column string, implied bool) {
 func (t *table) imply(row *stateRow, cells []string) (fault error) {
 	t.events = t.events[:0]
 	add := func(timeColumn string, e lifecycle.Event) {
-		e.Subject, e.Origin = row.subject, t.origin
+		e.Subject = row.subject
+		e.Origin = t.origin
 		// A file may be older than the ledger, but a source says how things stand now.
 		e.Unwithdrawn = t.query && t.hasWithdrawnAt && row.withdrawn == 0 && (e.Type == lifecycle.ConsentGranted || e.Type == lifecycle.ItemAdded)
 		t.events = append(t.events, e)
@@ -154,7 +160,8 @@ func (t *table) imply(row *stateRow, cells []string) (fault error) {
 		add(grantColumn, lifecycle.Event{Type: lifecycle.ConsentGranted, At: grantedAt, Purpose: purpose, RetentionUntil: row.retentionUntil, Inferred: row.granted == 0})
 	}
 	for _, column := range t.refs {
-		ref, owner := valueOf(cells[column.position]), cmp.Or(purpose, column.purpose)
+		ref := valueOf(cells[column.position])
+		owner := cmp.Or(purpose, column.purpose)
 		switch {
 		case ref != "" && owner == "":
 			return t.noPurpose("the ref in " + column.processor)

@@ -83,7 +83,8 @@ func (r *reader) newTable(headings []string, origin string) (*table, error) {
 			continue
 		case name == "":
 			ignored = append(ignored, fmt.Sprintf("%.64q", heading))
-			hasType, hasAt = hasType || plainName(heading) == "type", hasAt || plainName(heading) == "at"
+			hasType = hasType || plainName(heading) == "type"
+			hasAt = hasAt || plainName(heading) == "at"
 			continue
 		case slices.Contains(t.columns, name):
 			return nil, fmt.Errorf("columns %d and %d are both named %s; keep one", slices.Index(t.columns, name)+1, i+1, name)
@@ -103,7 +104,8 @@ func (r *reader) newTable(headings []string, origin string) (*table, error) {
 	if len(ignored) > 0 {
 		r.warn("ignored columns that are neither state columns nor processors with items: %s", strings.Join(ignored, ", "))
 	}
-	t.hasDeletedAt, t.hasWithdrawnAt = slices.Contains(t.columns, "deleted_at"), slices.Contains(t.columns, "withdrawn_at")
+	t.hasDeletedAt = slices.Contains(t.columns, "deleted_at")
+	t.hasWithdrawnAt = slices.Contains(t.columns, "withdrawn_at")
 	// The columns decide, not the row: a row's purpose must not change when its ref is cleared.
 	if len(r.Policy.Purposes) == 1 {
 		t.purpose = purposeNames(r.Policy)[0]

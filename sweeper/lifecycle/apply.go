@@ -26,13 +26,16 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	if undated {
 		e.At = s.dateFor(e, env.Now)
 	}
-	entry, start := Entry{Kind: string(e.Type), Event: e}, len(s.Journal)
+	entry := Entry{Kind: string(e.Type), Event: e}
+	start := len(s.Journal)
 	var receipt Receipt
 	var err error
 	switch e.Type {
 	case SubjectCreated:
 		if s.CreatedByKind == "" && s.CreatedByID == "" && s.ScrubbedAt == 0 {
-			s.CreatedAt, s.CreatedByKind, s.CreatedByID = e.At, e.CreatedByKind, e.CreatedByID
+			s.CreatedAt = e.At
+			s.CreatedByKind = e.CreatedByKind
+			s.CreatedByID = e.CreatedByID
 		}
 		s.log(entry)
 	case ConsentGranted:
@@ -61,7 +64,8 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 		return receipt, err
 	}
 	if s.CreatedAt == 0 {
-		if s.CreatedAt = e.At; e.Origin != "" {
+		s.CreatedAt = e.At
+		if e.Origin != "" {
 			s.CreatedByKind = "migration"
 		}
 	}
@@ -148,7 +152,8 @@ func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
 		s.predateInferred(e)
 	}
 	if same := s.sameGrant(e, undated); same != nil {
-		same.Until, same.Inferred = e.RetentionUntil, same.Inferred && e.Inferred
+		same.Until = e.RetentionUntil
+		same.Inferred = same.Inferred && e.Inferred
 		s.log(*entry)
 		return nil
 	}
@@ -234,7 +239,8 @@ func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
 		}
 	}
 	item := s.addItem(Item{Purpose: in.Purpose, Processor: in.Processor, Digest: in.Digest, At: in.At, Ref: Personal{Text: in.Ref}})
-	entry.Digest, entry.Processors = in.Digest, []string{in.Processor}
+	entry.Digest = in.Digest
+	entry.Processors = []string{in.Processor}
 	s.log(*entry)
 	if (k == nil || k.GrantedAt == 0) && s.firstOpen(func(c *Case) bool { return c.Full && c.Cause == CauseWithdrawal }) != nil {
 		s.fitWithdrawals(env)
@@ -255,7 +261,8 @@ func (s *Subject) erasedUnder(item *Item, consents []Consent) *Case {
 
 // followLateItem finds the case that will erase a new item, and opens one if its case is complete.
 func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
-	k, done := consentAt(consents, item.At), s.erasedUnder(item, consents)
+	k := consentAt(consents, item.At)
+	done := s.erasedUnder(item, consents)
 	// After a complete case, only another with no wait will do.
 	if c := s.firstOpen(func(c *Case) bool { return c.coversItem(item, consents) && (done == nil || c.Cause == CauseLateItem) }); c != nil {
 		return c.No
@@ -272,7 +279,8 @@ func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
 
 func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 	s.predateInferred(e)
-	fact, at := s.addFact(Fact{Type: ConsentWithdrawn, Purpose: e.Purpose, At: e.At, Origin: e.Origin}).No, len(s.Journal)
+	fact := s.addFact(Fact{Type: ConsentWithdrawn, Purpose: e.Purpose, At: e.At, Origin: e.Origin}).No
+	at := len(s.Journal)
 	entry.Note = e.IP
 	s.log(*entry)
 	s.followWithdrawals(env, e.Purpose)

@@ -121,8 +121,11 @@ func (c *Case) coversItem(item *Item, consents []Consent) bool {
 
 // open adds a case and fixes its clocks, unless the draft brings its own.
 func (s *Subject) open(env Env, c Case) *Case {
-	trigger, zone := env.Policy.Trigger(c.Trigger), env.Policy.Zone
-	c.No, c.ID, c.Status = len(s.Cases)+1, "c_"+env.NewID(), StatusPending
+	trigger := env.Policy.Trigger(c.Trigger)
+	zone := env.Policy.Zone
+	c.No = len(s.Cases) + 1
+	c.ID = "c_" + env.NewID()
+	c.Status = StatusPending
 	c.Through = cmp.Or(c.Through, c.StartedAt)
 	c.EraseAfter = cmp.Or(c.EraseAfter, trigger.Wait.After(c.StartedAt, zone))
 	c.DeadlineAt = max(cmp.Or(c.DeadlineAt, trigger.Deadline.Deadline(c.StartedAt, zone)), c.EraseAfter)
@@ -150,16 +153,21 @@ func (s *Subject) firstOpen(match func(*Case) bool) *Case {
 }
 
 func (s *Subject) close(env Env, c *Case, status Status) {
-	c.Status, c.ClosedAt, c.Blocker, c.RetryAt = status, env.Now, "", 0
+	c.Status = status
+	c.ClosedAt = env.Now
+	c.Blocker = ""
+	c.RetryAt = 0
 	if slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Case == c.No }) || status == StatusComplete {
-		c.WindowEndsAt, c.Rechecking = env.Policy.BackupWindow.After(env.Now, env.Policy.Zone), true
+		c.WindowEndsAt = env.Policy.BackupWindow.After(env.Now, env.Policy.Zone)
+		c.Rechecking = true
 	}
 }
 
 func (s *Subject) cancel(env Env, c *Case, entry Entry) {
 	s.close(env, c, StatusCancelled)
 	s.reviveRetained()
-	entry.Kind, entry.Case = KindCaseCancelled, snapshot(c)
+	entry.Kind = KindCaseCancelled
+	entry.Case = snapshot(c)
 	s.log(entry)
 	s.unlinkErasureRequest(env, c)
 }

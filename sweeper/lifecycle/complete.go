@@ -49,7 +49,8 @@ func (c *Case) erasureEntry(result, phase string) Entry {
 	entry := Entry{Kind: c.Purpose + "_erasure", Result: result, Case: snapshot(c)}
 	switch {
 	case c.Trigger == TriggerSoftDelete && c.Full:
-		entry.Kind, entry.Phase = KindPersonErasure, phase
+		entry.Kind = KindPersonErasure
+		entry.Phase = phase
 	case c.Full:
 		entry.Kind = KindFullErasure
 	}
@@ -107,7 +108,8 @@ func (s *Subject) Covers(p *Policy, c, other *Case) bool {
 	if k := consentAt(s.Consents(other.Purpose), other.Through); k != nil && other.Cause != CauseReappeared && !c.coversConsent(k) {
 		return false
 	}
-	work, ours := s.work(p, other), map[Target]bool{}
+	work := s.work(p, other)
+	ours := map[Target]bool{}
 	for _, u := range s.work(p, c) {
 		switch {
 		case !u.done() || u.item != nil:
@@ -126,13 +128,16 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 	work := s.work(env.Policy, c)
 	if k := consentAt(s.Consents(c.Purpose), c.Through); c.Cause == CauseExpiry && k != nil {
 		// The consent ends where its clock ran out, so that only a later grant starts another.
-		if c.Through = max(k.GrantedAt, c.StartedAt); !k.spans(c.Through) {
+		c.Through = max(k.GrantedAt, c.StartedAt)
+		if !k.spans(c.Through) {
 			c.Through = k.GrantedAt
 		}
 	}
 	s.close(env, c, StatusComplete)
 	entry := c.erasureEntry(ResultErased, PhaseErased)
-	entry.Names, entry.Summary, entry.ErasedBy = s.approvers(c, work), s.Summarize(c), erasedBy
+	entry.Names = s.approvers(c, work)
+	entry.Summary = s.Summarize(c)
+	entry.ErasedBy = erasedBy
 	for i := range work {
 		if work[i].task.Outcome.Gone() {
 			entry.Processors = include(entry.Processors, work[i].processor)

@@ -103,13 +103,16 @@ func (s *Subject) Consents(purpose string) []Consent {
 		k := &consents[len(consents)-1]
 		switch fact.Type {
 		case ConsentGranted:
-			k.GrantedAt, k.RetentionUntil, k.grant = fact.At, fact.Until, fact.No
+			k.GrantedAt = fact.At
+			k.RetentionUntil = fact.Until
+			k.grant = fact.No
 		case Activity:
 			k.LastActivityAt = fact.At
 		default:
 			k.EndedAt = cmp.Or(k.EndedAt, fact.At)
 			if fact.Type == ConsentWithdrawn && k.WithdrawnAt == 0 {
-				k.WithdrawnAt, k.withdrawal = fact.At, fact.No
+				k.WithdrawnAt = fact.At
+				k.withdrawal = fact.No
 			}
 		}
 	}

@@ -9,7 +9,8 @@ type Damage struct {
 }
 
 func (s *Subject) damage(match func(*Task) bool) Damage {
-	gone, counts := map[Target]bool{}, map[Target]bool{}
+	gone := map[Target]bool{}
+	counts := map[Target]bool{}
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
 		if target := (Target{t.Processor, t.Item}); match(t) && (t.Outcome.Gone() || t.Outcome == "" && t.Fence != 0) {

@@ -54,7 +54,8 @@ func TestEverySafeguardIsAVeto(t *testing.T) {
 		t.Run(reason, func(t *testing.T) {
 			f := newFixture(t, granted("face", 0), voice("v", 0), withdrawn("face", 1))
 			f.on(31).begin()
-			leases, when := f.lease("voices"), lc.Conditions{Now: day(31)}
+			leases := f.lease("voices")
+			when := lc.Conditions{Now: day(31)}
 			require.Len(t, f.Permitted(f.env.Policy, leases, when), 1)
 			arrange(f, &when)
 			assert.Equal(t, lc.Decision{Action: lc.Skip, Reason: reason}, lc.Decide(f.env.Policy, f.Subject, f.no(1), when))

@@ -61,7 +61,8 @@ func (s *Subject) refuseLaterConsent(at Time) error {
 }
 
 func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
-	entry.Kind, entry.Phase = KindPersonErasure, PhaseSoftDelete
+	entry.Kind = KindPersonErasure
+	entry.Phase = PhaseSoftDelete
 	if e.Origin != "" && s.DeletedAt != 0 {
 		s.log(*entry)
 		return s.postponeDeletion(env, e), nil
@@ -114,7 +115,8 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 		}
 	}
 	s.addFact(Fact{Type: SoftDeleteReversed, At: e.At})
-	entry.Kind, entry.Phase = KindPersonErasure, PhaseReversed
+	entry.Kind = KindPersonErasure
+	entry.Phase = PhaseReversed
 	at := len(s.Journal)
 	s.log(*entry)
 	receipt := Receipt{Damage: s.damageOf(s.followReversal(env)...)}
@@ -146,7 +148,8 @@ func (s *Subject) followReversal(env Env) (stopped []int) {
 			stopped = append(stopped, f.Case)
 		}
 	}
-	if s.DeletedAt = 0; standing != nil {
+	s.DeletedAt = 0
+	if standing != nil {
 		s.DeletedAt = standing.At
 		if standing.Case == 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= standing.At }) == nil {
 			s.openSoftDelete(env, standing)
@@ -162,7 +165,8 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 			return 0, err
 		}
 	}
-	entry.Note, entry.Trigger = e.Evidence, e.Trigger
+	entry.Note = e.Evidence
+	entry.Trigger = e.Trigger
 	if s.ScrubbedAt != 0 && !slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() }) {
 		entry.Result = ResultAlreadyErased
 		s.log(*entry)
@@ -229,9 +233,12 @@ func (s *Subject) Order(env Env, order Order) (*Case, error) {
 		c = s.open(env, Case{Trigger: order.Trigger, Cause: CauseRequest, Purpose: order.Purpose, Full: order.Purpose == "", StartedAt: env.Now, EraseAfter: env.Now})
 	} else {
 		entry.Reason = "took_over_" + c.Trigger
-		c.Trigger, c.Cause, c.EraseAfter = order.Trigger, CauseRequest, min(c.EraseAfter, env.Now)
+		c.Trigger = order.Trigger
+		c.Cause = CauseRequest
+		c.EraseAfter = min(c.EraseAfter, env.Now)
 	}
-	c.Through, c.ApprovalsNeeded = through, max(2, env.Policy.Trigger(order.Trigger).Approvals)
+	c.Through = through
+	c.ApprovalsNeeded = max(2, env.Policy.Trigger(order.Trigger).Approvals)
 	entry.Case = snapshot(c)
 	s.log(entry)
 	s.addNote(env, "evidence", c.No, order.Evidence)

@@ -65,7 +65,8 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 			continue
 		}
 		for i := range work {
-			u, t := &work[i], work[i].task
+			u := &work[i]
+			t := work[i].task
 			if u.processor != claim.Processor || t == nil || u.done() || u.held {
 				continue
 			}
@@ -79,7 +80,9 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 			case len(leases) >= claim.Limit:
 				more = true
 			default:
-				t.Run, t.Worker, t.Fence = claim.Run, claim.Worker, s.Revision+1
+				t.Run = claim.Run
+				t.Worker = claim.Worker
+				t.Fence = s.Revision + 1
 				taken[t.Item] = claim.Worker
 				leases = append(leases, Lease{t.No, t.Item, t.Fence})
 			}
@@ -91,7 +94,8 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 // Permitted returns the leases that still hold and whose tasks may still be erased. The engine
 // asks just before it deletes.
 func (s *Subject) Permitted(p *Policy, leases []Lease, when Conditions) (permitted []Lease) {
-	allowed, seen := map[int]bool{}, map[int]bool{}
+	allowed := map[int]bool{}
+	seen := map[int]bool{}
 	for _, lease := range leases {
 		t := &s.Tasks[lease.Task-1]
 		if c := &s.Cases[t.Case-1]; !seen[c.No] && c.Open() {
@@ -133,7 +137,8 @@ func Backoff(attempts int, jitter float64) time.Duration {
 // Settle records attempts and frees their leases. An attempt whose lease was taken over is dropped.
 func (s *Subject) Settle(env Env, attempts []Attempt) {
 	var finished []int
-	failed, late := map[int]*Task{}, map[int]int{}
+	failed := map[int]*Task{}
+	late := map[int]int{}
 	mayRetain := s.mayRetain(env, attempts)
 	for i := range attempts {
 		a := &attempts[i]
@@ -141,7 +146,8 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 		if t.Fence != a.Fence || t.Worker == "" {
 			continue
 		}
-		if t.Worker = ""; t.Outcome != "" || a.Outcome == "" && a.Failure == "" || a.Outcome == RetainedShared && !mayRetain[t.No] {
+		t.Worker = ""
+		if t.Outcome != "" || a.Outcome == "" && a.Failure == "" || a.Outcome == RetainedShared && !mayRetain[t.No] {
 			continue
 		}
 		t.Attempts++
@@ -150,11 +156,13 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 			if t.Failure != a.Failure {
 				failed[t.Case] = t
 			}
-			t.Failure, t.Detail = a.Failure, a.Detail
+			t.Failure = a.Failure
+			t.Detail = a.Detail
 			t.RetryAt = env.Now.Add(max(Backoff(t.Attempts, a.Jitter), a.RetryAfter))
 			continue
 		}
-		if t.finish(env, a.Outcome); t.Outcome == AlreadyAbsent && t.Count > 0 {
+		t.finish(env, a.Outcome)
+		if t.Outcome == AlreadyAbsent && t.Count > 0 {
 			t.Outcome = Deleted // an earlier attempt erased it, and its look failed
 		}
 		finished = append(finished, t.No)
@@ -166,7 +174,9 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 		c := &s.Cases[i]
 		if t := failed[c.No]; t != nil && c.Open() {
 			entry := c.erasureEntry(ResultFailed, PhaseFailed)
-			entry.Processors, entry.Reason, entry.Failure = []string{t.Processor}, FailureReason(t.Processor), t.Failure
+			entry.Processors = []string{t.Processor}
+			entry.Reason = FailureReason(t.Processor)
+			entry.Failure = t.Failure
 			s.log(entry)
 		}
 		if late[c.No] > 0 {
@@ -220,13 +230,18 @@ func (t *Task) StepCounts() map[string]int {
 }
 
 func (t *Task) finish(env Env, outcome Outcome) {
-	t.Outcome, t.DoneAt, t.Failure, t.Detail, t.RetryAt = outcome, env.Now, "", "", 0
+	t.Outcome = outcome
+	t.DoneAt = env.Now
+	t.Failure = ""
+	t.Detail = ""
+	t.RetryAt = 0
 }
 
 // leaveShared ends a task without a worker. Having no fence tells it from one that a worker retained.
 func (t *Task) leaveShared(env Env) {
 	t.finish(env, RetainedShared)
-	t.Worker, t.Fence = "", 0
+	t.Worker = ""
+	t.Fence = 0
 }
 
 // share lets finished item tasks count for every open case that covers their items.
@@ -246,7 +261,8 @@ func (s *Subject) share(env Env, finished []int) {
 		}
 	}
 	for item, t := range results {
-		if s.Items[item-1].State = ItemErased; !t.Outcome.Gone() {
+		s.Items[item-1].State = ItemErased
+		if !t.Outcome.Gone() {
 			s.Items[item-1].State = ItemRetained
 		}
 	}
@@ -269,7 +285,9 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 			t = &added[len(added)-1]
 		}
 		t.finish(env, from.Outcome)
-		t.Count, t.Steps, t.Note = from.Count, from.Steps, from.Note
+		t.Count = from.Count
+		t.Steps = from.Steps
+		t.Note = from.Note
 		if t.Item == 0 && t.Worker == "" {
 			t.Fence = from.Fence // it tells whether the erasure by subject id ran
 		}

@@ -56,7 +56,8 @@ func TestALeaseBelongsToOneWorker(t *testing.T) {
 	first := f.lease("voices")
 	inFlight := f.act(first)
 	other := f.claim("voices")
-	other.Worker, other.Alive = "other", func(string) bool { return true }
+	other.Worker = "other"
+	other.Alive = func(string) bool { return true }
 	assert.Empty(t, f.leaseAs(other))
 
 	other.Alive = func(string) bool { return false }

@@ -173,7 +173,8 @@ func (f *fixture) lease(processor string) []lc.Lease { return f.leaseAs(f.claim(
 
 func (f *fixture) act(leases []lc.Lease) (attempts []lc.Attempt) {
 	for _, lease := range f.Permitted(f.env.Policy, leases, lc.Conditions{Now: f.env.Now}) {
-		attempt, processor := lc.Attempt{Lease: lease}, f.Tasks[lease.Task-1].Processor
+		attempt := lc.Attempt{Lease: lease}
+		processor := f.Tasks[lease.Task-1].Processor
 		ref := processor + "/*"
 		if lease.Item != 0 {
 			ref = f.Items[lease.Item-1].Digest
@@ -184,7 +185,8 @@ func (f *fixture) act(leases []lc.Lease) (attempts []lc.Attempt) {
 		case processor == f.broken:
 			attempt.Failure = "unreachable"
 		default:
-			attempt.Outcome, attempt.Count = lc.Deleted, 1
+			attempt.Outcome = lc.Deleted
+			attempt.Count = 1
 			f.erased = append(f.erased, ref)
 		}
 		attempts = append(attempts, attempt)

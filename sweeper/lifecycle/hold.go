@@ -66,7 +66,8 @@ func (s *Subject) markHeld(p *Policy, c *Case, work []unit) {
 
 // exempt reports whether holds leave the case nothing to do.
 func (s *Subject) exempt(c *Case, work []unit) bool {
-	open, held := 0, 0
+	open := 0
+	held := 0
 	for i := range work {
 		if !work[i].done() {
 			open++
@@ -121,7 +122,8 @@ func (s *Subject) releaseHold(env Env, e *Event, entry *Entry) error {
 	delayed := s.delayedBy(env.Policy, released)
 	for _, h := range released {
 		hold := &s.Holds[h.No-1]
-		hold.ReleasedAt, hold.ReleasedBy = min(cmp.Or(h.ReleasedAt, e.At), e.At), e.Authority
+		hold.ReleasedAt = min(cmp.Or(h.ReleasedAt, e.At), e.At)
+		hold.ReleasedBy = e.Authority
 		if hold.ReleasedAt == e.At {
 			entry.Hold = snapshot(hold)
 			s.log(*entry)

@@ -11,7 +11,8 @@ import (
 
 func inferred(n int, until lc.Time) lc.Event {
 	e := fromSource(granted("face", n))
-	e.Inferred, e.RetentionUntil = true, until
+	e.Inferred = true
+	e.RetentionUntil = until
 	return e
 }
 

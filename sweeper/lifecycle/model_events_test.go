@@ -101,7 +101,8 @@ func (w *world) toggleSoftDelete() bool {
 	if w.scrubbed || w.asked && !w.deleted {
 		return false
 	}
-	if w.deleted = !w.deleted; w.deleted {
+	w.deleted = !w.deleted
+	if w.deleted {
 		w.owe(duty{cause: "soft_delete", scope: everything}, w.now, modelWait)
 		return w.send(lc.Event{Type: lc.SoftDeleted})
 	}
@@ -164,7 +165,8 @@ func (w *world) restore() bool {
 	back := duty{cause: "reappeared", scope: w.duties[0].scope}
 	for i := range w.data {
 		if x := &w.data[i]; !x.exists {
-			x.exists, x.givenUp = true, false
+			x.exists = true
+			x.givenUp = false
 			back.only |= 1 << i
 		}
 	}

@@ -79,7 +79,9 @@ func deadlineFrom(start time.Time) time.Time {
 }
 
 func (r *record) owe(d duty, start time.Time, wait time.Duration) {
-	d.due, d.deadline, d.earliest = start.Add(wait), deadlineFrom(start), deadlineFrom(start)
+	d.due = start.Add(wait)
+	d.deadline = deadlineFrom(start)
+	d.earliest = deadlineFrom(start)
 	if d.last == [2]int{} {
 		d.last = [2]int{r.consents[face].number, r.consents[account].number}
 	}

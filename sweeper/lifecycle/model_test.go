@@ -149,7 +149,8 @@ func (w *world) key() stateKey {
 	}
 	bits := func(flags ...bool) (n int64) {
 		for _, set := range flags {
-			if n <<= 1; set {
+			n <<= 1
+			if set {
 				n++
 			}
 		}
@@ -241,8 +242,10 @@ func (sc *scenario) walk(t *testing.T) (states int) {
 			require.FailNow(t, fmt.Sprint(broken), "after: %s", here)
 		}
 	}()
-	outside, queue := events(sc.events), []node{{sc.start(), here}}
-	seen, finishes := map[visit]bool{}, map[stateKey]bool{}
+	outside := events(sc.events)
+	queue := []node{{sc.start(), here}}
+	seen := map[visit]bool{}
+	finishes := map[stateKey]bool{}
 	for ; len(queue) > 0; states++ {
 		from := queue[0]
 		queue[0], queue = node{}, queue[1:]

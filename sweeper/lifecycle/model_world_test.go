@@ -24,7 +24,8 @@ type budget struct{ events, ticks, faults int }
 
 func (w *world) clone() *world {
 	next := *w
-	next.data, next.duties = slices.Clone(w.data), slices.Clone(w.duties)
+	next.data = slices.Clone(w.data)
+	next.duties = slices.Clone(w.duties)
 	return &next
 }
 
@@ -34,14 +35,16 @@ func (w *world) when() lc.Conditions { return lc.Conditions{Now: lc.At(w.now)} }
 
 // transact is one of the engine's transactions. It checks the rows that would commit with it.
 func (w *world) transact(change func(*lc.Subject, lc.Env)) (rows int) {
-	before, s := w.subject, w.subject.Clone()
+	before := w.subject
+	s := w.subject.Clone()
 	env := lc.Env{Policy: w.policy, Now: lc.At(w.now), NewID: func() string { return strconv.Itoa(len(s.Cases) + 100*len(s.Requests)) }}
 	change(s, env)
 	s.Refresh(env)
 	must(len(s.Cases) == len(w.duties), "%d cases for %d duties", len(s.Cases), len(w.duties))
 	w.readRows(s)
 	w.checkRows(before, s)
-	rows, s.Journal = len(s.Journal), nil
+	rows = len(s.Journal)
+	s.Journal = nil
 	s.Revision++
 	w.subject = s
 	return rows
@@ -76,7 +79,8 @@ func (w *world) checkRows(before, s *lc.Subject) {
 		len(s.Holds) >= len(before.Holds) && len(s.Approvals) >= len(before.Approvals) && len(s.Requests) >= len(before.Requests), "a record was lost")
 	must(w.scrubbed == (s.ScrubbedAt != 0) && (before.ScrubbedAt == 0 || before.ScrubbedAt == s.ScrubbedAt), "the tombstone and the rows disagree")
 	for i := range s.Cases {
-		c, d := &s.Cases[i], &w.duties[i]
+		c := &s.Cases[i]
+		d := &w.duties[i]
 		must((c.Status == lc.StatusComplete) == (d.doneAt != 0) && (c.Status == lc.StatusCancelled) == d.cancelled, "a case closed with no row")
 		must((c.BegunAt != 0) == (d.intents != 0) || c.Cause == lc.CauseReappeared, "a case began with no row")
 		if i >= len(before.Cases) || c.DeadlineAt != before.Cases[i].DeadlineAt || c.Full != before.Cases[i].Full {
@@ -88,7 +92,8 @@ func (w *world) checkRows(before, s *lc.Subject) {
 func (w *world) checkDeadlines() {
 	ordered := len(w.policy.Processors["files"].After) > 0
 	for i := range w.duties {
-		d, overdue := &w.duties[i], w.subject.Cases[i].Overdue(lc.At(w.now))
+		d := &w.duties[i]
+		overdue := w.subject.Cases[i].Overdue(lc.At(w.now))
 		if overdue {
 			must(d.open() && w.now.After(d.earliest), "overdue too soon")
 		} else if d.open() && !d.void && w.now.After(d.deadline) {
@@ -141,7 +146,9 @@ func (w *world) act(works bool) {
 	s := w.subject
 	permitted := s.Permitted(w.policy, w.leases, w.when())
 	for _, lease := range w.leases {
-		attempt, task, ref := lc.Attempt{Lease: lease}, &s.Tasks[lease.Task-1], ""
+		attempt := lc.Attempt{Lease: lease}
+		task := &s.Tasks[lease.Task-1]
+		ref := ""
 		if lease.Item != 0 {
 			ref = s.Items[lease.Item-1].Digest
 		}
@@ -173,7 +180,10 @@ func (w *world) settle() {
 	w.attempts = nil
 }
 
-func (w *world) crash() { w.leases, w.attempts = nil, nil }
+func (w *world) crash() {
+	w.leases = nil
+	w.attempts = nil
+}
 
 func (w *world) approve(at int) {
 	w.duties[at].approved = len(w.data)
@@ -213,7 +223,8 @@ func (w *world) unblock() {
 		}
 	}
 	for _, processor := range []string{"voices", "files"} {
-		if w.lease(processor, 100); w.busy() {
+		w.lease(processor, 100)
+		if w.busy() {
 			w.act(true)
 			w.settle()
 		}

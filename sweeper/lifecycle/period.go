@@ -42,7 +42,8 @@ func unitLength(unit string) time.Duration {
 func ParsePeriod(text string) (Period, error) {
 	trimmed := strings.TrimSpace(text)
 	rest := strings.TrimLeft(trimmed, "0123456789")
-	digits, unit := trimmed[:len(trimmed)-len(rest)], strings.TrimSpace(rest)
+	digits := trimmed[:len(trimmed)-len(rest)]
+	unit := strings.TrimSpace(rest)
 	switch text = clip(text); {
 	case digits != "" && unit == "":
 		return Period{}, fmt.Errorf("%q has no unit; write %[2]sd, %[2]smo or %[2]sy", text, clip(digits))

@@ -47,7 +47,8 @@ func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 			continue
 		}
 		if old := s.Items[seen.Item-1]; !s.anyItem(old.Digest, (*Item).Present) {
-			old.Ref, old.Reappeared = Personal{Text: seen.Ref}, len(s.Cases)+1
+			old.Ref = Personal{Text: seen.Ref}
+			old.Reappeared = len(s.Cases) + 1
 			items = append(items, *s.addItem(old))
 		}
 	}

@@ -61,7 +61,8 @@ func (s *Subject) pendingAccessRequest() *Request {
 func (r *Request) awaitsErasure() bool { return r.Status == RequestPending && r.Kind == ErasureRequest }
 
 func (s *Subject) addRequest(env Env, r Request) *Request {
-	r.ID, r.Status = "r_"+env.NewID(), RequestPending
+	r.ID = "r_" + env.NewID()
+	r.Status = RequestPending
 	r.DueAt = Days(30).Deadline(r.RequestedAt, env.Policy.Zone)
 	s.Requests = append(s.Requests, r)
 	return &s.Requests[len(s.Requests)-1]
@@ -81,7 +82,8 @@ func (s *Subject) OpenRequest(env Env, draft Request) *Request {
 // stands for that. Such a request stays pending, since the application holds data too.
 func (s *Subject) LogExport(env Env, draft Request) {
 	if s.pendingAccessRequest() == nil {
-		draft.Kind, draft.RequestedAt = AccessRequest, env.Now
+		draft.Kind = AccessRequest
+		draft.RequestedAt = env.Now
 		s.answer(env, s.addRequest(env, draft), RequestResponded, "export")
 	}
 }
@@ -99,7 +101,9 @@ func (s *Subject) CloseRequest(env Env, r *Request, status, responseRef string) 
 }
 
 func (s *Subject) answer(env Env, r *Request, status, responseRef string) {
-	r.Status, r.RespondedAt, r.ResponseRef = status, env.Now, responseRef
+	r.Status = status
+	r.RespondedAt = env.Now
+	r.ResponseRef = responseRef
 	kind := KindRequestServed
 	if status == RequestCancelled {
 		kind = KindRequestCanceled
@@ -134,7 +138,8 @@ func (s *Subject) unlinkErasureRequest(env Env, c *Case) {
 		case c.Open() && !s.openedByCase(r):
 			r.Case = 0
 		default:
-			r.Status, r.RespondedAt = RequestCancelled, env.Now
+			r.Status = RequestCancelled
+			r.RespondedAt = env.Now
 		}
 	}
 }

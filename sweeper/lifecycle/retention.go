@@ -13,7 +13,8 @@ func (s *Subject) watchExpiry() {
 	}
 	s.anyConsent(func(k *Consent) bool {
 		if grant := &s.Facts[k.grant-1]; s.watched(k) {
-			if grant.WatchUntil = k.RetentionUntil; grant.WatchUntil == 0 {
+			grant.WatchUntil = k.RetentionUntil
+			if grant.WatchUntil == 0 {
 				grant.WatchFrom = k.activeAt()
 			}
 		}

@@ -110,7 +110,8 @@ func (s *Subject) Case(id string) *Case {
 }
 
 func (s *Subject) addItem(item Item) *Item {
-	item.No, item.State = len(s.Items)+1, ItemLive
+	item.No = len(s.Items) + 1
+	item.State = ItemLive
 	s.Items = append(s.Items, item)
 	if s.byDigest != nil {
 		s.byDigest[item.Digest] = append(s.byDigest[item.Digest], item.No-1)
@@ -141,7 +142,8 @@ func (s *Subject) addNote(env Env, kind string, caseNo int, text string) {
 
 // Refresh works out the fields that follow from the others. The engine calls it before it stores a subject.
 func (s *Subject) Refresh(env Env) {
-	if s.refreshCases(env); s.reopenUnshared(env.Policy) {
+	s.refreshCases(env)
+	if s.reopenUnshared(env.Policy) {
 		s.refreshCases(env)
 	}
 	s.watchExpiry()
@@ -159,7 +161,8 @@ func (s *Subject) refreshCases(env Env) {
 }
 
 func (s *Subject) refreshCase(env Env, c *Case) {
-	c.Blocker, c.RetryAt = "", 0
+	c.Blocker = ""
+	c.RetryAt = 0
 	if !c.Open() {
 		return
 	}

@@ -53,7 +53,8 @@ func (t *Time) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &std); err != nil {
 		return err
 	}
-	if *t = At(std); *t == 0 && !std.IsZero() {
+	*t = At(std)
+	if *t == 0 && !std.IsZero() {
 		*t = 1 // 1970-01-01 is a placeholder, which Validate refuses; as none it would mean "now"
 	}
 	return nil

@@ -167,7 +167,9 @@ func (s *Subject) reopenUnshared(p *Policy) (reopened bool) {
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
 		if c := &s.Cases[t.Case-1]; t.Item == 0 && t.Outcome == RetainedShared && t.Fence == 0 && c.Open() && !s.Shares(p, c, t.Processor) {
-			t.Outcome, t.DoneAt, reopened = "", 0, true
+			t.Outcome = ""
+			t.DoneAt = 0
+			reopened = true
 		}
 	}
 	return reopened

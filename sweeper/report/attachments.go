@@ -35,7 +35,8 @@ func readAttachments(engine *sweeper.Engine, options PacketOptions) (attachments
 		if err != nil {
 			return nil, &sweeper.InputError{Err: fmt.Errorf("cannot include %q: %w", path, err)}
 		}
-		attachments, room = append(attachments, a), room-int64(len(a.content))
+		attachments = append(attachments, a)
+		room = room - int64(len(a.content))
 	}
 	return attachments, nil
 }
@@ -69,7 +70,8 @@ func refuseSecrets(engine *sweeper.Engine, content []byte, secrets []string) err
 		return len(secret) >= 8 && bytes.Contains(content, []byte(secret)) || secret != "" && string(bytes.TrimSpace(content)) == secret
 	}
 	for _, secret := range secrets {
-		secret, password := strings.TrimSpace(secret), ""
+		secret := strings.TrimSpace(secret)
+		password := ""
 		if parsed, err := url.Parse(secret); err == nil {
 			password, _ = parsed.User.Password()
 		}

@@ -34,7 +34,8 @@ func newChart(days []sweeper.DayFigures) (c chart) {
 	}
 	step := gridStep(most)
 	top := (most + step - 1) / step * step
-	unit, slot := plotHeight/float64(top), plotWidth/float64(len(days))
+	unit := plotHeight / float64(top)
+	slot := plotWidth / float64(len(days))
 	for value := 0; value <= top; value += step {
 		c.Lines = append(c.Lines, gridLine{value, plotBottom - float64(value)*unit})
 	}
@@ -42,7 +43,8 @@ func newChart(days []sweeper.DayFigures) (c chart) {
 	height := func(n int) float64 { return max(float64(n)*unit, 2*float64(min(n, 1))) }
 	for i, day := range days {
 		b := bar{DayFigures: day, Middle: plotLeft + (float64(i)+0.5)*slot, Width: slot * 0.7, OnTimeHeight: height(day.OnTime), LateHeight: height(day.Late)}
-		b.X, b.OnTimeY = b.Middle-b.Width/2, plotBottom-b.OnTimeHeight
+		b.X = b.Middle - b.Width/2
+		b.OnTimeY = plotBottom - b.OnTimeHeight
 		b.LateY = b.OnTimeY - b.LateHeight
 		c.Bars = append(c.Bars, b)
 	}

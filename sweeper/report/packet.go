@@ -105,8 +105,10 @@ func WritePacket(ctx context.Context, engine *sweeper.Engine, w io.Writer, optio
 }
 
 func (d *packetData) gather(ctx context.Context, engine *sweeper.Engine) (reports []*Monthly, err error) {
-	if d.Months = slices.Compact(slices.Sorted(slices.Values(d.PacketOptions.Months))); len(d.Months) == 0 {
-		if d.Months, err = engine.Months(ctx); err != nil {
+	d.Months = slices.Compact(slices.Sorted(slices.Values(d.PacketOptions.Months)))
+	if len(d.Months) == 0 {
+		d.Months, err = engine.Months(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -117,14 +119,18 @@ func (d *packetData) gather(ctx context.Context, engine *sweeper.Engine) (report
 		}
 		reports = append(reports, m)
 	}
-	if d.Checkpoint, err = engine.Seal(ctx); err != nil {
+	d.Checkpoint, err = engine.Seal(ctx)
+	if err != nil {
 		return nil, err
 	}
 	verdict, err := engine.Verify(ctx, sweeper.VerifyOptions{})
 	if err != nil {
 		return nil, err
 	}
-	d.Subjects, d.Rows, d.Broken, d.Accepted = verdict.Subjects, verdict.Rows, verdict.BrokenCount, verdict.AcceptedCount
+	d.Subjects = verdict.Subjects
+	d.Rows = verdict.Rows
+	d.Broken = verdict.BrokenCount
+	d.Accepted = verdict.AcceptedCount
 	return reports, nil
 }
 
@@ -158,5 +164,6 @@ func (a *archive) add(name string, content []byte) {
 	if a.err == nil {
 		_, a.err = a.tar.Write(content)
 	}
-	a.names, a.sums = append(a.names, name), fmt.Appendf(a.sums, "%x  %s\n", sha256.Sum256(content), name)
+	a.names = append(a.names, name)
+	a.sums = fmt.Appendf(a.sums, "%x  %s\n", sha256.Sum256(content), name)
 }

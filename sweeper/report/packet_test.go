@@ -23,7 +23,8 @@ func unpacked(t *testing.T, w *enginetest.World, options report.PacketOptions) (
 	var archive bytes.Buffer
 	packet, err := report.WritePacket(t.Context(), w.Engine, &archive, options)
 	require.NoError(t, err)
-	dir, files = t.TempDir(), map[string]string{}
+	dir = t.TempDir()
+	files = map[string]string{}
 	tar := exec.Command(testserver.Program(t, "tar"), "-xzmf", "-", "-C", dir)
 	tar.Stdin = &archive
 	require.NoError(t, tar.Run())

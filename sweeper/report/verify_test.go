@@ -112,7 +112,8 @@ func resigned(w *enginetest.World, c report.Certificate, change func(*report.Cer
 }
 
 func TestBothVerifiersJudgeTheSameCertificatesAlike(t *testing.T) {
-	w, other := enginetest.New(t), enginetest.New(t)
+	w := enginetest.New(t)
+	other := enginetest.New(t)
 	id := requested(w, awkward, 2)
 	w.Collect("W-2", w.Ago(1))
 	c := certify(w, id)

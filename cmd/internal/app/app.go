@@ -88,7 +88,8 @@ func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) 
 	}
 	if !c.Ledger.Secret.IsZero() {
 		url, err := c.Ledger.Secret.Value()
-		if options.Ledger = strings.TrimSpace(url); err == nil && !store.IsPostgres(options.Ledger) {
+		options.Ledger = strings.TrimSpace(url)
+		if err == nil && !store.IsPostgres(options.Ledger) {
 			err = fmt.Errorf("the %s must hold a postgres:// URL; for SQLite, write the file's path in place of the secret", c.Ledger.Secret)
 		}
 		if err != nil {

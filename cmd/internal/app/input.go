@@ -17,7 +17,8 @@ import (
 // ReadFiles reads files of events or state rows to their end. The caller closes the batch.
 func (a *App) ReadFiles(ctx context.Context, paths []string, dateOrder string, progress func(rows int)) (*importer.Batch, error) {
 	options := readOptions(a.Config, a.Engine.CheckEvent)
-	options.DateOrder, options.Progress = dateOrder, progress
+	options.DateOrder = dateOrder
+	options.Progress = progress
 	return importer.ReadFiles(ctx, paths, options)
 }
 

@@ -38,11 +38,13 @@ type side struct {
 
 // compare runs the sides in turns and prints their medians, and each one's time over the first one's.
 func compare(b *testing.B, units int, unit string, sides ...side) {
-	times, peaks := make([][]float64, len(sides)), make([]float64, len(sides))
+	times := make([][]float64, len(sides))
+	peaks := make([]float64, len(sides))
 	for range *rounds {
 		for i, s := range sides {
 			r := s.run()
-			times[i], peaks[i] = append(times[i], r.took.Seconds()), max(peaks[i], r.peakMB)
+			times[i] = append(times[i], r.took.Seconds())
+			peaks[i] = max(peaks[i], r.peakMB)
 		}
 	}
 	fmt.Printf("\n%s: %d %s\n", b.Name(), units, unit)
@@ -67,7 +69,8 @@ func compare(b *testing.B, units int, unit string, sides ...side) {
 // timed runs a command that must succeed, with no writes left over from making its data.
 func timed(b *testing.B, cmd *exec.Cmd) (r result) {
 	var out, log bytes.Buffer
-	cmd.Stdout, cmd.Stderr = &out, &log
+	cmd.Stdout = &out
+	cmd.Stderr = &log
 	syscall.Sync()
 	started := time.Now()
 	require.NoError(b, cmd.Start())
@@ -76,7 +79,8 @@ func timed(b *testing.B, cmd *exec.Cmd) (r result) {
 	for {
 		select {
 		case err := <-done:
-			r.took, r.output = time.Since(started), out.Bytes()
+			r.took = time.Since(started)
+			r.output = out.Bytes()
 			require.NoError(b, err, "%s\n%.2000s\n%.2000s", cmd, &out, &log)
 			return r
 		case <-time.After(20 * time.Millisecond):

@@ -29,7 +29,8 @@ func (a album) site(b *testing.B) *site {
 	if a.flat {
 		config = strings.Replace(config, `, subject_dir: "{subject}"`, "", 1)
 	}
-	s, content := newSite(b, config), noise(a.size)
+	s := newSite(b, config)
+	content := noise(a.size)
 	for i := range a.subjects {
 		for n := range a.each {
 			s.write("photos/"+a.ref(i, n), content)
@@ -88,7 +89,8 @@ func backlog(b *testing.B) {
 
 // largeSubject times how long small subjects take with and without a very large one that sorts first.
 func largeSubject(b *testing.B) {
-	small, items := sized(1000), sized(100_000)
+	small := sized(1000)
+	items := sized(100_000)
 	run := func(items int) result {
 		a := album{subjects: small, each: 1, size: 1 << 10}
 		s := a.site(b)

@@ -127,7 +127,8 @@ func (p *population) plan() result {
 
 func largeLedger(b *testing.B) {
 	due := sized(1000)
-	small, large := newPopulation(b, 10*due, due), newPopulation(b, 1000*due, due)
+	small := newPopulation(b, 10*due, due)
+	large := newPopulation(b, 1000*due, due)
 	both := func(do func(*population) result) []side {
 		return []side{
 			{fmt.Sprint("among ", small.subjects), func() result { return do(small) }},

@@ -28,7 +28,9 @@ purposes:
 // rows deletes a quarter of a table in which each person has ten rows, scattered. The peer that
 // commits each row deletes only a tenth of those, since all would take it minutes.
 func rows(b *testing.B) {
-	archiver, server, due := testserver.Program(b, "pt-archiver"), testserver.MariaDB(b), sized(10_000)
+	archiver := testserver.Program(b, "pt-archiver")
+	server := testserver.MariaDB(b)
+	due := sized(10_000)
 	onFreshTable := func(deleted int, do func(url string) result) func() result {
 		return func() result {
 			url := server.NewDatabase(b)

@@ -110,7 +110,8 @@ func (v *vendor) bareDeletes(b *testing.B, workers int) result {
 
 // daemons times idle daemons on PostgreSQL from the end of a pause to the last completed case.
 func daemons(b *testing.B) {
-	server, n := testserver.Postgres(b), sized(3000)
+	server := testserver.Postgres(b)
+	n := sized(3000)
 	run := func(count int) result {
 		v := newVendor(n, 0)
 		defer v.http.Close()

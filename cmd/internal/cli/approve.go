@@ -32,7 +32,8 @@ With --all --trigger T, list every case of that trigger that waits for approval,
 				listings[id] = ""
 			}
 			if all {
-				if listings, err = c.listForApproval(ctx, a.Engine, trigger, name, yes); err != nil {
+				listings, err = c.listForApproval(ctx, a.Engine, trigger, name, yes)
+				if err != nil {
 					return err
 				}
 			}

@@ -31,7 +31,9 @@ func collect[T any](limit int, list func(sweeper.Page) ([]T, string, error)) (al
 			page.Limit = min(page.Limit, limit-len(all))
 		}
 		part, next, err := list(page)
-		if all, page.After = append(all, part...), next; err != nil || next == "" || len(all) == limit {
+		all = append(all, part...)
+		page.After = next
+		if err != nil || next == "" || len(all) == limit {
 			return all, next != "", err
 		}
 	}

@@ -50,7 +50,8 @@ func (r *checkResult) testConfig(path string) (usable bool) {
 		return false
 	}
 	defer c.Close()
-	r.Passed, r.Warnings = append(r.Passed, "configuration"), append(r.Warnings, c.Warnings()...)
+	r.Passed = append(r.Passed, "configuration")
+	r.Warnings = append(r.Warnings, c.Warnings()...)
 	if err := c.CheckSecrets(); err != nil {
 		r.fail(err)
 	}
@@ -67,7 +68,8 @@ func (r *checkResult) test(ctx context.Context, options app.Options) error {
 		return ctx.Err()
 	}
 	defer a.Close()
-	r.Passed, r.Warnings = append(r.Passed, "ledger", "audit keys"), append(r.Warnings, a.Engine.KeyWarnings()...)
+	r.Passed = append(r.Passed, "ledger", "audit keys")
+	r.Warnings = append(r.Warnings, a.Engine.KeyWarnings()...)
 	findings, err := a.Engine.Check(ctx)
 	for _, finding := range findings {
 		for _, warning := range finding.Warnings {
@@ -77,7 +79,8 @@ func (r *checkResult) test(ctx context.Context, options app.Options) error {
 			r.Passed = append(r.Passed, finding.Key)
 			continue
 		}
-		if r.Problems = append(r.Problems, finding.Key+": "+finding.Problem); r.code == nil {
+		r.Problems = append(r.Problems, finding.Key+": "+finding.Problem)
+		if r.code == nil {
 			r.code = exitFailed
 		}
 	}

@@ -52,7 +52,8 @@ func (c *invocation) demo() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			if dir == "" {
-				if dir, err = os.MkdirTemp("", "sweeperd-demo-"); err != nil {
+				dir, err = os.MkdirTemp("", "sweeperd-demo-")
+				if err != nil {
 					return err
 				}
 				defer os.RemoveAll(dir)
@@ -152,7 +153,8 @@ func (t *tour) do(ctx context.Context, want exitCode, args ...string) {
 		return
 	}
 	step := tourStep{Command: "sweeperd " + strings.ReplaceAll(strings.Join(args, " "), t.data.Dir+"/", "")}
-	if args = append(args, "--config", t.data.Config); t.json {
+	args = append(args, "--config", t.data.Config)
+	if t.json {
 		args = append(args, "--json")
 	}
 	var out, log bytes.Buffer

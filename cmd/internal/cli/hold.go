@@ -52,7 +52,8 @@ func (c *invocation) holdPlace() *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) (err error) {
 			event.Subject = args[0]
-			if event.ReviewAt, err = parseTime("review-at", reviewAt, a.Config.Policy.Zone); err != nil {
+			event.ReviewAt, err = parseTime("review-at", reviewAt, a.Config.Policy.Zone)
+			if err != nil {
 				return err
 			}
 			return c.recordHold(ctx, a, event, func(p *page) {

@@ -58,9 +58,11 @@ func (r *importResult) words(p *page) {
 	for _, warning := range r.Warnings {
 		p.line("Warning: %s", warning)
 	}
-	verb, next := "Recorded", "sweeperd plan"
+	verb := "Recorded"
+	next := "sweeperd plan"
 	if r.DryRun {
-		verb, next = "Would record", "the same without --dry-run"
+		verb = "Would record"
+		next = "the same without --dry-run"
 	}
 	p.line("%s %s; %d changed nothing, %d refused.", verb, count(r.Recorded, "event"), r.Duplicates, r.RefusedCount)
 	table(p, r.Refused, "", func(refused *sweeper.Refused) []string {

@@ -49,8 +49,10 @@ Then store the identity of each new processor. A processor erases only while it 
 				return err
 			}
 			// An example that nobody has read yet must not send the environment's keys to a service.
-			if result.unread = len(written) > 0 && namesService(a.Config); !result.unread {
-				if result.Processors, err = a.Engine.Pin(command.Context(), repin); err != nil {
+			result.unread = len(written) > 0 && namesService(a.Config)
+			if !result.unread {
+				result.Processors, err = a.Engine.Pin(command.Context(), repin)
+				if err != nil {
 					return err
 				}
 			}
@@ -92,7 +94,8 @@ func createNew(path string, content []byte, mode fs.FileMode) (created bool, err
 		return false, err
 	}
 	_, err = file.Write(content)
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+	err = errors.Join(err, file.Sync(), file.Close())
+	if err != nil {
 		return false, errors.Join(err, os.Remove(path))
 	}
 	return true, nil

@@ -43,7 +43,8 @@ its password stays off the command line. If the move is cut off, run it again.`,
 			report, err := sweeper.MoveLedger(ctx, options, sweeper.MoveOptions{
 				URL: url, Progress: func(step string, rows int64) { progress.set("%s: %d rows", step, rows) },
 			})
-			if progress.clear(); err != nil {
+			progress.clear()
+			if err != nil {
 				return err
 			}
 			return c.show(moveResult{report, setting}, func(p *page) { moveWords(p, report, loaded.Path, setting) })
@@ -59,16 +60,20 @@ func readMoveTarget(flag string) (url, setting string, err error) {
 	var secret processors.Secret
 	switch kind, name, _ := strings.Cut(flag, ":"); {
 	case kind == "env" && regexp.MustCompile(`^\w+$`).MatchString(name):
-		secret, setting = processors.EnvSecret(name, ""), "ledger: {env: "+name+"}"
+		secret = processors.EnvSecret(name, "")
+		setting = "ledger: {env: " + name + "}"
 	case kind == "file" && name != "" && !strings.Contains(name, "://"):
-		if name, err = filepath.Abs(name); err != nil {
+		name, err = filepath.Abs(name)
+		if err != nil {
 			return "", "", err
 		}
-		secret, setting = processors.FileSecret(name, ""), "ledger: {file: "+strconv.Quote(name)+"}"
+		secret = processors.FileSecret(name, "")
+		setting = "ledger: {file: " + strconv.Quote(name) + "}"
 	default:
 		return "", "", usagef("--to: write env:NAME or file:PATH; the URL itself does not belong on a command line")
 	}
-	if url, err = secret.Value(); err != nil {
+	url, err = secret.Value()
+	if err != nil {
 		return "", "", usagef("--to: %w", err)
 	}
 	return strings.TrimSpace(url), setting, nil

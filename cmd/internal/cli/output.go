@@ -174,7 +174,8 @@ func (p *progress) set(format string, args ...any) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.w != nil && time.Since(p.last) > 200*time.Millisecond {
-		p.last, p.shown = time.Now(), true
+		p.last = time.Now()
+		p.shown = true
 		fmt.Fprintf(p.w, "\r\x1b[K"+format, args...)
 	}
 }

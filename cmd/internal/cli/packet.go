@@ -22,7 +22,9 @@ func (c *invocation) packet() *cobra.Command {
 			if _, err := outputKind(cmp.Or(output, "."), ".tar.gz", ".tgz"); err != nil {
 				return err
 			}
-			options.Secrets, options.ProcessorTypes, options.Schedules = a.Config.SecretValues(), a.Config.ProcessorTypes, map[string]string{}
+			options.Secrets = a.Config.SecretValues()
+			options.ProcessorTypes = a.Config.ProcessorTypes
+			options.Schedules = map[string]string{}
 			for job, schedule := range a.Config.Schedules {
 				options.Schedules[job] = schedule.Text
 			}

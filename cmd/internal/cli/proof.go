@@ -43,7 +43,8 @@ func writeOutput(path string, write func(io.Writer) error) error {
 	if err := write(buffered); err != nil {
 		return errors.Join(err, file.Close())
 	}
-	if err = cmp.Or(buffered.Flush(), file.Sync(), file.Close()); err == nil {
+	err = cmp.Or(buffered.Flush(), file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {

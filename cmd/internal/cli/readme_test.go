@@ -20,7 +20,8 @@ func TestReadmeCommands(t *testing.T) {
 	require.NoError(t, err)
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(readme), -1)
 	require.NotEmpty(t, blocks)
-	dir, output := t.TempDir(), ""
+	dir := t.TempDir()
+	output := ""
 	for _, block := range blocks {
 		// TestMain has put this build on PATH, and the tests are running already.
 		shell := exec.Command("sh", "-ec", strings.NewReplacer("go run ./cmd/sweeperd", "sweeperd", "go test", "# go test").Replace(block[1]))

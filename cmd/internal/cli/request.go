@@ -39,10 +39,12 @@ func (c *invocation) requestOpen() *cobra.Command {
 	var r sweeper.NewRequest
 	var at, meta string
 	command := c.changeRequest("open SUBJECT --kind KIND", "Log a request and start its 30 days", func(ctx context.Context, a *app.App, subject string) (_ *sweeper.Request, err error) {
-		if r.RequestedAt, err = parseTime("at", at, a.Config.Policy.Zone); err != nil {
+		r.RequestedAt, err = parseTime("at", at, a.Config.Policy.Zone)
+		if err != nil {
 			return nil, err
 		}
-		r.Subject, r.Meta = subject, []byte(meta)
+		r.Subject = subject
+		r.Meta = []byte(meta)
 		return a.Engine.OpenRequest(ctx, caller(), r)
 	})
 	flags := command.Flags()
@@ -88,7 +90,8 @@ func (c *invocation) requestList() *cobra.Command {
 			return c.show(struct {
 				Requests []sweeper.Request `json:"requests"`
 			}{requests}, func(p *page) {
-				if p.line("%s.", count(len(requests), "request")); len(requests) > 0 {
+				p.line("%s.", count(len(requests), "request"))
+				if len(requests) > 0 {
 					requestsTable(p, requests)
 				}
 			})

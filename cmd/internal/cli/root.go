@@ -72,7 +72,8 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
 			err := cmp.Or(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
-			c.started, c.configNamed = err == nil, command.Flags().Changed("config")
+			c.started = err == nil
+			c.configNamed = command.Flags().Changed("config")
 			return err
 		},
 	}

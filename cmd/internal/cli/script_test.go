@@ -48,7 +48,8 @@ func runScripts(t *testing.T, params testscript.Params) {
 type scriptCommands = map[string]func(*testscript.TestScript, bool, []string)
 
 func fillInTimes(env *testscript.Env) error {
-	now, placeholder := time.Now().UTC(), regexp.MustCompile(`\{\{(\d+)d (ago|ahead)\}\}`)
+	now := time.Now().UTC()
+	placeholder := regexp.MustCompile(`\{\{(\d+)d (ago|ahead)\}\}`)
 	entries, err := os.ReadDir(env.WorkDir)
 	for _, entry := range entries {
 		path := env.WorkDir + "/" + entry.Name()

@@ -73,7 +73,9 @@ func printAppRows(ts *testscript.TestScript, db *appdb.DB, query string) error {
 	defer rows.Close()
 	columns, err := rows.Columns()
 	for out := ts.Stdout(); err == nil && rows.Next(); {
-		cells, into, texts := make([]*string, len(columns)), make([]any, len(columns)), make([]string, len(columns))
+		cells := make([]*string, len(columns))
+		into := make([]any, len(columns))
+		texts := make([]string, len(columns))
 		for i := range cells {
 			into[i] = &cells[i]
 		}
@@ -115,8 +117,10 @@ func TestScriptOnMinIO(t *testing.T) {
 func TestScriptOnTheSampleReceiver(t *testing.T) {
 	t.Parallel()
 	const secret = "whsec_c2lnbmluZyBrZXk="
-	dir, addr := t.TempDir(), testserver.FreeAddr(t)
-	program, records := filepath.Join(dir, "receiver"), filepath.Join(dir, "records.db")
+	dir := t.TempDir()
+	addr := testserver.FreeAddr(t)
+	program := filepath.Join(dir, "receiver")
+	records := filepath.Join(dir, "records.db")
 	out, err := exec.Command("go", "build", "-o", program, "sweeperd/processors/webhook/receiver").CombinedOutput()
 	require.NoError(t, err, "%s", out)
 	receiver := exec.Command(program, "-db", records, "-listen", addr)
@@ -128,7 +132,8 @@ func TestScriptOnTheSampleReceiver(t *testing.T) {
 			return err
 		}
 		defer conn.Close()
-		if _, err = fmt.Fprint(conn, "GET / HTTP/1.0\r\n\r\n"); err == nil {
+		_, err = fmt.Fprint(conn, "GET / HTTP/1.0\r\n\r\n")
+		if err == nil {
 			_, err = conn.Read(make([]byte, 1))
 		}
 		return err

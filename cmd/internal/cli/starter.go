@@ -16,9 +16,11 @@ import (
 
 // writeStarter writes the starter or an example, unless there is a configuration. It returns what it made.
 func writeStarter(path, example string) (created []string, err error) {
-	text, samples := config.Starter(), map[string][]byte{}
+	text := config.Starter()
+	samples := map[string][]byte{}
 	if example != "" {
-		if text, samples = config.Example(example); text == nil {
+		text, samples = config.Example(example)
+		if text == nil {
 			return nil, usagef("--example: %.64q is not an example; write one of %s", example, strings.Join(config.Examples(), ", "))
 		}
 		if present, err := os.ReadFile(path); err == nil && !bytes.Equal(present, text) {
@@ -35,7 +37,8 @@ func writeStarter(path, example string) (created []string, err error) {
 	created = []string{path}
 	for _, name := range slices.Sorted(maps.Keys(samples)) {
 		sample := filepath.Join(filepath.Dir(path), name)
-		if made, err = createNew(sample, samples[name], 0o644); err != nil {
+		made, err = createNew(sample, samples[name], 0o644)
+		if err != nil {
 			return nil, fmt.Errorf("cannot write the example: %w", err)
 		}
 		if made {

@@ -27,10 +27,12 @@ func (c *invocation) status() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) (err error) {
 			var result statusResult
-			if result.Status, err = a.Engine.Status(ctx); err != nil {
+			result.Status, err = a.Engine.Status(ctx)
+			if err != nil {
 				return err
 			}
-			if result.Blocked, err = a.Engine.Blocked(ctx); err != nil {
+			result.Blocked, err = a.Engine.Blocked(ctx)
+			if err != nil {
 				return err
 			}
 			result.Waiting = result.Blocked[""]

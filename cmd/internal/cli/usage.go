@@ -68,7 +68,8 @@ func explainArguments(command *cobra.Command) {
 		command.ValidArgsFunction = cobra.NoFileCompletions
 	}
 	command.Args = func(command *cobra.Command, args []string) error {
-		err, form := accepts(command, args), command.Parent().CommandPath()+" "+command.Use
+		err := accepts(command, args)
+		form := command.Parent().CommandPath() + " " + command.Use
 		switch {
 		case err == nil:
 			return nil

@@ -167,12 +167,14 @@ func (c *invocation) verifyLedger(ctx context.Context, engine *sweeper.Engine, p
 		progress.set("Checked %d of %d rows", rows, of)
 	}}
 	for _, path := range paths {
-		if options.Checkpoints[path], err = readProof("checkpoint", path); err != nil {
+		options.Checkpoints[path], err = readProof("checkpoint", path)
+		if err != nil {
 			return err
 		}
 	}
 	verdict, err := engine.Verify(ctx, options)
-	if progress.clear(); err != nil {
+	progress.clear()
+	if err != nil {
 		return err
 	}
 	return c.showVerdict(verdict.OK, verdict, func(p *page) {

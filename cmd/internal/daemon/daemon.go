@@ -46,7 +46,8 @@ func Run(ctx context.Context, options Options) error {
 	})}
 	d.reloadOK.Set(1)
 	var err error
-	if d.current, err = d.open(ctx); err != nil {
+	d.current, err = d.open(ctx)
+	if err != nil {
 		return err
 	}
 	server, err := d.listen()
@@ -86,7 +87,8 @@ func (d *daemon) reload(ctx context.Context) (note string) {
 	old := d.current
 	fresh, err := d.open(ctx)
 	if err == nil {
-		if err = d.canReplace(old, fresh); err != nil {
+		err = d.canReplace(old, fresh)
+		if err != nil {
 			err = errors.Join(err, fresh.close())
 		}
 	}

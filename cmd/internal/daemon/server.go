@@ -43,7 +43,8 @@ func (d *daemon) listen() (*server, error) {
 		s.url = "http://" + s.addr
 		go func() { s.failed <- s.http.Serve(listener) }()
 	} else {
-		s.url, s.http.TLSConfig = "https://"+s.addr, &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: d.certificate}
+		s.url = "https://" + s.addr
+		s.http.TLSConfig = &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: d.certificate}
 		go func() { s.failed <- s.http.ServeTLS(listener, "", "") }()
 	}
 	return s, nil

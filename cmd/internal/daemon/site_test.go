@@ -68,7 +68,8 @@ func (s *site) start() *site {
 	log, err := os.Create(s.path("log"))
 	require.NoError(s.t, err)
 	ctx, cancel := context.WithCancel(context.Background())
-	ready, ended := make(chan string), make(chan error)
+	ready := make(chan string)
+	ended := make(chan error)
 	go func() {
 		ended <- daemon.Run(ctx, daemon.Options{
 			ConfigPath: s.path("sweeperd.yaml"), Listen: "127.0.0.1:0", Log: log, Reload: s.reloads, Ready: func(addr string) { ready <- addr },

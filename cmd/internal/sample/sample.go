@@ -81,15 +81,18 @@ func Create(dir string) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	now, key := time.Now().UTC().Truncate(time.Second), rand.Text()
+	now := time.Now().UTC().Truncate(time.Second)
+	key := rand.Text()
 	ago := func(days int) lifecycle.Time { return lifecycle.At(now.AddDate(0, 0, -days)) }
 	d := &Data{Dir: dir, Config: filepath.Join(dir, "sweeperd.yaml"), Events: filepath.Join(dir, "events.jsonl"), stories: stories(ago), vendor: elevenlabstest.New()}
-	d.account, d.server = d.vendor.AddAccount(key, "demo"), &http.Server{Handler: d.vendor, ReadHeaderTimeout: time.Minute}
+	d.account = d.vendor.AddAccount(key, "demo")
+	d.server = &http.Server{Handler: d.vendor, ReadHeaderTimeout: time.Minute}
 	go d.server.Serve(listener) //nolint:errcheck // it ends with Close
 
 	files := map[string][]byte{"sweeperd.yaml": fmt.Appendf(nil, configuration, listener.Addr()), "secrets/elevenlabs": []byte(key), "photos/W-1/earlier.jpg": photo()}
 	for _, s := range d.stories {
-		ref, at := s.subject+"/portrait.jpg", ago(s.granted)
+		ref := s.subject + "/portrait.jpg"
+		at := ago(s.granted)
 		files["photos/"+ref] = photo()
 		d.account.AddVoice(voice(s.subject))
 		d.account.AddHistory(voice(s.subject), 2)
@@ -100,7 +103,8 @@ func Create(dir string) (*Data, error) {
 		}, s.events...) {
 			event.Subject = s.subject
 			line, failed := json.Marshal(event)
-			files["events.jsonl"], err = append(append(files["events.jsonl"], line...), '\n'), errors.Join(err, failed)
+			files["events.jsonl"] = append(append(files["events.jsonl"], line...), '\n')
+			err = errors.Join(err, failed)
 		}
 	}
 	for name, content := range files {

@@ -81,8 +81,10 @@ func Valid(targets []processors.Target, clean func(processors.Target) (processor
 	var valid []processors.Target
 	var places []int
 	for i, target := range targets {
-		if target, results[i].Err = clean(target); results[i].Err == nil {
-			valid, places = append(valid, target), append(places, i)
+		target, results[i].Err = clean(target)
+		if results[i].Err == nil {
+			valid = append(valid, target)
+			places = append(places, i)
 		}
 	}
 	if len(valid) > 0 {

@@ -28,7 +28,8 @@ func TestEachStopsOnlyForAServiceThatStaysUnavailable(t *testing.T) {
 		tried := 0
 		client := open(t, remotetest.Serve(t, http.NotFoundHandler()), 1)
 		results := client.Each(t.Context(), 20, func(_ context.Context, i int) processors.Result {
-			if tried++; i%c.every == 0 {
+			tried++
+			if i%c.every == 0 {
 				return processors.Result{Err: c.err}
 			}
 			return processors.Result{}
@@ -57,7 +58,9 @@ func TestEachFillsEverySlot(t *testing.T) {
 func TestLaterBatchWaitsForItsTurnUnlessCancelled(t *testing.T) {
 	address := remotetest.Serve(t, http.NotFoundHandler())
 	synctest.Test(t, func(t *testing.T) {
-		client, gate, order := open(t, address, 1), make(chan struct{}), make(chan string, 4)
+		client := open(t, address, 1)
+		gate := make(chan struct{})
+		order := make(chan string, 4)
 		for _, batch := range []string{"first", "second"} {
 			go client.EachInTurn(t.Context(), 2, func(context.Context, int) processors.Result {
 				order <- batch

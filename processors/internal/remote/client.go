@@ -88,7 +88,8 @@ func New(o Options) (*Client, error) {
 		return nil, errors.Join(problems...)
 	}
 	base.Host = strings.ToLower(base.Host)
-	slots, turns := make(chan struct{}, o.Concurrency), make(chan struct{}, o.Concurrency)
+	slots := make(chan struct{}, o.Concurrency)
+	turns := make(chan struct{}, o.Concurrency)
 	return &Client{base: base, timeout: timeout, slots: slots, turns: turns, transport: &http.Transport{
 		Proxy:                  http.ProxyFromEnvironment,
 		DialContext:            (&net.Dialer{Timeout: timeout}).DialContext,

@@ -81,7 +81,9 @@ type Answer struct {
 func Serve(f *Front, w http.ResponseWriter, r *http.Request, key string, busy Answer, answer func() Answer) {
 	f.mu.Lock()
 	f.calls = append(f.calls, Call{Method: r.Method, Path: r.URL.EscapedPath(), Query: r.URL.RawQuery, Key: key})
-	hook, latency, admitted := f.hook, f.latency, f.limit == 0 || f.active < f.limit
+	hook := f.hook
+	latency := f.latency
+	admitted := f.limit == 0 || f.active < f.limit
 	if admitted {
 		f.active++
 		f.peak = max(f.peak, f.active)

@@ -87,7 +87,8 @@ func (h receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	reply := answer{InReplyTo: r.Header.Get(standardwebhooks.HeaderWebhookID)}
 	switch asked.Type {
 	case "sweeperd.v1.identify":
-		if reply.Identity, err = h.records.identity(); err != nil {
+		reply.Identity, err = h.records.identity()
+		if err != nil {
 			log.Print(err)
 			http.Error(w, "the database cannot be read", http.StatusInternalServerError)
 			return
@@ -111,7 +112,8 @@ func each(targets []target, do func(target) (result, error)) []result {
 	results := make([]result, len(targets))
 	for i, t := range targets {
 		var err error
-		if results[i], err = do(t); err != nil {
+		results[i], err = do(t)
+		if err != nil {
 			log.Print(err)
 			results[i] = result{Error: "database_error"}
 		}

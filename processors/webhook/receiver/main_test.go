@@ -39,7 +39,8 @@ func start(t *testing.T, signingSecret string) sample {
 		assert.NoError(t, store.db.Close())
 	})
 	s := webhook.Defaults().(*webhook.Settings)
-	s.URL, s.Secret = "http://"+listener.Addr().String(), processors.FixedSecret(signingSecret)
+	s.URL = "http://" + listener.Addr().String()
+	s.Secret = processors.FixedSecret(signingSecret)
 	return sample{remotetest.Open(t, s), t, store.db}
 }
 
@@ -69,7 +70,8 @@ func TestSuite(t *testing.T) {
 
 func TestKeptRefsStay(t *testing.T) {
 	s := start(t, secret)
-	kept, gone := s.put("W-1"), s.put("W-1")
+	kept := s.put("W-1")
+	gone := s.put("W-1")
 	targets := []processors.Target{{Subject: "W-1", Keep: func(ref string) (bool, error) { return ref == kept, nil }}}
 	assert.Equal(t, []processors.Result{{Count: 1, Kept: 1}}, s.Look(t.Context(), targets))
 	assert.Equal(t, []processors.Result{{Count: 1, Kept: 1}}, s.Erase(t.Context(), targets))

@@ -47,7 +47,8 @@ func New(t testing.TB, changes ...func(*World)) *World {
 	t.Helper()
 	w := &World{T: t, Dir: t.TempDir(), Vendor: elevenlabstest.New()}
 	w.SetTime(time.Date(2026, time.May, 5, 10, 0, 0, 0, time.UTC))
-	w.Photos, w.Account = filepath.Join(w.Dir, "photos"), w.Vendor.AddAccount(APIKey, "user-1")
+	w.Photos = filepath.Join(w.Dir, "photos")
+	w.Account = w.Vendor.AddAccount(APIKey, "user-1")
 	require.NoError(t, os.Mkdir(w.Photos, 0o700))
 	server := httptest.NewServer(w.Vendor)
 	t.Cleanup(server.Close)
@@ -62,7 +63,8 @@ func New(t testing.TB, changes ...func(*World)) *World {
 		},
 	}
 	voices := elevenlabs.Defaults().(*elevenlabs.Settings)
-	voices.APIKey, voices.BaseURL = processors.FixedSecret(APIKey), server.URL
+	voices.APIKey = processors.FixedSecret(APIKey)
+	voices.BaseURL = server.URL
 	w.AddProcessor("voices", voices)
 	w.AddProcessor("photos", &files.Settings{Root: processors.Path(w.Photos), SubjectDir: "{subject}", Overwrite: true})
 	for _, change := range changes {

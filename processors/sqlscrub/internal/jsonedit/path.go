@@ -37,7 +37,8 @@ func ParsePath(text string) (Path, error) {
 		if index, err := strconv.Atoi(match[3]); err == nil {
 			s.index = index
 		}
-		path, rest = append(path, s), rest[len(match[0]):]
+		path = append(path, s)
+		rest = rest[len(match[0]):]
 	}
 	return path, nil
 }
@@ -45,7 +46,8 @@ func ParsePath(text string) (Path, error) {
 // Overlaps reports whether two paths can name the same value, or one a value inside the other's.
 func (p Path) Overlaps(other Path) bool {
 	for i := range min(len(p), len(other)) {
-		a, b := p[i], other[i]
+		a := p[i]
+		b := other[i]
 		if a.array != b.array || a.key != b.key || a.index != b.index && a.index != anyIndex && b.index != anyIndex {
 			return false
 		}

@@ -156,7 +156,8 @@ func compare(tokens []token) *Comparison {
 	if at < 0 || slices.ContainsFunc(tokens[at+1:], isOperator) {
 		return nil
 	}
-	column, value := tokens[:at], tokens[at+1:]
+	column := tokens[:at]
+	value := tokens[at+1:]
 	if !contains(value, subject) && tokens[at].kind == symbol {
 		column, value = value, column
 	}

@@ -156,7 +156,8 @@ func (p *Parser) order(first, second int, text string) (month, day int, err erro
 	case order != "":
 		return 0, 0, fmt.Errorf("has day and month the other way round than %q earlier in the file; write all dates as 2026-03-14", p.example)
 	case p.Learn:
-		p.learned, p.example = shown, text
+		p.learned = shown
+		p.example = text
 	}
 	if cmp.Or(shown, order) == DayFirst {
 		return second, first, nil
@@ -169,7 +170,10 @@ func (p *Parser) withClock(date time.Time, clock string) (time.Time, error) {
 	if m == nil {
 		return time.Time{}, errUnknown
 	}
-	hour, minute, second, half := number(m[1]), number(m[2]), number(m[3]), m[5]
+	hour := number(m[1])
+	minute := number(m[2])
+	second := number(m[3])
+	half := m[5]
 	if hour > 23 || minute > 59 || second > 59 || half != "" && hour > 12 || number(m[7]) > 23 || number(m[8]) > 59 {
 		return time.Time{}, errors.New("has no such time of day")
 	}
@@ -200,7 +204,8 @@ func (p *Parser) day(wall time.Time, endOfDay bool) time.Time {
 		return p.inZone(wall)
 	}
 	// 9999-12-31 is how many databases say "for ever", and its end would be out of range.
-	end, last := p.inZone(wall.AddDate(0, 0, 1)), time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)
+	end := p.inZone(wall.AddDate(0, 0, 1))
+	last := time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)
 	if end.After(last) {
 		return last
 	}

@@ -72,7 +72,8 @@ func (s *Sorter) Sort() error {
 	if err := s.spill(); err != nil {
 		return err
 	}
-	s.arena, s.entries = nil, nil
+	s.arena = nil
+	s.entries = nil
 	for len(s.runs) > fanIn {
 		oldest := s.runs[:fanIn]
 		s.runs = s.runs[fanIn:]
@@ -133,12 +134,14 @@ func (s *Sorter) spill() error {
 	}
 	s.sortMemory()
 	err := s.writeRun(s.eachInMemory)
-	s.arena, s.entries = s.arena[:0], s.entries[:0]
+	s.arena = s.arena[:0]
+	s.entries = s.entries[:0]
 	return err
 }
 
 func (s *Sorter) writeRun(each func(Visit) error) error {
-	out, start := bufio.NewWriterSize(s.file, 8*runBuffer), s.size
+	out := bufio.NewWriterSize(s.file, 8*runBuffer)
+	start := s.size
 	var record []byte
 	err := each(func(key, value []byte) error {
 		record = binary.AppendUvarint(binary.AppendUvarint(record[:0], uint64(len(key))), uint64(len(value)))
@@ -203,7 +206,8 @@ func (c *cursor) next() (more bool, err error) {
 	var sizes [2]uint64
 	var scratch [binary.MaxVarintLen64]byte
 	for i := range sizes {
-		if sizes[i], err = binary.ReadUvarint(c.in); err != nil {
+		sizes[i], err = binary.ReadUvarint(c.in)
+		if err != nil {
 			return false, err
 		}
 		c.left -= int64(binary.PutUvarint(scratch[:], sizes[i])) + int64(sizes[i])
