@@ -1,5 +1,6 @@
-// Package config reads sweeperd.yaml, strictly. Loading touches only that file: secrets are read
-// when they are used, and processors connect when they are called.
+// Package config reads sweeperd.yaml and refuses anything in it that it does not know. Loading
+// reads only that file. Secrets are read when they are used, and processors connect when they
+// are first called.
 package config
 
 import (
@@ -21,19 +22,19 @@ import (
 
 // Config is a valid configuration with its defaults filled in. Its paths are absolute.
 type Config struct {
-	Path           string // the file itself
+	Path           string // the configuration file
 	Ledger         Ledger
 	AuditKeys      string
 	Listen         string
-	TLS            *TLS // nil: plain HTTP
+	TLS            *TLS // nil means plain HTTP
 	Log            Log
 	MaxCasesPerRun int
-	Lease          time.Duration // zero: the engine's default
+	Lease          time.Duration // zero means the engine's default
 	Tokens         []Token
 	Policy         *lifecycle.Policy
 	Processors     map[string]processors.Processor
 	ProcessorTypes map[string]string   // each processor's `type`
-	Schedules      map[string]Schedule // by job; one that is off is absent
+	Schedules      map[string]Schedule // by job name; a job that is off has no entry
 	Sources        []Source            // sorted by name
 	Notify         []Notify
 
@@ -64,16 +65,16 @@ type Token struct {
 	Name   string
 	Role   string // app, scheduler, auditor or operator
 	Secret processors.Secret
-	File   string // where the secret is kept; empty if that is the environment
+	File   string // the file that holds the secret, or empty if an environment variable does
 }
 
-// Schedule says when a job runs. It counts in the configured zone.
+// Schedule says when a job runs. Its times are in the configured time zone.
 type Schedule struct {
 	cron.Schedule
 	Text string
 }
 
-// Source is a query whose rows are state rows.
+// Source is a query that reads the current state of subjects from the application's database.
 type Source struct {
 	Name       string
 	DSN        processors.Secret
@@ -93,8 +94,8 @@ var starter string
 // Starter returns the commented configuration that a new installation begins with.
 func Starter() []byte { return []byte(starter) }
 
-// Load reads a configuration whose processors are of the given types. What is wrong inside the
-// file comes back together, as an *Error. A missing file matches fs.ErrNotExist.
+// Load reads a configuration whose processors are of the given types. It returns all the problems
+// of the file together, as an *Error. The error for a missing file matches fs.ErrNotExist.
 func Load(path string, types processors.Types) (*Config, error) {
 	absolute, err := filepath.Abs(path)
 	if err != nil {
@@ -122,7 +123,7 @@ func Load(path string, types processors.Types) (*Config, error) {
 	l.decode("", root, reflect.ValueOf(&doc).Elem())
 	config := l.build(&doc, types)
 	if len(l.problems) > 0 {
-		_ = config.Close() // nothing has connected yet
+		_ = config.Close() // No processor has connected yet, so closing cannot fail.
 		return nil, newError(l.problems)
 	}
 	l.advise(config)

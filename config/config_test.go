@@ -49,7 +49,8 @@ func problems(t *testing.T, err error) []config.Problem {
 	return invalid.Problems
 }
 
-// refusal is a file and its one problem. No message may repeat the word hidden.
+// refusal is a file and the one problem that it has. The word "hidden" stands for a secret, so no
+// message may repeat it.
 type refusal struct {
 	content, key string
 	line         int

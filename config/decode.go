@@ -22,8 +22,9 @@ type entry struct {
 	value *yaml.Node
 }
 
-// decode fills out from a node. The YAML library's own decoding would stop at the first error, name
-// no key, and read an empty value as zero, which for a wait means "erase now".
+// decode stores the value of a node in out. It replaces the YAML library's own decoding, which stops
+// at the first error, names no key, and reads an empty value as zero. A wait of zero would erase
+// at once.
 func (l *loader) decode(key string, node *yaml.Node, out reflect.Value) {
 	node = resolve(node)
 	if l.lines[key] == 0 {
@@ -49,15 +50,18 @@ func (l *loader) decode(key string, node *yaml.Node, out reflect.Value) {
 	case *Ledger:
 		*target = l.decodeLedger(key, node)
 	case *processors.Path:
-		if text, ok := l.scalar(key, node); ok {
+		text, ok := l.scalar(key, node)
+		if ok {
 			l.paths[key] = l.path(key, text)
 			*target = processors.Path(l.paths[key])
 		}
 	case encoding.TextUnmarshaler:
-		if text, ok := l.scalar(key, node); ok {
-			if err := target.UnmarshalText([]byte(text)); err != nil {
-				l.fail(key, "%v", err)
-			}
+		text, ok := l.scalar(key, node)
+		if !ok {
+			return
+		}
+		if err := target.UnmarshalText([]byte(text)); err != nil {
+			l.fail(key, "%v", err)
 		}
 	default:
 		l.decodeKind(key, node, out)
@@ -91,7 +95,8 @@ func (l *loader) decodeKind(key string, node *yaml.Node, out reflect.Value) {
 			l.decode(element(key, i), inner, out.Index(i))
 		}
 	default:
-		if text, ok := l.scalar(key, node); ok {
+		text, ok := l.scalar(key, node)
+		if ok {
 			l.decodeScalar(key, text, out)
 		}
 	}
@@ -144,16 +149,21 @@ func (l *loader) decodeLiteral(key string, node *yaml.Node, out reflect.Value) {
 	out.Set(reflect.ValueOf(value))
 }
 
-// plainNumber refuses spellings such as 007 and 0x1f, which would not be stored as they were written.
+// plainNumber parses a number that is written in plain decimal digits. It refuses spellings such as
+// 007 and 0x1f, because they would not be stored as they were written.
 func plainNumber(text string) (any, bool) {
 	if n, err := strconv.Atoi(text); err == nil {
 		return n, strconv.Itoa(n) == text
 	}
 	f, err := strconv.ParseFloat(text, 64)
 	_, decimals, found := strings.Cut(text, ".")
-	return f, err == nil && found && !math.IsInf(f, 0) && strconv.FormatFloat(f, 'f', len(decimals), 64) == text
+	if err != nil || !found || math.IsInf(f, 0) {
+		return f, false
+	}
+	return f, strconv.FormatFloat(f, 'f', len(decimals), 64) == text
 }
 
+// scalar returns the text of a single value. For any other node it records a problem and returns false.
 func (l *loader) scalar(key string, node *yaml.Node) (string, bool) {
 	switch {
 	case node.Kind != yaml.ScalarNode:
@@ -168,23 +178,28 @@ func (l *loader) scalar(key string, node *yaml.Node) (string, bool) {
 	return "", false
 }
 
-// decodeFields fills a struct. The caller has dealt with the keys in others.
+// decodeFields fills a struct from the entries of a mapping. It skips the keys named in others,
+// because the caller decodes those.
 func (l *loader) decodeFields(key string, entries []entry, out reflect.Value, others ...string) {
 	names := slices.Clone(others)
 	fields := map[string]reflect.Value{}
 	for _, field := range reflect.VisibleFields(out.Type()) {
-		if name, _, _ := strings.Cut(field.Tag.Get("yaml"), ","); field.IsExported() && name != "" && name != "-" {
+		name, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+		if field.IsExported() && name != "" && name != "-" {
 			names = append(names, name)
 			fields[name] = out.FieldByIndex(field.Index)
 		}
 	}
 	for _, e := range entries {
-		if field, ok := fields[e.name]; ok {
+		field, known := fields[e.name]
+		name, _, hasColon := strings.Cut(e.name, ":")
+		switch {
+		case known:
 			l.decode(child(key, e.name), e.value, field)
-		} else if name, _, glued := strings.Cut(e.name, ":"); glued && slices.Contains(names, name) {
+		case hasColon && slices.Contains(names, name):
 			l.failAt(child(key, name), e.line, "needs an ordinary space after its colon")
-			l.failed[child(key, name)] = true // it is not also missing
-		} else if !slices.Contains(others, e.name) {
+			l.failed[child(key, name)] = true // This keeps the key from being reported as missing too.
+		case !slices.Contains(others, e.name):
 			l.fail(child(key, e.name), "unknown key; %s", suggest(e.name, names))
 		}
 	}
@@ -203,6 +218,7 @@ func (l *loader) entries(key string, node *yaml.Node) []entry {
 	return entries
 }
 
+// merged lists a mapping's own keys, and then those that << brings in and that it does not have itself.
 func (l *loader) merged(key string, mapping *yaml.Node) []entry {
 	var entries []entry
 	var bases []*yaml.Node
@@ -247,7 +263,8 @@ func (l *loader) failAt(key string, line int, text string) {
 	l.problems = append(l.problems, Problem{Key: key, Text: text, File: l.file, Line: line})
 }
 
-// path makes a path absolute. One that counts on a shell would silently name another place.
+// path makes a path absolute. It refuses ~ and variables, because no shell expands them here and
+// the path would silently name another place.
 func (l *loader) path(key, path string) string {
 	if path == "~" || strings.HasPrefix(path, "~/") || strings.HasPrefix(path, "$") || strings.Contains(path, "${") {
 		l.fail(key, "~ and variables are not expanded; write the path in full, or relative to this file")

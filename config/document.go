@@ -79,7 +79,8 @@ func defaultDocument(dir string) document {
 	}
 }
 
-// build checks what decoding cannot. It goes on past a problem, so that all are reported at once.
+// build turns the decoded file into a Config and checks its values. It goes on after a problem, so
+// that all problems are reported at once.
 func (l *loader) build(doc *document, types processors.Types) *Config {
 	config := &Config{
 		Ledger:         doc.Ledger,
@@ -102,7 +103,8 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	l.openProcessors(doc.Processors, types, config)
 
 	_, port, err := net.SplitHostPort(doc.Listen)
-	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+	_, portErr := strconv.ParseUint(port, 10, 16)
+	if err != nil || portErr != nil {
 		l.fail("listen", "%q is not an address; write HOST:PORT, such as 127.0.0.1:8470", clip(doc.Listen))
 	}
 	if doc.MaxCasesPerRun < 1 {
@@ -149,7 +151,7 @@ func (l *loader) log(section logSection) Log {
 	l.oneOf("log.format", section.Format, "text", "json")
 	l.oneOf("log.level", section.Level, "debug", "info", "warn", "error")
 	var level slog.Level
-	_ = level.UnmarshalText([]byte(section.Level)) // oneOf has reported a bad one
+	_ = level.UnmarshalText([]byte(section.Level)) // oneOf has already reported a bad level.
 	return Log{Format: section.Format, Level: level}
 }
 
@@ -164,7 +166,7 @@ func (l *loader) tokens(sections []tokenSection) []Token {
 		key := element("tokens", i)
 		l.require(key+".name", section.Name != "", "the name that the audit trail gives this caller")
 		l.checkName(key+".name", section.Name)
-		// Approvals count names without regard to case.
+		// Two names that differ only in letter case are refused, because approvals treat them as one.
 		if folded := strings.ToLower(section.Name); named[folded] != "" {
 			l.fail(key+".name", "%q is already the name of %s; give each token its own", section.Name, named[folded])
 		} else {
@@ -203,7 +205,8 @@ func (l *loader) notify(sections []notifySection) []Notify {
 	for i, section := range sections {
 		key := element("notify", i)
 		l.require(key+".url", section.URL != "", "the receiver's address")
-		switch address, err := url.Parse(section.URL); {
+		address, err := url.Parse(section.URL)
+		switch {
 		case err != nil || address.Scheme != "http" && address.Scheme != "https" || address.Hostname() == "":
 			l.fail(key+".url", "is not a web address; write one such as https://app.example/hooks/sweeperd")
 		case address.User != nil:

@@ -12,7 +12,7 @@ import (
 
 const (
 	maxFileSize = 1 << 20
-	// maxValues bounds the file once its aliases are written out.
+	// maxValues is the most values that the file may have once its aliases are expanded.
 	maxValues = 50_000
 )
 
@@ -35,11 +35,14 @@ func readFile(path string) ([]byte, error) {
 // parse returns the top mapping of the file's one document.
 func parse(text string) (*yaml.Node, *Problem) {
 	var root *yaml.Node
-	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	for {
 		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		err := decoder.Decode(&document)
+		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, syntaxProblem(err, text)
 		}
 		if len(document.Content) == 0 || isNull(document.Content[0]) {
@@ -57,7 +60,8 @@ func parse(text string) (*yaml.Node, *Problem) {
 		return nil, &Problem{Line: root.Line, Text: "the file holds no keys; write at least processors and purposes"}
 	}
 	budget := maxValues
-	if last := exceeds(root, &budget); last != nil {
+	last := exceeds(root, &budget)
+	if last != nil {
 		return nil, &Problem{Line: last.Line, Text: fmt.Sprintf(
 			"with its aliases written out the file has more than %d values; use fewer, and no alias inside its own anchor", maxValues)}
 	}
@@ -71,15 +75,16 @@ func syntaxProblem(err error, text string) *Problem {
 	}
 	message := clip(load.Message)
 	if strings.HasPrefix(message, "unknown anchor") {
-		message = "a value starts with * but names no anchor" // the name may be a secret
+		// The parser's message repeats the value, which may be a secret.
+		message = "a value starts with * but names no anchor"
 	}
 	lines := strings.Split(text, "\n")
-	// The parser often notices a slip only on the next line.
+	// The parser often notices a mistake only on the next line, so the line before is tried too.
 	for _, line := range []int{load.Mark.Line, load.ContextMark.Line, load.Mark.Line - 1} {
 		if line < 1 || line > len(lines) {
 			continue
 		}
-		if advice := slip(lines[line-1], message); advice != "" {
+		if advice := commonMistake(lines[line-1], message); advice != "" {
 			return &Problem{Line: line, Text: "the file is not YAML: " + advice}
 		}
 	}
@@ -90,9 +95,11 @@ func syntaxProblem(err error, text string) *Problem {
 	return &Problem{Line: load.Mark.Line, Text: fmt.Sprintf("the file is not YAML: %s; %s", message, advice)}
 }
 
-// slip names what is commonly wrong with a line that was pasted or typed, if it shows any of it.
-func slip(line, message string) string {
-	switch line = strings.TrimLeft(line, " "); {
+// commonMistake returns advice if the line has one of the usual mistakes of pasting or typing.
+// Otherwise it returns "".
+func commonMistake(line, message string) string {
+	line = strings.TrimLeft(line, " ")
+	switch {
 	case strings.HasPrefix(strings.TrimSpace(line), "#") || strings.TrimSpace(line) == "":
 	case strings.HasPrefix(line, "\t"):
 		return "indent with spaces, not tabs"
@@ -116,13 +123,15 @@ func exceeds(node *yaml.Node, budget *int) *yaml.Node {
 		return node
 	}
 	for _, inner := range node.Content {
-		if last := exceeds(inner, budget); last != nil {
+		last := exceeds(inner, budget)
+		if last != nil {
 			return last
 		}
 	}
 	return nil
 }
 
+// resolve follows aliases to the node that they stand for.
 func resolve(node *yaml.Node) *yaml.Node {
 	for node.Alias != nil {
 		node = node.Alias

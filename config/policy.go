@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"time"
-	_ "time/tzdata" // deadlines must not depend on what the host has installed
+	_ "time/tzdata" // Zones are built in, so that deadlines do not depend on the host's files.
 
 	"sweeperd/sweeper/lifecycle"
 )
@@ -54,7 +54,7 @@ func (l *loader) purposes(sections map[string]purposeSection, known []string) ma
 
 func (l *loader) triggers(sections map[string]triggerSection) map[string]lifecycle.Trigger {
 	triggers := lifecycle.DefaultTriggers()
-	// First, since triggers with no defaults of their own start from it.
+	// rtbf is worked out first, because a trigger of the user's own takes its defaults from it.
 	rtbf := sections[lifecycle.TriggerRTBF].over(triggers[lifecycle.TriggerRTBF])
 	automatic := []string{lifecycle.TriggerRetention, lifecycle.TriggerWithdrawal, lifecycle.TriggerSoftDelete, lifecycle.TriggerReappeared}
 
@@ -83,6 +83,7 @@ func (l *loader) triggers(sections map[string]triggerSection) map[string]lifecyc
 	return triggers
 }
 
+// over returns base with the values that the section gives.
 func (s triggerSection) over(base lifecycle.Trigger) lifecycle.Trigger {
 	base.Wait = cmp.Or(s.Wait, base.Wait)
 	base.Deadline = cmp.Or(s.Deadline, base.Deadline)
@@ -99,7 +100,9 @@ func leastSlack(trigger lifecycle.Trigger) time.Duration {
 	for month := range time.Month(48) {
 		for day := range 2 {
 			start := lifecycle.At(time.Date(2024, month, day, 23, 59, 59, 0, time.UTC))
-			slack = append(slack, trigger.Deadline.Deadline(start, time.UTC).Sub(trigger.Wait.After(start, time.UTC)))
+			waitEnds := trigger.Wait.After(start, time.UTC)
+			deadline := trigger.Deadline.Deadline(start, time.UTC)
+			slack = append(slack, deadline.Sub(waitEnds))
 		}
 	}
 	return slices.Min(slack)

@@ -32,7 +32,8 @@ type Error struct {
 	Problems []Problem
 }
 
-// maxShown keeps the wrong file, given by mistake, from filling the terminal.
+// maxShown is the most problems that are printed. A file that is no configuration at all would
+// otherwise fill the terminal.
 const maxShown = 50
 
 func newError(problems []Problem) error {
@@ -43,7 +44,7 @@ func newError(problems []Problem) error {
 	return &Error{Problems: problems}
 }
 
-// Error gives one problem a line.
+// Error lists the problems, one on each line.
 func (e *Error) Error() string {
 	var lines []string
 	for _, problem := range e.Problems[:min(len(e.Problems), maxShown)] {
@@ -71,7 +72,8 @@ func newLoader(file, dir string) *loader {
 	return &loader{file: file, dir: dir, lines: map[string]int{}, failed: map[string]bool{}, paths: map[string]string{}}
 }
 
-// fail records a problem, unless it only follows from one at or above the same key.
+// fail records a problem. It does nothing if this key or one of its parents already has a problem,
+// because the new one is then only a consequence.
 func (l *loader) fail(key, format string, args ...any) {
 	if l.hasFailed(key) {
 		return
@@ -93,7 +95,8 @@ func (l *loader) warn(key, format string, args ...any) {
 	l.warnings = append(l.warnings, l.problem(key, fmt.Sprintf(format, args...)).String())
 }
 
-// problem places a key that is not in the file at the nearest one above it that is.
+// problem builds a Problem with the line of its key. A key that is not in the file gets the line
+// of its nearest parent that is.
 func (l *loader) problem(key, text string) Problem {
 	written := key
 	for written != "" && l.lines[written] == 0 {
@@ -102,7 +105,14 @@ func (l *loader) problem(key, text string) Problem {
 	return Problem{Key: key, Text: text, File: l.file, Line: l.lines[written]}
 }
 
-func parent(key string) string { return key[:max(0, strings.LastIndexAny(key, ".["))] }
+// parent returns the key that contains this one, or "" for a top-level key.
+func parent(key string) string {
+	end := strings.LastIndexAny(key, ".[")
+	if end < 0 {
+		return ""
+	}
+	return key[:end]
+}
 
 func child(key, name string) string {
 	if key == "" {

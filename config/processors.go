@@ -28,7 +28,7 @@ func (l *loader) openProcessors(nodes map[string]*yaml.Node, types processors.Ty
 	for _, name := range names {
 		key := child("processors", name)
 		if nodes[name] == nil {
-			continue // it was empty, which has been reported
+			continue // The decoder has already reported the empty value.
 		}
 		common, processor := l.openProcessor(key, nodes[name], types)
 		l.checkReferences(key+".after", common.After, names)
@@ -38,14 +38,17 @@ func (l *loader) openProcessors(nodes map[string]*yaml.Node, types processors.Ty
 		}
 		var traits processors.Traits
 		if processor != nil {
-			config.Processors[name], config.ProcessorTypes[name], traits = processor, common.Type, processor.Traits()
+			config.Processors[name] = processor
+			config.ProcessorTypes[name] = common.Type
+			traits = processor.Traits()
 		}
 		config.Policy.Processors[name] = lifecycle.Processor{Items: traits.Items, BySubject: traits.BySubject, Manual: traits.Manual, After: common.After}
 	}
 	l.checkOrder(config.Policy.Processors)
 }
 
-// isReserved reports whether a name has another meaning where processors' names are columns or keys.
+// isReserved reports whether imports or reports already have a column of this name. They also have
+// a column for each processor, so the two would clash.
 func isReserved(name string) bool {
 	return slices.Contains([]string{
 		"subject", "purpose", "granted_at", "retention_until", "last_activity_at", "withdrawn_at", "deleted_at",
@@ -84,6 +87,7 @@ func (l *loader) openProcessor(key string, node *yaml.Node, types processors.Typ
 	return common, nil
 }
 
+// unjoin lists the single errors inside one that errors.Join made.
 func unjoin(err error) []error {
 	joined, ok := err.(interface{ Unwrap() []error })
 	if !ok {
@@ -100,7 +104,8 @@ func unjoin(err error) []error {
 func (l *loader) checkReferences(key string, names, known []string) {
 	listed := map[string]bool{}
 	for i, name := range names {
-		if _, found := slices.BinarySearch(known, name); !found && len(known) > 0 {
+		_, found := slices.BinarySearch(known, name)
+		if !found && len(known) > 0 {
 			l.fail(element(key, i), "%q is not a configured processor; %s", clip(name), suggest(name, known[:min(len(known), 200)]))
 		} else if listed[name] {
 			l.fail(element(key, i), "%q is listed twice; keep one of them", clip(name))

@@ -40,10 +40,11 @@ func (l *loader) schedules(section scheduleSection, zone *time.Location) map[str
 func parseSchedule(text string, zone *time.Location) (cron.Schedule, error) {
 	ownZone := strings.HasPrefix(text, "TZ=") || strings.HasPrefix(text, "CRON_TZ=")
 	if ownZone && !strings.Contains(text, " ") {
-		return nil, errors.New("it has only a zone") // on which the parser panics
+		// The parser would panic on this.
+		return nil, errors.New("it has only a zone")
 	}
 	if _, every, ok := strings.Cut(text, "@every "); ok {
-		// The parser would round a shorter one up to every second.
+		// The parser would round a shorter interval up to one second.
 		if interval, _ := time.ParseDuration(every); interval < time.Second {
 			return nil, errors.New("@every takes a second or more, in s, m or h")
 		}

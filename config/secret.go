@@ -22,7 +22,8 @@ type secretUse struct {
 	file   string
 }
 
-// decodeSecret never repeats what it refuses, since that may be the secret itself.
+// decodeSecret reads where a secret is kept. Its messages never repeat a refused value, because
+// that may be the secret itself.
 func (l *loader) decodeSecret(key string, node *yaml.Node) processors.Secret {
 	const advice = "write {file: PATH} or {env: NAME}"
 	if node.Kind != yaml.MappingNode {
@@ -68,6 +69,7 @@ func notInVariable(r rune) bool {
 	return r != '_' && (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z')
 }
 
+// cutCredentials returns the rest of a path that starts with $CREDENTIALS_DIRECTORY.
 func cutCredentials(path string) (string, bool) {
 	if name, ok := strings.CutPrefix(path, "$CREDENTIALS_DIRECTORY/"); ok {
 		return name, true
@@ -103,7 +105,10 @@ func (c *Config) checkSecrets(sections ...string) error {
 	tokens := map[string]string{}
 	for _, use := range c.secrets {
 		problem := use.place
-		section := problem.Key[:strings.IndexAny(problem.Key+".", ".[")]
+		section := problem.Key
+		if end := strings.IndexAny(section, ".["); end >= 0 {
+			section = section[:end]
+		}
 		if !slices.Contains(sections, section) {
 			continue
 		}

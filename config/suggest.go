@@ -13,7 +13,7 @@ func suggest(word string, choices []string) string {
 	return "write one of " + strings.Join(choices[:min(len(choices), 30)], ", ")
 }
 
-// nearest returns the choice that a slip of the hand could have turned into word, if there is one.
+// nearest returns the choice of which word is probably a misspelling, or "" if there is none.
 func nearest(word string, choices []string) string {
 	word = strings.ToLower(clip(word))
 	best := ""
@@ -30,7 +30,8 @@ func nearest(word string, choices []string) string {
 	return best
 }
 
-// shortFor returns the choice of which word is a large part, as withdrawal is of consent_withdrawal.
+// shortFor returns the choice that word probably abbreviates. For example, withdrawal is short for
+// consent_withdrawal.
 func shortFor(word string, choices []string) string {
 	for _, choice := range choices {
 		if len(word) >= 7 && strings.Contains(choice, strings.ToLower(word)) {
@@ -49,7 +50,11 @@ func distance(a, b string) int {
 		row[j] = j
 	}
 	for i := 1; i <= len(a); i++ {
-		older, old, row = old, row, older
+		// Only the last three rows of the table are needed, so the oldest is reused.
+		spare := older
+		older = old
+		old = row
+		row = spare
 		row[0] = i
 		for j := 1; j <= len(b); j++ {
 			change := old[j-1]

@@ -13,8 +13,8 @@ import (
 // invisible are characters that come along from web pages, and that YAML takes as part of a value.
 const invisible = "\u00a0\u200b\u202f\ufeff"
 
-// toText undoes what editors on Windows do to a file. guessed is true if nothing in the file says
-// which encoding it has.
+// toText converts the file to UTF-8 with Unix line endings, since editors on Windows save it in
+// other forms. guessed is true if nothing in the file says which encoding it has.
 func toText(content []byte) (text string, guessed bool, problem *Problem) {
 	var from encoding.Encoding
 	switch {
@@ -35,8 +35,8 @@ func toText(content []byte) (text string, guessed bool, problem *Problem) {
 	if err != nil {
 		return "", false, &Problem{Text: "the file is not text; save it as UTF-8"}
 	}
-	// A byte-order mark starts a line where two files were joined.
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded))
+	// Where two files were joined, a line starts with the second file's byte-order mark.
 	text = strings.ReplaceAll(text, "\n\ufeff", "\n")
 	return text, guessed, checkCharacters(text)
 }
@@ -59,7 +59,8 @@ func checkUnmixed(content []byte) *Problem {
 	return &Problem{Line: foreign, Text: "the line is not UTF-8, unlike others in the file; type it again, and save the file as UTF-8"}
 }
 
-// checkCharacters finds what is invisible in an editor and that YAML would refuse without a line, or misread.
+// checkCharacters refuses characters that an editor does not show. YAML would misread them, or
+// refuse them without naming the line.
 func checkCharacters(text string) *Problem {
 	for i, line := range strings.Split(text, "\n") {
 		if strings.ContainsFunc(line, func(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }) {

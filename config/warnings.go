@@ -28,7 +28,9 @@ func (l *loader) advise(c *Config) {
 		l.warn("audit_keys", "holds the ledger too, so whoever can change rows can sign them; keep the two apart")
 	}
 	for _, key := range sortedKeys(l.paths) {
-		if root := l.paths[key]; strings.HasPrefix(key, "processors.") && (within(c.AuditKeys, root) || within(c.Ledger.Path, root)) {
+		root := l.paths[key]
+		holdsOurFiles := within(c.AuditKeys, root) || within(c.Ledger.Path, root)
+		if strings.HasPrefix(key, "processors.") && holdsOurFiles {
 			l.warn(key, "holds the ledger or the audit keys, so a wrong ref could erase them; keep them outside")
 		}
 	}
@@ -50,7 +52,8 @@ func (l *loader) advisePurposes(c *Config) {
 		}
 	}
 	for _, name := range sortedKeys(c.Policy.Processors) {
-		switch key := child("processors", name); {
+		key := child("processors", name)
+		switch {
 		case used[name]:
 		case c.Policy.Processors[name].BySubject:
 			l.warn(key, "no purpose uses it, so only a full erasure reaches it; add it to a purpose's processors")
