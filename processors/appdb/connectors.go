@@ -46,7 +46,7 @@ func sqliteConnector(path, dir string, readOnly bool) (driver.Connector, string,
 	return existingFile{connector, path}, path, err
 }
 
-// existingFile names the file that is missing, which SQLite does not.
+// existingFile is a connector whose error names a missing database file. SQLite's own error does not.
 type existingFile struct {
 	driver.Connector
 	path string
@@ -117,7 +117,8 @@ func mysqlConnector(dsn string, readOnly bool) (driver.Connector, string, error)
 		network = "unix"
 		addr = socket
 	}
-	// In another character set than the driver's utf8mb4, a subject's bytes would mean other text.
+	// The connection must keep the driver's character set, utf8mb4. In any other, the bytes of a
+	// subject id would mean different text.
 	for _, name := range []string{"socket", "charset", "collation"} {
 		options.Del(name)
 	}
@@ -131,7 +132,7 @@ func mysqlConnector(dsn string, readOnly bool) (driver.Connector, string, error)
 	if readOnly {
 		options.Set("time_zone", "'+00:00'")
 	}
-	// The address comes first, since the driver takes the TLS server name from it.
+	// The address is parsed with the options, because the driver takes the TLS server name from it.
 	config, err := mysql.ParseDSN(network + "(" + addr + ")/?" + options.Encode())
 	if err != nil {
 		return nil, "", errOptions
@@ -143,7 +144,8 @@ func mysqlConnector(dsn string, readOnly bool) (driver.Connector, string, error)
 	config.ParseTime = false
 	config.MultiStatements = false
 	config.ClientFoundRows = false
-	// A reader's queries must all pass through QueryContext; a writer's values are always bound.
+	// With interpolation, all of a reader's queries pass through readingConn.QueryContext. A writer's
+	// values are always sent as parameters.
 	config.InterpolateParams = readOnly
 	config.Logger = &mysql.NopLogger{}
 	connector, err := mysql.NewConnector(config)

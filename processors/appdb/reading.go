@@ -9,8 +9,9 @@ import (
 	"time"
 )
 
-// readingConnector makes read-only connections that keep zone-less times apart from instants.
-// Left alone, two of the drivers report both as UTC, and the third reports neither with a zone.
+// readingConnector makes read-only connections on which a time without a zone can be told from an
+// instant. By themselves, the SQLite and PostgreSQL drivers report both as UTC, and the MySQL driver
+// reports both without a zone.
 type readingConnector struct {
 	driver.Connector
 	dialect Dialect
@@ -33,7 +34,7 @@ func (c readingConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	}
 	conn := raw.(fullConn)
 	if c.dialect == MySQL {
-		// The variable behind this has different names in MySQL and MariaDB.
+		// A statement is used because MySQL and MariaDB have different names for the variable.
 		if _, err := conn.ExecContext(ctx, "SET SESSION TRANSACTION READ ONLY", nil); err != nil {
 			_ = conn.Close()
 			return nil, err
@@ -70,7 +71,8 @@ func parsedBySQLite(declared string) bool {
 	return declared == "DATE" || declared == "DATETIME" || declared == "TIMESTAMP"
 }
 
-// withoutDeclaredTypes turns each column into an expression, whose text the driver leaves alone.
+// withoutDeclaredTypes wraps a query so that each column is an expression. An expression has no
+// declared type, so the SQLite driver does not parse its text as a time.
 func withoutDeclaredTypes(query string, names []string) string {
 	inner := make([]string, len(names))
 	outer := make([]string, len(names))

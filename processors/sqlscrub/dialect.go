@@ -12,28 +12,29 @@ import (
 // dialect holds all that differs between the databases.
 type dialect interface {
 	identify(ctx context.Context, db *appdb.DB) (string, error)
-	// describe fails if the table is missing or cannot be scrubbed in a transaction.
+	// describe reads a table's columns. It fails if the table is missing or cannot be scrubbed in a
+	// transaction.
 	describe(ctx context.Context, conn *sql.Conn, name string) (table, error)
 	// spellers returns one speller for each comparison of a step.
 	spellers(ctx context.Context, conn *sql.Conn, s *step) ([]speller, error)
 	// begin starts a transaction in which a chosen row cannot change unnoticed.
 	begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx, error)
-	// lock is what a SELECT that chooses rows ends with, if anything.
+	// lock returns the clause, if any, with which a SELECT locks the rows that it chooses.
 	lock() string
 	// maxParameters is how many values to bind in one list.
 	maxParameters() int
 
 	quote(name string) string
 	placeholder(n int) string
-	// exact is an expression's text, in a form that compares byte for byte.
+	// exact converts an expression to text that compares byte for byte.
 	exact(expression string) string
-	// text binds a string where nothing around it says that it is one.
+	// text binds a string in a place where the database cannot infer its type.
 	text(q *statement, value string) string
 	// key selects a key column in a form that can be bound again.
 	key(c column) string
-	// value is a configured value in the form in which to bind it for a column.
+	// value converts a configured value to the form in which it is bound for a column.
 	value(c column, value any) any
-	// differs is true where a column holds something else than NULL or the value.
+	// differs returns a condition that is true if the column holds neither NULL nor the value.
 	differs(q *statement, c column, value any) string
 	// document binds JSON text for a column.
 	document(q *statement, c column, text string) string
@@ -52,9 +53,9 @@ func dialectOf(db *appdb.DB) dialect {
 	}
 }
 
-// speller returns the values under which an index would list a subject: none if the column's type
-// cannot hold it. They may find too much, since an exact comparison follows. A nil speller means
-// that only the exact comparison is made.
+// speller returns the values to search an index for, given a subject. It returns none if the column's
+// type cannot hold the subject. The values may find too many rows, because an exact comparison
+// follows. With a nil speller, only the exact comparison is made.
 type speller func(subject string) []any
 
 func asText(subject string) []any { return []any{subject} }
@@ -66,7 +67,7 @@ var (
 
 type table struct {
 	columns []column
-	// key names a row, and is empty if nothing does.
+	// key has the columns that identify a row. It is empty if the table has none.
 	key           []column
 	caseSensitive bool
 }
@@ -96,7 +97,8 @@ const (
 	timeKind
 )
 
-// readColumns takes a query for name, type, kind, NOT NULL and membership of the primary key.
+// readColumns runs a query that returns one row for each column: its name, its type, its kind, whether
+// it is NOT NULL, and whether it is part of the primary key.
 func readColumns(ctx context.Context, conn *sql.Conn, query string, args ...any) (table, error) {
 	rows, err := conn.QueryContext(ctx, query, args...)
 	if err != nil {

@@ -23,7 +23,7 @@ const (
 	foreignCharacters
 )
 
-// serverError is what may be stored and logged of a database's error.
+// serverError is the part of a database's error that is safe to store and log.
 type serverError struct {
 	message string
 	cause   cause
@@ -38,13 +38,14 @@ func causeOf(err error) cause {
 	return otherCause
 }
 
-// withoutData drops the server's message where it may quote a row, as in "Duplicate entry
-// 'someone@example.com'" or whatever a trigger raises. It passes other errors on, and nil.
+// withoutData replaces a server's message if it may quote a row, as "Duplicate entry
+// 'someone@example.com'" or a trigger's message can. It returns other errors, and nil, unchanged.
 func withoutData(err error) error {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		message := messageFor(e.Code, e.Message)
 		if e.Routine == "exec_stmt_raise" {
-			message = byTrigger // which may choose any SQLSTATE
+			// A trigger may raise any SQLSTATE, so the code does not show that the message is safe.
+			message = byTrigger
 		}
 		if name := e.ConstraintName + e.ColumnName; name != "" {
 			message += ": " + name
@@ -58,7 +59,8 @@ func withoutData(err error) error {
 		if e.Number == 1644 {
 			message = byTrigger
 		}
-		// These name only the schema: a NULL where none may be, and the foreign keys.
+		// These messages are kept because they name only parts of the schema: a NOT NULL column (1048)
+		// or a foreign key (1451, 1452).
 		if causes[e.Number] != otherCause || slices.Contains([]uint16{1048, 1451, 1452}, e.Number) {
 			message = e.Message
 		}
@@ -77,6 +79,8 @@ func withoutData(err error) error {
 
 const byTrigger = "a trigger refused the change"
 
+// messageFor returns the server's message if errors of its class never quote data, and otherwise a
+// general description.
 func messageFor(sqlState, message string) string {
 	switch class := sqlState[:min(2, len(sqlState))]; {
 	case slices.Contains(strings.Fields("08 0A 25 28 3D 3F 40 42 53 54 55 57"), class):

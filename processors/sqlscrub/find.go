@@ -27,8 +27,8 @@ type document struct {
 	before, after []byte
 }
 
-// find visits the rows that a step's condition finds for each subject. Erase and Look both count
-// by it, so that a dry run shows what the real run does.
+// find visits the rows that a step's condition finds for each subject. Erase and Look both use it, so
+// that a dry run counts exactly what the real run changes.
 func (t *transaction) find(ctx context.Context, s *step, subjects []string, visit func(row) error) error {
 	if column, ok := s.clause.Sole(); ok && t.indexed && s.spellers[0] != nil {
 		return t.findByList(ctx, s, "("+column+")", subjects, visit)
@@ -52,8 +52,9 @@ func (t *transaction) find(ctx context.Context, s *step, subjects []string, visi
 	return nil
 }
 
-// findByList serves the usual condition, `column = :subject`, with one pass over the index. The
-// exact comparison is the lookup of the column's text among the subjects.
+// findByList handles the usual condition, `column = :subject`, with one query for many subjects. The
+// database may match loosely, so a row counts only if its column's text is exactly one of the
+// subjects.
 func (t *transaction) findByList(ctx context.Context, s *step, column string, subjects []string, visit func(row) error) error {
 	next := 0
 	for chunk := range slices.Chunk(subjects, s.dialect.maxParameters()) {

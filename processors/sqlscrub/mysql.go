@@ -57,14 +57,15 @@ func (mysqlDialect) spellers(_ context.Context, _ *sql.Conn, s *step) ([]speller
 	return slices.Repeat([]speller{asText}, len(s.clause.Comparisons)), nil
 }
 
-// begin asks for READ COMMITTED, in which only the chosen rows stay locked, and no gaps.
+// begin starts a READ COMMITTED transaction, which locks only the chosen rows and not the gaps between
+// them.
 func (mysqlDialect) begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx, error) {
 	return db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted, ReadOnly: !write})
 }
 
 func (mysqlDialect) lock() string { return " FOR UPDATE" }
 
-// maxParameters stays below 1,000, from which MariaDB turns a list into a join.
+// maxParameters stays below 1,000, because MariaDB turns a list of that length into a join.
 func (mysqlDialect) maxParameters() int { return 999 }
 
 func (mysqlDialect) quote(name string) string { return quoteWith("`", name) }

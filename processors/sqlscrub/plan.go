@@ -21,6 +21,11 @@ type plan struct {
 	steps   []*step
 }
 
+// deletes reports whether any step deletes rows.
+func (p *plan) deletes() bool {
+	return slices.ContainsFunc(p.steps, func(s *step) bool { return s.action == deleteRows })
+}
+
 // step is a rule that was resolved against the database.
 type step struct {
 	rule
@@ -32,21 +37,23 @@ type step struct {
 	spellers []speller
 }
 
-// keyless steps cannot name their rows, and so must find them by their condition again.
+// keyless reports whether the table has no primary key. Such a step must find its rows by its
+// condition each time.
 func (s *step) keyless() bool { return len(s.key) == 0 }
 
-// naturalKey is true of a key that is not only integers.
+// naturalKey reports whether the primary key has a column that is not an integer.
 func (s *step) naturalKey() bool {
 	return slices.ContainsFunc(s.key, func(c column) bool { return c.kind != integerKind })
 }
 
-// sole steps have the usual condition, `column = :subject`, which gives a row one subject at most.
+// sole reports whether the whole condition is `column = :subject`. A row then belongs to at most one
+// subject.
 func (s *step) sole() bool {
 	_, sole := s.clause.Sole()
 	return sole
 }
 
-// failure says which step failed. It passes nil on.
+// failure adds the step's name to an error and removes any data from it. It returns nil for nil.
 func (s *step) failure(err error) error {
 	if err == nil {
 		return nil
@@ -54,7 +61,8 @@ func (s *step) failure(err error) error {
 	return fmt.Errorf("step %s on %s: %w", s.name, s.table, withoutData(err))
 }
 
-// resolve reports every step that does not fit the schema.
+// resolve compares the rules with the schema and returns their plan. Its error names every step that
+// does not fit.
 func resolve(ctx context.Context, db *appdb.DB, rules []rule) (*plan, error) {
 	conn, err := db.Conn(ctx)
 	if err != nil {
@@ -125,6 +133,7 @@ func (p *plan) explain(ctx context.Context, s *step) error {
 	return discard(p.db.QueryContext(ctx, "EXPLAIN "+s.change(q, func() string { return "1 = 0" }), q.args...))
 }
 
+// discard closes the result of a query whose rows are not needed, and returns its error.
 func discard(rows *sql.Rows, err error) error {
 	if err != nil {
 		return err
@@ -132,7 +141,8 @@ func discard(rows *sql.Rows, err error) error {
 	return errors.Join(rows.Close(), rows.Err())
 }
 
-// confine reports each of the steps whose condition is not confined to one subject.
+// confine checks that each step's condition finds only the rows of the subject that it is given. Its
+// error names every step that fails.
 func (p *plan) confine(ctx context.Context, steps []*step) error {
 	var problems []error
 	for _, s := range steps {
@@ -147,7 +157,7 @@ func (p *plan) confineStep(ctx context.Context, s *step) error {
 		return err
 	}
 	defer tx.rollback()
-	// Hex digits also pass a condition that decodes the subject.
+	// The made-up subject is in hex, so that it is also valid in a condition such as UNHEX(:subject).
 	nobody := make([]byte, 16)
 	_, _ = rand.Read(nobody) // it never fails
 	err = tx.find(ctx, s, []string{hex.EncodeToString(nobody)}, func(row) error {

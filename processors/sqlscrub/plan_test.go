@@ -9,7 +9,7 @@ import (
 	"sweeperd/processors/appdb"
 )
 
-// requireRefused holds Check, Look and Erase to the same error.
+// requireRefused requires that Check, Look and Erase all fail with the wanted error.
 func requireRefused(t *testing.T, p scrubber, want string) {
 	t.Helper()
 	require.ErrorContains(t, p.check(), want)

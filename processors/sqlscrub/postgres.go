@@ -55,8 +55,8 @@ func (d postgresDialect) describe(ctx context.Context, conn *sql.Conn, name stri
 	return t, err
 }
 
-// spellers asks the server for the type of each compared column. A subject that is no value of
-// that type is then never sent as one, so that no error has to be read as "no rows".
+// spellers asks the server for the type of each compared column. A subject that is not a valid value
+// of that type is never sent, so a type error never has to be interpreted as "no rows".
 func (d postgresDialect) spellers(ctx context.Context, conn *sql.Conn, s *step) ([]speller, error) {
 	var probe strings.Builder
 	for i, c := range s.clause.Comparisons {
@@ -124,8 +124,9 @@ func (postgresDialect) speller(ctx context.Context, conn *sql.Conn, oid uint32) 
 	}, nil
 }
 
-// begin asks for a snapshot: changing a row that the application changed since is then an error.
-// With row_security off, so is a policy that would hide rows.
+// begin starts a REPEATABLE READ transaction, in which it is an error to change a row that the
+// application changed meanwhile. It turns row_security off, so that a policy that would hide rows is
+// an error too.
 func (postgresDialect) begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx, error) {
 	tx, err := db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: !write})
 	if err != nil {
@@ -158,7 +159,7 @@ func (postgresDialect) text(q *statement, value string) string {
 
 func (d postgresDialect) key(c column) string { return "CAST(" + d.quote(c.name) + " AS text)" }
 
-// value is text, which the server reads as the column's type.
+// value returns text, which the server converts to the column's type.
 func (postgresDialect) value(_ column, value any) any { return fmt.Sprint(value) }
 
 // differs compares text, since some types, such as json, have no = operator.

@@ -19,8 +19,8 @@ import (
 const (
 	// groupSize is the most subjects that share a transaction.
 	groupSize = 500
-	// maxLockWaits is how many subjects in a row may time out on a lock before the others fail
-	// without waiting: by then it is the table that is locked.
+	// maxLockWaits is how many subjects in a row may time out on a lock. After that the whole table is
+	// probably locked, so the remaining subjects fail without waiting.
 	maxLockWaits = 3
 )
 
@@ -86,7 +86,8 @@ func (p *processor) Check(ctx context.Context) error {
 	for _, s := range plan.steps {
 		problems = append(problems, s.failure(plan.explain(ctx, s)))
 	}
-	return errors.Join(append(problems, plan.confine(ctx, plan.steps))...)
+	problems = append(problems, plan.confine(ctx, plan.steps))
+	return errors.Join(problems...)
 }
 
 func (p *processor) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
@@ -97,6 +98,8 @@ func (p *processor) Look(ctx context.Context, targets []processors.Target) []pro
 	return p.serve(ctx, targets, false)
 }
 
+// serve validates the targets, erases or looks at each distinct subject once, and returns the
+// results in the order of the targets.
 func (p *processor) serve(ctx context.Context, targets []processors.Target, erase bool) []processors.Result {
 	results := make([]processors.Result, len(targets))
 	var subjects []string
@@ -130,13 +133,14 @@ func (p *processor) serve(ctx context.Context, targets []processors.Target, eras
 	return results
 }
 
-// run fills the batch's results. Its error stands for the subjects that it did not reach.
+// run erases or looks at the subjects and stores their results in the batch. If it returns an error,
+// that error applies to every subject that has no result yet.
 func (p *processor) run(ctx context.Context, b *batch, subjects []string) error {
 	db, err := p.database()
 	if err != nil {
 		return err
 	}
-	// On SQLite a reader can block a writer too.
+	// Looks take turns as well on SQLite, where a reader can block a writer.
 	if b.erase || db.Dialect == appdb.SQLite {
 		select {
 		case p.turn <- struct{}{}:
@@ -174,8 +178,8 @@ type batch struct {
 	lockWaits int
 }
 
-// run tries subjects together, and if that fails in smaller groups. It returns an error only if
-// there is no point in going on.
+// run handles the subjects in one transaction. If that fails, it tries smaller groups, so that one bad
+// subject does not fail the others. It returns an error only if the remaining subjects would fail too.
 func (b *batch) run(ctx context.Context, subjects []string) error {
 	tx, err := b.plan.begin(ctx, b.erase)
 	if err != nil {

@@ -8,8 +8,8 @@ import (
 // minRun is the length from which a range is cheaper than a list of its keys.
 const minRun = 4
 
-// runScopes names rows by an integer key, with each run of consecutive keys as a range: one
-// descent of the index instead of one for each row. It returns nil unless every key is an int64.
+// runScopes returns scopes that find rows by an integer key. Consecutive keys become a range, so that
+// the database searches the index once for all of them. It returns nil unless every key is an int64.
 func (s *step) runScopes(keys [][]any) []scope {
 	numbers := make([]int64, len(keys))
 	for i, key := range keys {
@@ -29,7 +29,8 @@ func (s *step) runScopes(keys [][]any) []scope {
 	return scopes
 }
 
-// inRuns is true of exactly the numbers, which are sorted.
+// inRuns returns a condition that is true if the column holds one of the numbers, which must be
+// sorted.
 func (q *statement) inRuns(column string, numbers []int64) string {
 	var tests []string
 	var listed []any
@@ -40,7 +41,8 @@ func (q *statement) inRuns(column string, numbers []int64) string {
 		}
 		run := numbers[:n]
 		if n >= minRun {
-			// A range also locks the row after it, so it ends one short of the run.
+			// InnoDB also locks the row that follows a range. The range therefore leaves out the last
+			// key of the run, which goes into the list.
 			tests = append(tests, column+" BETWEEN "+q.bind(run[0])+" AND "+q.bind(run[n-2]))
 			run = run[n-1:]
 		}

@@ -74,7 +74,7 @@ const (
 	deleteRows
 )
 
-// rule is a valid step that has not yet met the database.
+// rule is a step whose settings are valid. It has not been compared with the schema yet.
 type rule struct {
 	name, table, where string
 	action             action
@@ -100,13 +100,15 @@ func (s Step) compile(key string) (rule, error) {
 		return r, problem(key+".where", "%v", err)
 	}
 	actions := 0
-	for a, given := range map[action]bool{setColumns: s.Set != nil, editJSON: s.JSON != nil, stampColumns: s.Stamp != nil, deleteRows: s.Delete} {
+	configured := map[action]bool{setColumns: s.Set != nil, editJSON: s.JSON != nil, stampColumns: s.Stamp != nil, deleteRows: s.Delete}
+	for a, given := range configured {
 		if given {
 			r.action = a
 			actions++
 		}
 	}
-	if actions != 1 || !s.Delete && len(s.Set)+len(s.JSON)+len(s.Stamp) == 0 {
+	hasColumns := len(s.Set)+len(s.JSON)+len(s.Stamp) > 0
+	if actions != 1 || (!s.Delete && !hasColumns) {
 		return r, problem(key, "needs exactly one of set, json and stamp, with at least one column, or else delete: true")
 	}
 
@@ -133,7 +135,8 @@ func (s Step) compile(key string) (rule, error) {
 	return r, nil
 }
 
-// parsesSomewhere accepts a condition of any dialect, since the secret that says which is not read yet.
+// parsesSomewhere accepts a condition that is valid in any dialect. The dialect is not known yet,
+// because it is part of the secret DSN, which is read later.
 func parsesSomewhere(condition string) (err error) {
 	for _, dialect := range []appdb.Dialect{appdb.MySQL, appdb.Postgres, appdb.SQLite} {
 		_, err = where.Parse(condition, dialect)

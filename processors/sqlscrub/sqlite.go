@@ -35,15 +35,17 @@ func (sqliteDialect) describe(ctx context.Context, conn *sql.Conn, name string) 
 		return table{}, errView
 	}
 	t, err := readColumns(ctx, conn, `SELECT name, upper(type), iif(type LIKE '%INT%', 'integer', 'text'), "notnull", pk > 0 FROM pragma_table_info(?)`, name)
-	if namesRowID := len(t.key) == 1 && t.key[0].sqlType == "INTEGER"; !withoutRowID && !namesRowID {
-		// Any other primary key may hold NULL.
+	keyIsRowID := len(t.key) == 1 && t.key[0].sqlType == "INTEGER"
+	if !withoutRowID && !keyIsRowID {
+		// Any other primary key may hold NULL in SQLite, so rows are identified by their rowid.
 		t.key = []column{{name: "_rowid_", kind: integerKind}}
 	}
 	return t, err
 }
 
 func (sqliteDialect) spellers(_ context.Context, _ *sql.Conn, s *step) ([]speller, error) {
-	// Any column can hold any type, and one without a declared type converts nothing.
+	// A SQLite column can hold any type, and one without a declared type converts nothing. So the
+	// subject is searched for as text, as a blob and as a number.
 	spell := func(subject string) []any {
 		if n, err := strconv.ParseInt(subject, 10, 64); err == nil {
 			return []any{subject, []byte(subject), n}
@@ -60,7 +62,8 @@ func (sqliteDialect) begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx
 
 func (sqliteDialect) lock() string { return "" }
 
-// maxParameters is low because the driver's time to bind grows with its square.
+// maxParameters is low because the driver's time to bind grows with the square of the number of
+// values.
 func (sqliteDialect) maxParameters() int { return 200 }
 
 func (sqliteDialect) quote(name string) string { return quoteWith(`"`, name) }
@@ -73,7 +76,8 @@ func (sqliteDialect) exact(expression string) string {
 
 func (sqliteDialect) text(q *statement, value string) string { return q.bind(value) }
 
-// key hides the declared type, by which the driver would parse dates.
+// key selects the column as an expression. That hides its declared type, so the driver does not parse
+// dates.
 func (d sqliteDialect) key(c column) string { return "+" + d.quote(c.name) }
 
 func (sqliteDialect) value(_ column, value any) any { return value }

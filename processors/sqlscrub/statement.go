@@ -37,8 +37,8 @@ func join[T any](elements []T, separator string, format func(T) string) string {
 	return strings.Join(texts, separator)
 }
 
-// condition is the step's where for one subject. Each comparison becomes two: the database's
-// own, which uses an index but may coerce, and an exact one.
+// condition returns the step's where for one subject. Each comparison becomes two: the database's own,
+// which can use an index but may match loosely, and an exact one.
 func (s *step) condition(q *statement, subject string, indexed bool) string {
 	text := "(" + s.clause.Text[0]
 	for i, c := range s.clause.Comparisons {
@@ -51,6 +51,7 @@ func (s *step) condition(q *statement, subject string, indexed bool) string {
 	return text + ")"
 }
 
+// equals returns one comparison of the condition, with the subject bound.
 func (s *step) equals(q *statement, c where.Comparison, spell speller, subject string, indexed bool) string {
 	column := "(" + c.Column + ")"
 	text := ""
@@ -60,17 +61,22 @@ func (s *step) equals(q *statement, c where.Comparison, spell speller, subject s
 		}
 		return text + s.dialect.exact(column) + " = " + q.bind(subject)
 	}
-	// The dialect may repeat the expression, so the subject is bound last, at each mark.
+	// The dialect may repeat the expression. So a mark stands for the subject while the text is built,
+	// and each mark is then replaced by a bound value.
 	const mark = "\x00"
 	value := "(" + strings.Join(c.Value, mark) + ")"
 	if indexed {
 		text = column + " = " + value + " AND "
 	}
 	parts := strings.Split(text+s.dialect.exact(column)+" = "+s.dialect.exact(value), mark)
-	return parts[0] + join(parts[1:], "", func(part string) string { return s.dialect.text(q, subject) + part })
+	bound := parts[0]
+	for _, part := range parts[1:] {
+		bound += s.dialect.text(q, subject) + part
+	}
+	return bound
 }
 
-// keyIn is true of the rows that have one of the keys.
+// keyIn returns a condition that finds the rows with these keys.
 func (s *step) keyIn(q *statement, keys [][]any) string {
 	if len(s.key) == 1 {
 		return q.in(s.dialect.quote(s.key[0].name), slices.Concat(keys...))
@@ -84,7 +90,7 @@ func (s *step) keyIn(q *statement, keys [][]any) string {
 	}) + ")"
 }
 
-// pending is true of a row that a set or stamp step has yet to change.
+// pending returns a condition that is true for a row that a set or stamp step still has to change.
 func (s *step) pending(q *statement) string {
 	return "(" + join(s.changes, " OR ", func(c change) string {
 		switch {
@@ -115,8 +121,8 @@ func (s *step) selection(q *statement, owner string) string {
 	return "SELECT " + strings.Join(columns, ", ") + " FROM " + s.quoted + " WHERE "
 }
 
-// change is the step's statement for the rows in scope. A json step's has only the right shape,
-// since its documents are written one by one.
+// change returns the statement that changes the rows in scope. For a json step it changes nothing and
+// serves only to test privileges, because documents are written one by one.
 func (s *step) change(q *statement, scope func() string) string {
 	if s.action == deleteRows {
 		return "DELETE FROM " + s.quoted + " WHERE " + scope()

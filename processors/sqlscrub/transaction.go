@@ -27,7 +27,8 @@ type transaction struct {
 	plan  *plan
 	tx    *sql.Tx
 	write bool
-	// indexed is false once the database has refused to compare the subject in its own way.
+	// indexed is true while conditions include the database's own comparison, which can use an index.
+	// It becomes false if MySQL refuses that comparison for the subject's characters.
 	indexed bool
 	// missed counts the chosen rows that each step's statements did not change.
 	missed map[*step]int
@@ -38,7 +39,7 @@ func (p *plan) begin(ctx context.Context, write bool) (*transaction, error) {
 	return &transaction{plan: p, tx: tx, write: write, indexed: true, missed: map[*step]int{}}, err
 }
 
-// rollback needs no result: without a commit, nothing stays either way.
+// rollback ends the transaction. Its error is ignored, because nothing is stored without a commit.
 func (t *transaction) rollback() { _ = t.tx.Rollback() }
 
 func (t *transaction) lock() string {
@@ -60,7 +61,8 @@ type scope struct {
 	condition func(*statement) string
 }
 
-// run ends the transaction. It commits only if every chosen row is known to be scrubbed.
+// run chooses the subjects' rows and, for a writer, changes them. It always ends the transaction, and
+// commits only if every chosen row is known to be scrubbed.
 func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.Result, error) {
 	defer t.rollback()
 	results, choices, err := t.choose(ctx, subjects)
@@ -88,6 +90,7 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 	return results, nil
 }
 
+// each runs one phase of the scrub on every scope of the choices, and stops at the first error.
 func each(ctx context.Context, choices []choice, phase func(context.Context, *step, scope) error) error {
 	for _, c := range choices {
 		for _, in := range c.scopes {
@@ -99,39 +102,49 @@ func each(ctx context.Context, choices []choice, phase func(context.Context, *st
 	return nil
 }
 
-// applyStep fails if a set step cascades into the key of a row that a later step has chosen. That
-// step would miss the row, which would then pass for deleted.
+// applyStep changes the rows of one step. It fails if a set step changes, through a cascade, the key
+// of a row that a later step has chosen. The later step would miss that row, and the final check would
+// take it for deleted.
 func (t *transaction) applyStep(ctx context.Context, c choice, later []choice) error {
-	later = slices.DeleteFunc(slices.Clone(later), func(l choice) bool {
-		return c.step.action != setColumns || !l.step.naturalKey()
-	})
-	present := map[*step]int{}
-	count := func(sign int) error {
-		return each(ctx, later, func(ctx context.Context, s *step, in scope) error {
-			rows, err := t.read(ctx, s, in)
-			present[s] += sign * len(rows)
-			return err
-		})
+	var movable []choice
+	for _, l := range later {
+		if c.step.action == setColumns && l.step.naturalKey() {
+			movable = append(movable, l)
+		}
 	}
-	if err := count(1); err != nil {
+	before, err := t.countPresent(ctx, movable)
+	if err != nil {
 		return err
 	}
 	if err := each(ctx, []choice{c}, t.apply); err != nil {
 		return err
 	}
-	if err := count(-1); err != nil {
+	after, err := t.countPresent(ctx, movable)
+	if err != nil {
 		return err
 	}
-	for _, l := range later {
-		if present[l.step] != 0 {
+	for _, l := range movable {
+		if after[l.step] != before[l.step] {
 			return l.step.failure(errMoved)
 		}
 	}
 	return nil
 }
 
-// unproven leaves out a last step that MySQL says has deleted every chosen row. Nothing can have
-// put them back, since its triggers cannot write to the table that fired them.
+// countPresent counts, for each step, the chosen rows that their keys still find.
+func (t *transaction) countPresent(ctx context.Context, choices []choice) (map[*step]int, error) {
+	present := map[*step]int{}
+	err := each(ctx, choices, func(ctx context.Context, s *step, in scope) error {
+		rows, err := t.read(ctx, s, in)
+		present[s] += len(rows)
+		return err
+	})
+	return present, err
+}
+
+// unproven returns the choices whose rows must be read again before the commit. On MySQL it leaves out
+// a last step that deleted every chosen row: a MySQL trigger cannot write to the table that fired it,
+// so nothing can have put those rows back.
 func (t *transaction) unproven(choices []choice) []choice {
 	last := len(choices) - 1
 	if last < 0 || t.plan.db.Dialect != appdb.MySQL {
@@ -178,6 +191,7 @@ func (t *transaction) choose(ctx context.Context, subjects []string) ([]processo
 	return results, choices, nil
 }
 
+// scopes splits a step's chosen rows into groups that each fit one statement.
 func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 	if s.keyless() {
 		// A plan with such a step erases one subject at a time.
@@ -193,7 +207,8 @@ func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 			return repeated
 		})
 	}
-	// SQLite lets an integer column hold 1.5, and PostgreSQL's keys arrive as text.
+	// Ranges are used on MySQL only. SQLite lets an integer column hold 1.5, which a range would
+	// include, and PostgreSQL's keys are read as text.
 	if t.plan.db.Dialect == appdb.MySQL && len(s.key) == 1 && s.key[0].kind == integerKind {
 		if scopes := s.runScopes(keys); scopes != nil {
 			return scopes
@@ -206,8 +221,9 @@ func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 	return scopes
 }
 
-// confirmKeys guards against a key, such as a float, that changes on its way here and back. Its
-// row would be missed by the step, and then pass for deleted.
+// confirmKeys checks that the keys which were read find the same rows again. A key such as a float can
+// change when it is read and sent back. The step would then miss its row, and the final check would
+// take the row for deleted.
 func (t *transaction) confirmKeys(ctx context.Context, s *step, in scope) error {
 	if !s.naturalKey() {
 		return nil
@@ -219,6 +235,7 @@ func (t *transaction) confirmKeys(ctx context.Context, s *step, in scope) error 
 	return err
 }
 
+// apply makes a step's change to the rows in one scope.
 func (t *transaction) apply(ctx context.Context, s *step, in scope) (err error) {
 	var rows []row
 	if s.keyless() || s.action == editJSON {
@@ -287,7 +304,8 @@ func (t *transaction) exec(ctx context.Context, query string, q *statement) (int
 	return int(changed), err
 }
 
-// verify reads the chosen rows again, wherever they now belong.
+// verify reads the chosen rows again by their keys, and fails if one still holds data. It uses the
+// keys because a step may have changed the columns that the condition tests.
 func (t *transaction) verify(ctx context.Context, s *step, in scope) error {
 	rows, err := t.read(ctx, s, in)
 	switch {
@@ -295,7 +313,7 @@ func (t *transaction) verify(ctx context.Context, s *step, in scope) error {
 		return err
 	case slices.ContainsFunc(rows, func(r row) bool { return r.count > 0 }):
 		return errRemains
-	case !s.keyless() && len(rows) != in.rows && !slices.ContainsFunc(t.plan.steps, func(s *step) bool { return s.action == deleteRows }):
+	case !s.keyless() && len(rows) != in.rows && !t.plan.deletes():
 		// No step deletes, so a cascade or a trigger has changed their keys.
 		return errBadKey
 	}

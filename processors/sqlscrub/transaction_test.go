@@ -99,7 +99,7 @@ func sparesRowsBetweenKeys(t *testing.T, s server) {
 	fillLogins(d, 200, 1)
 	d.exec("UPDATE logins SET person = 'W-1' WHERE id BETWEEN 1 AND 14 AND id NOT IN (6, 8)")
 	if d.Dialect != appdb.SQLite {
-		// Nor does the scrub wait for their locks.
+		// The scrub must not wait for a lock on one of the rows in between either.
 		application, err := d.BeginTx(t.Context(), nil)
 		require.NoError(t, err)
 		defer func() { require.NoError(t, application.Rollback()) }()

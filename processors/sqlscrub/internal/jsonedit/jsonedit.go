@@ -9,7 +9,7 @@ import (
 	"slices"
 )
 
-// Edit gives the values at a path a replacement.
+// Edit replaces the values at a path.
 type Edit struct {
 	Path Path
 	// Value is a JSON scalar or null.
@@ -18,9 +18,9 @@ type Edit struct {
 
 var errInvalid = errors.New("holds text that is not valid JSON")
 
-// Apply makes edits whose paths do not overlap. An absent value stays absent and a null stays
-// null. It returns the number of array elements changed: for each changed value the nearest
-// element that holds it, or the document if there is none.
+// Apply makes edits whose paths do not overlap. An absent value stays absent and a null stays null.
+// The count is the number of array elements that changed. A changed value counts for the nearest array
+// element around it, or for the document if it is in no array.
 func Apply(document []byte, edits []Edit) (edited []byte, changed int, err error) {
 	value := bytes.TrimSpace(document)
 	if len(value) == 0 {
@@ -42,7 +42,8 @@ func Apply(document []byte, edits []Edit) (edited []byte, changed int, err error
 	slices.SortFunc(w.splices, func(a, b splice) int { return a.start - b.start })
 	done := 0
 	for _, s := range w.splices {
-		edited = append(append(edited, document[done:s.start]...), s.text...)
+		edited = append(edited, document[done:s.start]...)
+		edited = append(edited, s.text...)
 		done = s.end
 	}
 	return append(edited, document[done:]...), len(w.elements), nil

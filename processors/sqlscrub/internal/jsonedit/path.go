@@ -43,12 +43,14 @@ func ParsePath(text string) (Path, error) {
 	return path, nil
 }
 
-// Overlaps reports whether two paths can name the same value, or one a value inside the other's.
+// Overlaps reports whether two paths can name the same value, or whether one names a value inside the
+// other's.
 func (p Path) Overlaps(other Path) bool {
 	for i := range min(len(p), len(other)) {
 		a := p[i]
 		b := other[i]
-		if a.array != b.array || a.key != b.key || a.index != b.index && a.index != anyIndex && b.index != anyIndex {
+		sameIndex := a.index == b.index || a.index == anyIndex || b.index == anyIndex
+		if a.array != b.array || a.key != b.key || !sameIndex {
 			return false
 		}
 	}

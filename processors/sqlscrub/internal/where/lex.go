@@ -45,7 +45,7 @@ type lexer struct {
 	dialect appdb.Dialect
 }
 
-// tokens reads up to the end, or if nested up to the closing parenthesis.
+// tokens reads to the end of the text or, if nested is true, to the closing parenthesis.
 func (l *lexer) tokens(nested bool) ([]token, error) {
 	var tokens []token
 	for {
@@ -91,25 +91,33 @@ func (l *lexer) skip() (bool, error) {
 		case l.startsLineComment(l.rest):
 			_, l.rest, _ = strings.Cut(l.rest, "\n")
 		case strings.HasPrefix(l.rest, "/*"):
-			l.take(2)
-			for depth := 1; depth > 0; {
-				switch {
-				case l.rest == "":
-					return false, errors.New("a comment is not closed")
-				case strings.HasPrefix(l.rest, "*/"):
-					l.take(2)
-					depth--
-				case strings.HasPrefix(l.rest, "/*") && l.dialect == appdb.Postgres:
-					l.take(2)
-					depth++
-				default:
-					l.take(1)
-				}
+			if err := l.skipBlockComment(); err != nil {
+				return false, err
 			}
 		default:
 			return len(l.rest) < before, nil
 		}
 	}
+}
+
+// skipBlockComment drops the /* comment */ at the start. Only PostgreSQL's comments can be nested.
+func (l *lexer) skipBlockComment() error {
+	l.take(2)
+	for depth := 1; depth > 0; {
+		switch {
+		case l.rest == "":
+			return errors.New("a comment is not closed")
+		case strings.HasPrefix(l.rest, "*/"):
+			l.take(2)
+			depth--
+		case strings.HasPrefix(l.rest, "/*") && l.dialect == appdb.Postgres:
+			l.take(2)
+			depth++
+		default:
+			l.take(1)
+		}
+	}
+	return nil
 }
 
 func (l *lexer) token() (token, error) {

@@ -12,15 +12,16 @@ import (
 
 // Clause is a condition, cut at its comparisons with the subject.
 type Clause struct {
-	// Text surrounds Comparisons, and so has one element more.
+	// Text has the text before, between and after the Comparisons, so it has one element more.
 	Text        []string
 	Comparisons []Comparison
-	// Subqueries return no rows, and fail if a subquery selects a bare name that its own tables
-	// lack. SQL would take that column from the outer row, so that `a IN (SELECT a …)` is always true.
+	// Subqueries are test queries that return no rows. One fails if a subquery selects a bare name
+	// that its own tables lack. SQL would take that column from the outer row, which makes `a IN
+	// (SELECT a …)` always true.
 	Subqueries []string
 }
 
-// Comparison is `Column = :subject`, however it was spelt.
+// Comparison is one comparison of a column with the subject, in either order, by =, <> or IN.
 type Comparison struct {
 	// Column is a column, or an expression over columns.
 	Column string
@@ -93,8 +94,8 @@ func text(tokens []token) []string {
 	return c.Text
 }
 
-// withoutCasts drops casts of the subject, which would turn 007 into 7. The subject takes the
-// type of the column anyway.
+// withoutCasts removes casts of the subject, because a cast would turn 007 into 7. The subject is
+// converted to the column's type anyway.
 func withoutCasts(tokens []token) []token {
 	var out []token
 	for i := 0; i < len(tokens); i++ {
@@ -103,8 +104,10 @@ func withoutCasts(tokens []token) []token {
 		last := len(out) - 1
 		switch {
 		case last >= 0 && out[last].is(word, "CAST") && len(t.inner) > 2 && t.inner[0].kind == subject && t.inner[1].is(word, "AS"):
+			// CAST(:subject AS type) becomes :subject.
 			out[last].kind = subject
 		case last >= 0 && out[last].kind == subject && t.is(symbol, "::") && i+1 < len(tokens):
+			// Skip the type after ::, and its length if it has one.
 			i++
 			if i+1 < len(tokens) && tokens[i+1].kind == group {
 				i++
@@ -118,11 +121,16 @@ func withoutCasts(tokens []token) []token {
 
 // separates reports whether a token binds more loosely than =, and so ends an operand.
 func separates(tokens []token, i int) bool {
+	t := tokens[i]
 	if i > 0 && tokens[i-1].is(symbol, ".") {
-		return false
+		return false // after a dot, a keyword is the name of a column
 	}
-	called := i+1 < len(tokens) && tokens[i+1].kind == group
-	return tokens[i].is(symbol, ",") || tokens[i].is(word, "LEFT", "RIGHT") && !called || tokens[i].is(word,
+	if t.is(word, "LEFT", "RIGHT") {
+		// These words start a join, unless they call the functions of the same names.
+		called := i+1 < len(tokens) && tokens[i+1].kind == group
+		return !called
+	}
+	return t.is(symbol, ",") || t.is(word,
 		"AND", "OR", "XOR", "NOT", "CASE", "WHEN", "THEN", "ELSE", "END", "SELECT", "FROM", "WHERE", "ON", "HAVING",
 		"JOIN", "INNER", "CROSS", "FULL", "GROUP", "ORDER", "LIMIT", "FETCH", "UNION", "INTERSECT", "EXCEPT")
 }
@@ -149,7 +157,8 @@ func recognise(tokens []token) []token {
 	return out
 }
 
-// compare returns nil unless tokens are one comparison of a column with the subject.
+// compare reads tokens as one comparison of a column with the subject. It returns nil if they are
+// something else.
 func compare(tokens []token) *Comparison {
 	isOperator := func(t token) bool { return t.is(symbol, "=", "==", "<>", "!=") || t.is(word, "IN") }
 	at := slices.IndexFunc(tokens, isOperator)
@@ -195,7 +204,8 @@ func isValue(tokens []token, arguments bool) bool {
 	return true
 }
 
-// subqueries finds each `(SELECT name FROM …)` and cuts it off before its own conditions.
+// subqueries returns a test query for each `(SELECT name FROM …)`. The test query has the subquery's
+// tables but not its conditions.
 func subqueries(tokens []token) []string {
 	var queries []string
 	for i, t := range tokens {
