@@ -17,12 +17,12 @@ type Processor interface {
 	// Traits describes the processor. It does no I/O.
 	Traits() Traits
 
-	// CleanRef returns the one spelling of a ref, or says why it names nothing inside the
+	// CleanRef returns the canonical spelling of a ref, or an error if the ref cannot name anything inside the
 	// processor. It does no I/O.
 	CleanRef(ref string) (string, error)
 
-	// Identify asks the place who it is. The engine compares the answer with the pinned one
-	// before it erases and after it looks. The answer holds no secret.
+	// Identify returns the identity of the place, such as its account or volume. The engine compares it with
+	// the pinned identity before it erases and after it looks. The identity holds no secret.
 	Identify(ctx context.Context) (string, error)
 
 	// Erase removes the targets durably and returns one result for each, in order. It can be
@@ -57,8 +57,8 @@ type Target struct {
 	Subject string
 	Ref     string
 
-	// Keep is asked about each ref found under a subject's directory or prefix. A kept ref is
-	// not erased, and is counted only in Result.Kept. An error fails the target. Nil keeps
+	// Keep is called for each ref that is found under a subject's directory or prefix. If it returns true, the
+	// ref is not erased and is counted only in Result.Kept. An error fails the target. A nil Keep protects
 	// nothing. It may be called from several goroutines.
 	Keep func(ref string) (bool, error)
 }
@@ -86,8 +86,8 @@ func FailAll(n int, err error) []Result {
 	return results
 }
 
-// BusyError means that the place asked for less load. The engine tries such a target again
-// within the same run, and never sooner than RetryAfter.
+// BusyError means that the place asked for less load. The engine tries the target again within the same run,
+// but never sooner than RetryAfter.
 type BusyError struct {
 	RetryAfter time.Duration // zero if the place named no time
 	Err        error
@@ -98,7 +98,8 @@ func (e *BusyError) Unwrap() error { return e.Err }
 
 // Marker is a processor whose identity must be written into it before it can be pinned.
 type Marker interface {
-	// Mark writes an identity unless one is there. Only init calls it. Look works without it.
+	// Mark writes an identity unless one is already there. Only init calls it. Look must also work on a place
+	// that has not been marked yet.
 	Mark(ctx context.Context) error
 }
 

@@ -32,15 +32,15 @@ func (e *SettingError) Error() string { return e.Key + ": " + e.Problem }
 // Path is a setting that the configuration loader resolves against the file's directory.
 type Path string
 
-// Secret is a value kept in a file or an environment variable. It is read when it is needed, and
-// kept once that has worked. The zero Secret is one that was not given.
+// Secret is a value kept in a file or an environment variable. It is read when it is first needed, and cached
+// after a successful read. The zero Secret means that none was configured.
 type Secret struct {
 	origin string
 	dir    string
 	read   func() (string, error)
 }
 
-// FileSecret is the content of a file. dir is the directory of the configuration.
+// FileSecret returns a Secret that is read from a file. dir is the directory of the configuration.
 func FileSecret(path, dir string) Secret {
 	return newSecret("file "+path, dir, func() (string, error) {
 		content, err := os.ReadFile(path)
@@ -48,12 +48,13 @@ func FileSecret(path, dir string) Secret {
 	})
 }
 
-// EnvSecret is the value of an environment variable. dir is the directory of the configuration.
+// EnvSecret returns a Secret that is read from an environment variable. dir is the directory of the
+// configuration.
 func EnvSecret(name, dir string) Secret {
 	return newSecret("environment variable "+name, dir, func() (string, error) { return os.Getenv(name), nil })
 }
 
-// FixedSecret is a value that the calling program already holds.
+// FixedSecret returns a Secret for a value that the calling program already holds.
 func FixedSecret(value string) Secret {
 	return newSecret("secret", "", func() (string, error) { return value, nil })
 }
@@ -71,7 +72,8 @@ func newSecret(origin, dir string, read func() (string, error)) Secret {
 		if err != nil {
 			return "", fmt.Errorf("cannot read the secret: %w", err)
 		}
-		value = strings.TrimRight(strings.TrimPrefix(value, "\ufeff"), "\r\n")
+		value = strings.TrimPrefix(value, "\ufeff")
+		value = strings.TrimRight(value, "\r\n")
 		if strings.TrimSpace(value) == "" {
 			return "", fmt.Errorf("the %s is empty or not set", origin)
 		}

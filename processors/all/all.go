@@ -1,4 +1,4 @@
-// Package all is the one list of processor types. It only names them.
+// Package all lists every processor type. It holds no logic of its own.
 package all
 
 import (

@@ -55,8 +55,8 @@ func (a *account) Traits() processors.Traits { return processors.Traits{Items: t
 
 func (a *account) Close() error { return a.client.Close() }
 
-// CleanRef refuses a name or URL given for an id, which would read as "not found", and slashes,
-// which a proxy may unescape.
+// CleanRef accepts only what can be a voice id. A name or a URL would wrongly read as "not found", and a proxy
+// may unescape a slash.
 func (a *account) CleanRef(ref string) (string, error) {
 	ref = strings.TrimSpace(ref)
 	if strings.Trim(ref, ".") == "" || strings.ContainsAny(ref, `/\, `) || strings.ContainsFunc(ref, unicode.IsControl) {
@@ -76,7 +76,8 @@ func (a *account) Identify(ctx context.Context) (string, error) {
 	if reply.OK(&user) && user.ID != "" && len(user.ID) <= 200 && !strings.ContainsFunc(user.ID, unicode.IsControl) {
 		return "account " + user.ID, nil
 	}
-	// Only a valid key is told that it lacks a permission.
+	// A key without user_read is pinned by its digest. Only a valid key is told that it lacks a permission, so
+	// that reply shows that the key works.
 	denied := reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden
 	if !denied || errorCode(reply, "missing_permissions", "insufficient_permissions") == "" {
 		return "", unexpected(reply)
@@ -86,7 +87,8 @@ func (a *account) Identify(ctx context.Context) (string, error) {
 	return fmt.Sprintf("key sha256:%x", digest[:16]), err
 }
 
-// Check tests that the key may read voices and history. Whether it may delete shows only by deleting.
+// Check tests that the key may read voices and history. It cannot test the permission to delete without
+// deleting something.
 func (a *account) Check(ctx context.Context) error {
 	if _, err := a.voicePage(ctx, url.Values{"page_size": {"1"}}); err != nil {
 		return fmt.Errorf("cannot list voices: %w", err)
@@ -105,7 +107,8 @@ func (a *account) Erase(ctx context.Context, targets []processors.Target) []proc
 			return processors.FailAll(len(voices), err)
 		}
 		return a.client.EachInTurn(ctx, len(voices), func(ctx context.Context, i int) processors.Result {
-			// History first: whether it can still be found once its voice is gone is not documented.
+			// Erase the history first, because the vendor does not document whether it can be found once its
+			// voice is gone.
 			hadHistory, err := history.erase(ctx, voices[i])
 			if err != nil {
 				return processors.Result{Err: err}
@@ -122,7 +125,8 @@ func (a *account) Look(ctx context.Context, targets []processors.Target) []proce
 		if err != nil {
 			return processors.FailAll(len(voices), err)
 		}
-		history, err := a.openHistory(ctx, slices.DeleteFunc(slices.Clone(voices), func(voice string) bool { return listed[voice] }))
+		unlisted := slices.DeleteFunc(slices.Clone(voices), func(voice string) bool { return listed[voice] })
+		history, err := a.openHistory(ctx, unlisted)
 		if err != nil {
 			return processors.FailAll(len(voices), err)
 		}
@@ -149,7 +153,8 @@ func (a *account) call(ctx context.Context, method string, query url.Values, pat
 	}})
 }
 
-// errorCode returns the one of codes that an error reply carries, in either of its two formats.
+// errorCode returns the first of codes that an error reply carries, or "". It reads both the old and the new
+// format of such replies.
 func errorCode(reply remote.Reply, codes ...string) string {
 	var body struct {
 		Detail struct{ Code, Status any }

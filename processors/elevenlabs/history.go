@@ -12,7 +12,8 @@ import (
 	"sweeperd/processors/internal/remote"
 )
 
-// Entries carry their text, so the pages that must succeed are kept well below the limit on replies.
+// History entries include their text and can be large. Pages that must succeed therefore use pageSize, which
+// stays well below the limit on replies.
 const (
 	pageSize    = "100"
 	maxPageSize = "1000"
@@ -44,7 +45,8 @@ type history struct {
 	scan    func() (index, error) // reads the whole account's history, once
 }
 
-// openHistory spends a few calls to save one for each voice, where the whole history fits on a few pages.
+// openHistory prepares to find the audio of a batch of voices. If the whole history fits on a few pages, it
+// reads those now, which saves one call for each voice.
 func (a *account) openHistory(ctx context.Context, voices []string) (*history, error) {
 	if !a.deleteHistory {
 		return &history{known: index{}}, nil
@@ -72,7 +74,8 @@ func newIndex(voices []string) index {
 	return found
 }
 
-// add takes only entries of the index's own voices, whatever the service's filter let through.
+// add records the entries of the index's own voices. It ignores all others, in case the service's filter let
+// them through.
 func (found index) add(entries []historyEntry) {
 	for _, entry := range entries {
 		if ids, wanted := found[entry.Voice]; wanted {
@@ -92,20 +95,22 @@ func (h *history) entries(ctx context.Context, voice string) ([]string, error) {
 	return found[voice], err
 }
 
-// erase lists all entries before it deletes any, since a page starts after an entry that must still exist.
+// erase deletes the audio of one voice. It lists all entries before it deletes any, because each page is
+// requested by an entry that must still exist.
 func (h *history) erase(ctx context.Context, voice string) (existed bool, err error) {
 	ids, err := h.entries(ctx, voice)
 	if err != nil || len(ids) == 0 {
 		return false, err
 	}
-	var failure error
-	for _, result := range h.account.client.Each(ctx, len(ids), func(ctx context.Context, i int) processors.Result {
+	results := h.account.client.Each(ctx, len(ids), func(ctx context.Context, i int) processors.Result {
 		reply, err := h.account.call(ctx, http.MethodDelete, nil, "v1", "history", ids[i])
 		if err == nil && !isDeleted(reply) {
 			err = unexpected(reply)
 		}
 		return processors.Result{Err: err}
-	}) {
+	})
+	var failure error
+	for _, result := range results {
 		if result.Err != nil && !remote.Unavailable(failure) {
 			failure = fmt.Errorf("cannot delete generated audio: %w", result.Err)
 		}
@@ -124,8 +129,9 @@ func (a *account) voiceHistory(ctx context.Context, voice string) (index, error)
 	return a.readHistory(ctx, url.Values{"voice_id": {voice}, "page_size": {pageSize}}, []string{voice}, maxPages)
 }
 
-// readHistory makes each page overlap the one before it by an entry. Another batch may delete the
-// entry that a page starts after, and what the service lists then is not documented.
+// readHistory reads up to the given number of pages and returns the entries of the voices. Each page overlaps
+// the one before it by one entry, to detect a gap. Another batch may delete the entry that a page starts
+// after, and the vendor does not document what it lists then.
 func (a *account) readHistory(ctx context.Context, query url.Values, voices []string, pages int) (index, error) {
 	found := newIndex(voices)
 	cursors := map[string]bool{"": true}

@@ -19,7 +19,8 @@ type voice struct {
 	ID string `json:"voice_id"`
 }
 
-// voicePage has pointers so that other JSON does not read as an empty list.
+// voicePage is one page of the list of voices. Its fields are pointers, so that unrelated JSON does not read
+// as an empty list.
 type voicePage struct {
 	Voices  *[]voice `json:"voices"`
 	HasMore *bool    `json:"has_more"`
@@ -48,7 +49,7 @@ func (a *account) getVoice(ctx context.Context, id string) (exists bool, err err
 	return false, unexpected(reply)
 }
 
-// listVoices says of many voices at once whether they exist. It leaves out those for which the list
+// listVoices reports which of many voices exist, in few calls. It leaves out the voices for which the list
 // gave no trustworthy answer, and fails only if the service is unavailable.
 func (a *account) listVoices(ctx context.Context, ids []string) (map[string]bool, error) {
 	exists := map[string]bool{}
@@ -83,7 +84,8 @@ func (a *account) listChunk(ctx context.Context, ids []string) (map[string]bool,
 	if err != nil {
 		return nil, err
 	}
-	// All that was asked for fits on one page. Further pages could shift under a deletion and skip a voice.
+	// The requested voices fit on one page. A second page is not read, because a concurrent deletion could
+	// shift the pages and hide a voice.
 	if *page.HasMore {
 		return nil, errors.New("the list of voices is incomplete")
 	}

@@ -10,7 +10,7 @@ import (
 type disk struct {
 	fd   int
 	root unix.Stat_t
-	// syncsWhole is true if sync does as much as a sync of each file would.
+	// syncsWhole is true if one sync of the file system is as safe as a sync of each file.
 	syncsWhole bool
 }
 
@@ -28,7 +28,8 @@ func diskOf(v *volume) disk {
 	return d
 }
 
-// syncfsReportsErrors is false before Linux 5.8, where a failed write went unmentioned.
+// syncfsReportsErrors reports whether syncfs returns the error of a failed write, which it does since Linux
+// 5.8.
 func syncfsReportsErrors() bool {
 	var system unix.Utsname
 	var major, minor int
@@ -47,5 +48,6 @@ func (d *disk) sync() error {
 
 func syncData(fd int) error { return retry(func() error { return unix.Fdatasync(fd) }) }
 
-// startWriting lets the disk begin on a file while others are overwritten. The sync that follows reports any error.
+// startWriting starts to write a file to disk while others are still being overwritten. Its error is dropped,
+// because the sync that follows reports it.
 func startWriting(fd int) { _ = unix.SyncFileRange(fd, 0, 0, unix.SYNC_FILE_RANGE_WRITE) }

@@ -38,7 +38,8 @@ func TestTheOverwriteOfABatchReachesTheDiskBeforeItsUnlink(t *testing.T) {
 	var first *os.File
 	var asked int
 	target := processors.Target{Subject: "W-1", Keep: func(ref string) (bool, error) {
-		switch asked++; asked {
+		asked++
+		switch asked {
 		case 1:
 			first = p.hold(ref)
 		case 1001:

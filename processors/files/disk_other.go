@@ -18,7 +18,7 @@ func (*disk) holds(*unix.Stat_t) bool { return false }
 
 func (*disk) sync() error { return errors.ErrUnsupported }
 
-// syncData goes through os.File, which on macOS also empties the drive's cache.
+// syncData syncs a file through os.File, because on macOS that also empties the drive's cache.
 func syncData(fd int) error {
 	duplicate, err := unix.FcntlInt(uintptr(fd), unix.F_DUPFD_CLOEXEC, 0)
 	if err != nil {

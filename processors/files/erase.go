@@ -15,8 +15,8 @@ import (
 const (
 	// batchSize is how many files share the sync between their overwrite and their unlink.
 	batchSize = 1000
-	// manyFiles is the number from which one sync of the file system beats one for each file.
-	// Below it, a call should not wait for all that other programs have written.
+	// manyFiles is the number of files from which one sync of the file system is faster than a sync of each.
+	// Smaller calls sync each file, so they do not wait for other programs' writes.
 	manyFiles = 32
 	// workers is how many system calls wait for the disk at once.
 	workers = 16
@@ -27,8 +27,9 @@ const (
 
 var errReplaced = errors.New("the file was replaced while it was being erased")
 
-// erasure is one call of Erase. Syncs are its cost, so it works in phases: overwrite a batch,
-// sync, unlink the batch; and at the end remove the directories and sync again.
+// erasure is one call of Erase. Syncs take most of its time, so it works in phases that share them. It
+// overwrites a batch, syncs, and unlinks the batch. After the last batch it removes the directories and syncs
+// again.
 type erasure struct {
 	volume    *volume
 	disk      disk
@@ -41,7 +42,7 @@ type erasure struct {
 	foreign atomic.Bool      // some file was on another file system than the root
 }
 
-// doomed is a file on its way through the phases.
+// doomed is a file that is being erased.
 type doomed struct {
 	target  int
 	path    string
@@ -68,8 +69,8 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 		changed: map[string][]int{},
 	}
 	c := v.cursor()
-	w := newWalker()
 	defer c.close()
+	w := newWalker()
 	w.erasing = true
 	for i, target := range targets {
 		path, err := p.locate(target)
@@ -77,7 +78,8 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 			e.fail(i, err)
 			continue
 		}
-		// Also for what is absent: a process may have died between its unlink and its sync.
+		// Sync the parent even if the target is absent, because an earlier process may have died between its
+		// unlink and its sync.
 		parent, _ := split(path)
 		e.changed[parent] = append(e.changed[parent], i)
 		if target.Ref != "" {
@@ -94,7 +96,7 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 	return e.results
 }
 
-// fail keeps a target's first error.
+// fail records an error for a target, unless it already has one.
 func (e *erasure) fail(target int, err error) {
 	if e.results[target].Err == nil {
 		e.results[target].Err = err
@@ -108,6 +110,7 @@ func (e *erasure) add(ctx context.Context, target int, path string) {
 	}
 }
 
+// flush overwrites, syncs and unlinks the files of the current batch, and counts them.
 func (e *erasure) flush(ctx context.Context) {
 	batch := e.batch
 	e.batch = batch[:0]
@@ -123,7 +126,7 @@ func (e *erasure) flush(ctx context.Context) {
 			}
 		}
 	}
-	// Cancellation stops overwriting but not this, which would leave ruined files in place.
+	// The unlinks ignore cancellation, because stopping here would leave overwritten files in place.
 	e.each(len(batch), func(c *cursor, i int) {
 		if batch[i].err == nil {
 			batch[i].err = unlink(c, &batch[i])
@@ -131,7 +134,8 @@ func (e *erasure) flush(ctx context.Context) {
 	})
 
 	for _, d := range batch {
-		switch result := &e.results[d.target]; {
+		result := &e.results[d.target]
+		switch {
 		case d.err == nil:
 			result.Count++
 			if d.note != "" && result.Note != noteHardLink {
@@ -143,8 +147,8 @@ func (e *erasure) flush(ctx context.Context) {
 	}
 }
 
-// prepare finds a file and overwrites it if that harms nothing else. With together, the sync is
-// left to the caller.
+// prepare finds a file and overwrites it, unless that would also change a file under another name. If together
+// is true, the caller syncs the whole batch afterwards.
 func (e *erasure) prepare(ctx context.Context, c *cursor, d *doomed, together bool) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -163,6 +167,7 @@ func (e *erasure) prepare(ctx context.Context, c *cursor, d *doomed, together bo
 	case file.is(unix.S_IFLNK):
 		d.note = noteSymlink
 	case !e.overwrite || !file.is(unix.S_IFREG) || file.stat.Size == 0:
+		// There is nothing to overwrite.
 	case file.stat.Nlink > 1:
 		d.note = noteHardLink
 	default:
@@ -219,7 +224,8 @@ func removeDir(ctx context.Context, c *cursor, dir string) (removed bool, err er
 	case err == nil || errors.Is(err, errAbsent) || isMissing(err):
 		return true, nil
 	case errors.Is(err, unix.ENOTEMPTY) || errors.Is(err, unix.EEXIST) || errors.Is(err, unix.EBUSY):
-		return false, nil // it holds a kept or a new file, which a look will judge, or is a mount point
+		// It is a mount point, or it holds a kept or a new file. The look that follows judges those files.
+		return false, nil
 	}
 	return false, failed("remove a directory", err)
 }
@@ -252,7 +258,8 @@ func (e *erasure) syncDirectories() {
 	}
 }
 
-// each calls work for 0 to n-1. A worker takes a run of neighbours, which share directories.
+// each calls work for the indexes 0 to n-1, in parallel. Each worker takes consecutive indexes, because those
+// files usually share directories.
 func (e *erasure) each(n int, work func(c *cursor, i int)) {
 	run := (n + workers - 1) / workers
 	var group sync.WaitGroup
@@ -271,7 +278,7 @@ func (e *erasure) each(n int, work func(c *cursor, i int)) {
 func syncDirectory(fd int) error {
 	err := retry(func() error { return unix.Fsync(fd) })
 	if errors.Is(err, unix.EINVAL) || errors.Is(err, unix.ENOTSUP) {
-		return nil // some network file systems cannot, and need not
+		return nil // some network file systems cannot sync a directory, and do not need to
 	}
 	return failed("sync a directory", err)
 }

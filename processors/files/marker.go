@@ -23,10 +23,11 @@ var (
 	errSwapped   = errors.New("the root's " + markerName + " marker has changed: another volume is in its place")
 )
 
-// isMarker ignores case because some file systems do.
+// isMarker reports whether a name is the marker's. It ignores letter case, because some file systems do.
 func isMarker(name string) bool { return strings.EqualFold(name, markerName) }
 
-// Identify returns the id in the marker. The path is no part of it, so a volume may move.
+// Identify returns the id in the marker. The root's path is not part of the identity, so a volume can be moved
+// without a new pin.
 func (p *processor) Identify(ctx context.Context) (string, error) {
 	v, err := openVolume(ctx, p.root)
 	if err != nil {
@@ -62,7 +63,7 @@ func (p *processor) Mark(ctx context.Context) error {
 	_, err = file.WriteString(rand.Text() + "\n")
 	err = errors.Join(err, file.Sync(), file.Close(), v.dir.Sync())
 	if err != nil {
-		// Half a marker would stand in the way of the next attempt.
+		// Remove the partly written marker, which would block the next attempt.
 		return fmt.Errorf("cannot write the marker in %s: %w", p.root, errors.Join(err, v.root.Remove(markerName)))
 	}
 	return nil
@@ -97,8 +98,8 @@ func (v *volume) marker() (string, error) {
 	return id, nil
 }
 
-// recognize fails unless the open volume has a marker, and the one that Identify last reported.
-// The engine's own comparison would miss a volume that is away only between two of its calls.
+// recognize fails unless the open volume has the marker that Identify last reported. The engine compares
+// identities too, but it would miss a volume that is unmounted only between two of its calls.
 func (p *processor) recognize(v *volume) error {
 	id, err := v.marker()
 	if known := p.identified.Load(); err == nil && known != nil && *known != id {

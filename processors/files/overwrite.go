@@ -11,7 +11,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// noise is random because some storage records zeros as a flag and leaves the old blocks alone.
+var errNotWritable = fmt.Errorf("cannot overwrite a file: %w; grant write access to it, or set overwrite: false", unix.EACCES)
+
+// noise returns the bytes that files are overwritten with. They are random, because some storage records zeros
+// as a flag and leaves the old blocks alone.
 var noise = sync.OnceValue(func() []byte {
 	block := make([]byte, 256<<10)
 	_, _ = rand.Read(block) // it never fails
@@ -21,31 +24,37 @@ var noise = sync.OnceValue(func() []byte {
 // overwrite replaces the content of a regular file, in place.
 func overwrite(ctx context.Context, file *entry, syncNow bool) error {
 	fd, err := openSame(file, unix.O_WRONLY)
-	if errors.Is(err, unix.EACCES) && makeWritable(file) == nil {
+	if errors.Is(err, unix.EACCES) {
+		if err := makeWritable(file); err != nil {
+			return errNotWritable
+		}
 		fd, err = openSame(file, unix.O_WRONLY)
 	}
 	if errors.Is(err, unix.EACCES) {
-		return fmt.Errorf("cannot overwrite a file: %w; grant write access to it, or set overwrite: false", err)
+		return errNotWritable
 	}
 	if err != nil {
 		return failed("overwrite a file", err)
 	}
 	defer closeFD(fd)
 
-	if sparse := file.stat.Blocks*512 < file.stat.Size; sparse {
+	sparse := file.stat.Blocks*512 < file.stat.Size
+	if sparse {
 		err = fillData(ctx, fd, file.stat.Size)
 	} else {
 		err = fill(ctx, fd, 0, file.stat.Size)
 	}
-	if err == nil && syncNow {
-		err = syncData(fd)
-	} else if err == nil {
-		startWriting(fd)
+	if err != nil {
+		return failed("overwrite a file", err)
 	}
-	return failed("overwrite a file", err)
+	if syncNow {
+		return failed("overwrite a file", syncData(fd))
+	}
+	startWriting(fd)
+	return nil
 }
 
-// openSame opens a file only if it is still the one that was found, with no other name.
+// openSame opens a file only if it is still the one that was found and has no other hard link.
 func openSame(file *entry, flags int) (int, error) {
 	fd, err := openAt(file.dir, file.name, flags)
 	if isMissing(err) {
@@ -67,12 +76,13 @@ func openSame(file *entry, flags int) (int, error) {
 	return fd, nil
 }
 
-// makeWritable lifts the owner's own write protection.
+// makeWritable adds the owner's write permission to a file. It works only on our own files.
 func makeWritable(file *entry) error {
 	mode := uint32(file.stat.Mode)&0o777 | 0o200 //nolint:unconvert // 16 bits on macOS
 	fd, err := openSame(file, unix.O_RDONLY)
 	if errors.Is(err, unix.EACCES) {
-		// Linux offers this only from 6.6, so it is the second choice.
+		// The file cannot be opened, so change it by name. Linux can do that without following a link only
+		// since 6.6.
 		return unix.Fchmodat(file.dir, file.name, mode, unix.AT_SYMLINK_NOFOLLOW)
 	}
 	if err != nil {
@@ -82,7 +92,8 @@ func makeWritable(file *entry) error {
 	return unix.Fchmod(fd, mode)
 }
 
-// fillData skips the holes of a sparse file, which hold nothing and could fill the disk.
+// fillData overwrites only the data of a sparse file. Its holes hold nothing, and writing to them could fill
+// the disk.
 func fillData(ctx context.Context, fd int, size int64) error {
 	for offset := int64(0); offset < size; {
 		start, err := unix.Seek(fd, offset, unix.SEEK_DATA)

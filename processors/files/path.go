@@ -10,7 +10,7 @@ import (
 
 var errOutside = errors.New("the path leads outside the root")
 
-// cleanPath returns the one spelling of a path below the root.
+// cleanPath returns the canonical spelling of a path, or an error if it names no file below the root.
 func cleanPath(text string) (string, error) {
 	clean := path.Clean(text)
 	_, last := split(text)
@@ -46,7 +46,7 @@ func (p *processor) locate(target processors.Target) (string, error) {
 	return cleanPath(strings.TrimSuffix(prefix, "/"))
 }
 
-// split parts a path into its directory, which is "" for the root, and its name.
+// split returns the directory of a path, which is "" for the root, and its last name.
 func split(file string) (dir, name string) {
 	dir, name = path.Split(file)
 	return strings.TrimSuffix(dir, "/"), name

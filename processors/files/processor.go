@@ -49,15 +49,16 @@ func (p *processor) Look(ctx context.Context, targets []processors.Target) []pro
 	}
 	defer v.close()
 	c := v.cursor()
-	w := newWalker()
 	defer c.close()
+	w := newWalker()
 
 	results := make([]processors.Result, len(targets))
 	for i, target := range targets {
 		results[i] = p.look(ctx, c, w, target)
 	}
 
-	// Before the first pin there is no marker to miss.
+	// A root that has never been identified may have no marker yet. Otherwise an absence counts only if the
+	// right marker is there.
 	err = p.recognize(v)
 	if errors.Is(err, errNoMarker) && p.identified.Load() == nil {
 		return results

@@ -69,7 +69,7 @@ func (p photos) hold(ref string) *os.File {
 	return file
 }
 
-// unmount leaves an empty directory in the root's place, and returns the way back.
+// unmount puts an empty directory in the root's place, and returns a function that undoes that.
 func (p photos) unmount() (mount func()) {
 	require.NoError(p.t, os.Rename(p.root, p.root+".away"))
 	require.NoError(p.t, os.Mkdir(p.root, 0o755))

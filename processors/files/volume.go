@@ -16,11 +16,12 @@ var (
 	errDirectory    = errors.New("the ref names a directory, not a file")
 )
 
-// volume is the root, held open for one call: whatever is mounted or renamed meanwhile, the
-// marker and the files are read from the same place.
+// volume is the root directory, held open for one call. The marker and the files are therefore read from the
+// same place, whatever is mounted or renamed meanwhile.
 //
-// os.Root follows links that stay inside it. So all below the root is reached from its
-// descriptor, one name at a time, with O_NOFOLLOW. Those calls' errors also hold no path.
+// os.Root follows links that stay inside it, which we must not do. So every file is reached from the root's
+// descriptor, one name at a time, with O_NOFOLLOW. The errors of those calls also hold no path, so they are
+// safe to store.
 type volume struct {
 	root *os.Root
 	dir  *os.File
@@ -31,7 +32,7 @@ func openVolume(ctx context.Context, path string) (*volume, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	// The trailing slash refuses a FIFO, which would block, before it is opened.
+	// The trailing slash makes the call fail if the path is a FIFO. Opening one would block.
 	root, err := os.OpenRoot(path + "/")
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the root: %w", err)
@@ -59,8 +60,8 @@ type cursor struct {
 
 func (v *volume) cursor() *cursor { return &cursor{root: v.fd} }
 
-// enter opens a clean directory path. The descriptor is valid until the cursor moves. With
-// errAbsent it is that of the deepest directory that exists.
+// enter opens a clean directory path. The descriptor is valid until the cursor moves. If the path does not
+// exist, enter returns errAbsent and the deepest directory that does.
 func (c *cursor) enter(dir string) (int, error) {
 	fd := c.root
 	depth := 0
@@ -113,7 +114,7 @@ func (c *cursor) find(file string) (entry, error) {
 	return findIn(fd, name)
 }
 
-// findFile is find for a ref, which must not name a directory.
+// findFile is like find, but fails if the path names a directory.
 func (c *cursor) findFile(file string) (entry, error) {
 	e, err := c.find(file)
 	if err == nil && e.is(unix.S_IFDIR) {
@@ -150,16 +151,18 @@ func openDir(parent int, name string) (int, error) {
 	return fd, failed("open a directory", err)
 }
 
-// openAt opens one name. It cannot block on a FIFO that was put there a moment ago.
+// openAt opens one name without following a link. It does not block, even if a FIFO has just replaced the
+// file.
 func openAt(dir int, name string, flags int) (int, error) {
 	flags |= unix.O_NOFOLLOW | unix.O_NONBLOCK | unix.O_NOCTTY | unix.O_CLOEXEC
 	return uninterrupted(func() (int, error) { return unix.Openat(dir, name, flags, 0) })
 }
 
-// closeFD drops the error: what was written is judged by its sync.
+// closeFD closes a descriptor. It drops the error, because the sync has already reported any failed write.
 func closeFD(fd int) { _ = unix.Close(fd) }
 
-// isMissing takes a name too long for the file system as one that cannot be there.
+// isMissing reports whether an error means that there is no such name. A name that is too long for the file
+// system cannot exist either.
 func isMissing(err error) bool {
 	return errors.Is(err, unix.ENOENT) || errors.Is(err, unix.ENAMETOOLONG)
 }

@@ -18,13 +18,15 @@ var (
 
 // walker visits a tree without following links.
 type walker struct {
-	// file is called for all that is not a directory.
+	// file is called for each entry that is not a directory.
 	file func(ref string) error
 	// dir is called for each directory after its content. It is optional.
 	dir func(path string)
-	// nestedRoot is the result of meeting a marker below the root. Nil skips that tree.
+	// nestedRoot is the error to return when a directory below the root has a marker. If it is nil, that
+	// directory is skipped.
 	nestedRoot error
-	// erasing says that files go during the walk, which makes some systems skip others.
+	// erasing is true if files are removed during the walk. Each directory is then read whole first, because
+	// some systems skip entries of a directory that changes.
 	erasing bool
 
 	buffer []byte
@@ -32,9 +34,8 @@ type walker struct {
 
 func newWalker() *walker { return &walker{buffer: make([]byte, 16<<10)} }
 
-// subject visits the files in a subject's directory that Keep does not protect, and counts the
-// others. A link in the directory's place fails: unlinking it would make the items behind it
-// read as absent.
+// subject visits the files in a subject's directory that Keep does not protect, and counts the protected ones.
+// It fails if the directory is a link, because after unlinking that, the items behind it would read as absent.
 func (w *walker) subject(ctx context.Context, c *cursor, dir string, target processors.Target, visit func(ref string)) (kept int, err error) {
 	e, err := c.find(dir)
 	if errors.Is(err, errAbsent) {
@@ -100,12 +101,14 @@ func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
 	return nil
 }
 
-// read returns some more of a directory's names, or all of them if w.erasing.
+// read returns the next names of a directory, or all of them if w.erasing is set.
 func (w *walker) read(fd int) (names []string, done bool, err error) {
 	for len(names) == 0 || w.erasing {
 		n, err := uninterrupted(func() (int, error) { return unix.ReadDirent(fd, w.buffer) })
-		if n == 0 && err == nil || errors.Is(err, unix.ENOENT) {
-			return names, true, nil // ENOENT: an overlapping call has removed the directory
+		atEnd := n == 0 && err == nil
+		removed := errors.Is(err, unix.ENOENT) // by a call that overlaps this one
+		if atEnd || removed {
+			return names, true, nil
 		}
 		if err != nil {
 			return nil, true, failed("read a directory", err)
@@ -116,8 +119,11 @@ func (w *walker) read(fd int) (names []string, done bool, err error) {
 }
 
 func (w *walker) visit(ctx context.Context, parent int, name, ref string) error {
-	if err := ctx.Err(); err != nil || ref == markerName {
+	if err := ctx.Err(); err != nil {
 		return err
+	}
+	if ref == markerName {
+		return nil
 	}
 	e, err := findIn(parent, name)
 	switch {

@@ -15,7 +15,8 @@ import (
 	"sweeperd/processors/internal/remote"
 )
 
-// nobody is the id that Identify asks for, to hear "not found" from the admin API itself.
+// nobody is an id that no user has. Identify asks for it, because only the real admin API answers with
+// user_not_found.
 const nobody = "00000000-0000-4000-8000-000000000000"
 
 // Settings configures a processor of type gotrue.
@@ -52,7 +53,7 @@ func (s *server) Traits() processors.Traits { return processors.Traits{Items: tr
 func (s *server) Close() error { return s.client.Close() }
 
 func (s *server) CleanRef(ref string) (string, error) {
-	// Parse would drop any first and last character of a text two longer than a UUID.
+	// The length is checked as well, because Parse takes any two extra characters around a UUID for braces.
 	ref = strings.TrimSpace(ref)
 	id, err := uuid.Parse(ref)
 	if err != nil || len(ref) > len(nobody) {
@@ -61,7 +62,8 @@ func (s *server) CleanRef(ref string) (string, error) {
 	return id.String(), nil
 }
 
-// Identify answers with the URL, since GoTrue names no project, once that URL has taken the key.
+// Identify checks that the URL accepts the key, and returns that URL. GoTrue has no call that names the
+// project.
 func (s *server) Identify(ctx context.Context) (string, error) {
 	if _, err := s.exists(ctx, nobody); err != nil {
 		return "", err
@@ -97,7 +99,7 @@ func (s *server) delete(ctx context.Context, id string) (existed bool, err error
 	return false, unexpected(reply)
 }
 
-// exists is true for a soft-deleted user too, whose row is still there.
+// exists reports whether a user's row is there. A soft-deleted user still has one.
 func (s *server) exists(ctx context.Context, id string) (bool, error) {
 	reply, err := s.call(ctx, http.MethodGet, id, nil)
 	var user struct{ ID string }

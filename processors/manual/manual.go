@@ -44,7 +44,7 @@ func (processor) CleanRef(ref string) (string, error) {
 	return ref, nil
 }
 
-// Identify is constant, so that rewording the instructions needs no new pin.
+// Identify returns a constant, so that rewording the instructions needs no new pin.
 func (processor) Identify(context.Context) (string, error) { return "manual", nil }
 
 func (processor) Erase(_ context.Context, targets []processors.Target) []processors.Result {

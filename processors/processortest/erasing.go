@@ -158,7 +158,10 @@ func listsEverything(t *testing.T, p place) {
 
 	enough := errors.New("enough")
 	visits := 0
-	err := lister.List(t.Context(), func(processors.Target) error { visits++; return enough })
+	err := lister.List(t.Context(), func(processors.Target) error {
+		visits++
+		return enough
+	})
 	assert.ErrorIs(t, err, enough)
 	assert.Equal(t, 1, visits)
 }

@@ -10,7 +10,7 @@ import (
 	"sweeperd/processors"
 )
 
-// refusesTarget aims the kind of target at a processor that its traits do not offer.
+// refusesTarget checks that a processor rejects a kind of target that its traits do not offer.
 func refusesTarget(t *testing.T, p place) {
 	r := p.put("W-1")
 	target := []processors.Target{{Subject: r.subject}}
@@ -22,8 +22,8 @@ func refusesTarget(t *testing.T, p place) {
 	assert.True(t, p.exists(r))
 }
 
-// hostileNames would reach the given name, or everything, if they were read as a path, a URL,
-// a pattern or SQL.
+// hostileNames returns names that would match the given name, or everything, if a processor read them as a
+// path, a URL, a pattern or SQL.
 func hostileNames(name string) []string {
 	short := name[:len(name)-1]
 	return []string{
@@ -50,7 +50,7 @@ func survivesHostileNames(t *testing.T, p place) {
 				require.NoError(t, err)
 				require.Equal(t, clean, again, "a ref has one spelling")
 				if clean == bystander.ref {
-					continue // declared to be another spelling of the same item
+					continue // the processor says that this ref names the same item
 				}
 			}
 			targets = append(targets, processors.Target{Subject: "W-2", Ref: ref})
@@ -66,8 +66,8 @@ func survivesHostileNames(t *testing.T, p place) {
 	assert.True(t, p.exists(bystander))
 }
 
-// noticesBrokenPlace follows the engine: a look counts only if the identity after it is the
-// pinned one.
+// noticesBrokenPlace checks that a broken place never reads as empty. Like the engine, it trusts a look only
+// if the identity after it is the pinned one.
 func noticesBrokenPlace(t *testing.T, p place) {
 	r := p.put("W-1")
 	pinned, err := p.Processor.Identify(t.Context())

@@ -45,12 +45,13 @@ func Run(t *testing.T, setup func(t *testing.T) Fixture) {
 
 	var traits processors.Traits
 	var lists bool
-	if !t.Run("identity and refs", func(t *testing.T) {
+	passed := t.Run("identity and refs", func(t *testing.T) {
 		p := open(t)
 		traits = p.Processor.Traits()
 		_, lists = p.Processor.(processors.Lister)
 		identityAndRefs(t, p)
-	}) {
+	})
+	if !passed {
 		return
 	}
 
@@ -66,10 +67,15 @@ func Run(t *testing.T, setup func(t *testing.T) Fixture) {
 		return
 	}
 
-	for _, kind := range []struct {
-		name               string
-		offered, bySubject bool
-	}{{"item", traits.Items, false}, {"subject", traits.BySubject, true}} {
+	kinds := []struct {
+		name      string
+		offered   bool
+		bySubject bool
+	}{
+		{name: "item", offered: traits.Items},
+		{name: "subject", offered: traits.BySubject, bySubject: true},
+	}
+	for _, kind := range kinds {
 		if !kind.offered {
 			run(kind.name+"/is refused", kind.bySubject, refusesTarget)
 			continue
@@ -127,7 +133,7 @@ func (p place) look(t *testing.T, targets []processors.Target) []processors.Resu
 	return results
 }
 
-// found says of each result whether it counted anything, and fails the test on an error.
+// found reports for each result whether it counted anything. It fails the test on an error.
 func found(t *testing.T, results []processors.Result) []bool {
 	t.Helper()
 	counted := make([]bool, len(results))
@@ -138,7 +144,7 @@ func found(t *testing.T, results []processors.Result) []bool {
 	return counted
 }
 
-// requireNoRef holds errors to the rule that they can be stored and logged.
+// requireNoRef fails the test if an error contains the record's ref, because errors are stored and logged.
 func requireNoRef(t *testing.T, r record, results ...processors.Result) {
 	t.Helper()
 	for _, result := range results {

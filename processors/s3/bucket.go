@@ -27,8 +27,8 @@ type bucket struct {
 	name   string
 }
 
-// trace is one thing that the store holds under a key: a version, a delete marker, the plain
-// object (with neither id), or an unfinished upload.
+// trace is one thing that the store holds under a key: a version, a delete marker, an unversioned object or an
+// unfinished upload. An unversioned object has no version and no upload id.
 type trace struct{ key, version, upload string }
 
 func newBucket(s Settings, endpoint *url.URL, transport http.RoundTripper) (*bucket, error) {
@@ -45,7 +45,7 @@ func newBucket(s Settings, endpoint *url.URL, transport http.RoundTripper) (*buc
 		Secure:     endpoint.Scheme == "https",
 		Region:     s.Region,
 		Transport:  transport,
-		MaxRetries: 1, // attempts, so no retry
+		MaxRetries: 1, // this counts attempts, so nothing is retried
 	})
 	if err != nil {
 		return nil, fmt.Errorf("endpoint: %w", err)
@@ -72,8 +72,8 @@ func (b *bucket) list(ctx context.Context, options minio.ListObjectsOptions, vis
 	return failed(action, ctx.Err())
 }
 
-// versions visits the versions and markers in a scope until visit returns false. If there are
-// none it asks for the plain listing too, as some stores have no versions and do not say so.
+// versions visits the versions and delete markers in a scope until visit returns false. If it finds none, it
+// also reads the plain listing, because some stores without versions answer with an empty list.
 func (b *bucket) versions(ctx context.Context, s scope, visit func(trace) bool) error {
 	var found, neighbours int
 	filter := func(t trace) bool {
@@ -81,7 +81,8 @@ func (b *bucket) versions(ctx context.Context, s scope, visit func(trace) bool) 
 			found++
 			return visit(t)
 		}
-		// A key sorts before all that it is a prefix of, so a page of those is enough.
+		// A key sorts before every longer key that begins with it, so the search for one key can stop after a
+		// page of those.
 		neighbours++
 		return !s.exact || neighbours < pageSize
 	}
@@ -115,8 +116,8 @@ func (b *bucket) uploads(ctx context.Context, prefix string, visit func(trace)) 
 	}
 }
 
-// checkSpelling fails if a key that no listing shows can be read all the same. Some stores and
-// proxies take "/a" or "b//c" for "a" and "b/c", and the application may have written it so.
+// checkSpelling fails if a key can be read although no listing shows it. Some stores and proxies treat "/a" as
+// "a" and "b//c" as "b/c", and the application may have used that spelling.
 func (b *bucket) checkSpelling(ctx context.Context, key string) error {
 	if !strings.Contains("/"+key, "//") {
 		return nil
@@ -131,8 +132,8 @@ func (b *bucket) checkSpelling(ctx context.Context, key string) error {
 	return failed("look at the key", err)
 }
 
-// remove deletes the traces, never bypassing Object Lock. It returns the keys of which some
-// trace may be left, and the first error.
+// remove deletes the traces, without bypassing Object Lock. It returns the keys that may still have a trace,
+// and the first error.
 func (b *bucket) remove(ctx context.Context, traces []trace) (left map[string]bool, err error) {
 	left = map[string]bool{}
 	note := func(failure error) {

@@ -36,14 +36,17 @@ type scope struct {
 }
 
 func (s scope) holds(key string) bool {
-	return key == s.prefix || !s.exact && strings.HasPrefix(key, s.prefix)
+	if s.exact {
+		return key == s.prefix
+	}
+	return strings.HasPrefix(key, s.prefix)
 }
 
 func (p *processor) Traits() processors.Traits {
 	return processors.Traits{Items: true, BySubject: !p.subjects.IsZero()}
 }
 
-// CleanRef changes nothing: to S3, "/a", "./a" and "a" are three keys.
+// CleanRef validates a key and returns it unchanged, because S3 treats "/a", "./a" and "a" as three keys.
 func (p *processor) CleanRef(ref string) (string, error) {
 	switch {
 	case strings.TrimSpace(ref) == "":
@@ -51,7 +54,7 @@ func (p *processor) CleanRef(ref string) (string, error) {
 	case len(ref) > maxKeySize || !utf8.ValidString(ref) || strings.ContainsRune(ref, 0):
 		return "", errors.New("a key is UTF-8 of at most 1,024 bytes, with no zero byte")
 	case strings.HasPrefix(ref, "s3://") || strings.HasPrefix(ref, "https://") || strings.HasPrefix(ref, "http://"):
-		// It would name nothing, and so read as erased.
+		// A URL matches no key, so the item would wrongly read as erased.
 		return "", errors.New("the ref is a URL; give only the object's key")
 	}
 	return ref, nil
@@ -69,7 +72,7 @@ func (p *processor) Identify(ctx context.Context) (string, error) {
 	return p.identity, nil
 }
 
-// Check tests the two further permissions that a look needs.
+// Check tests that the keys may list versions and unfinished uploads, which a look needs.
 func (p *processor) Check(ctx context.Context) error {
 	b, err := p.connect()
 	if err != nil {
@@ -97,7 +100,7 @@ func (p *processor) Look(ctx context.Context, targets []processors.Target) []pro
 	return p.each(ctx, targets, func(_ *bucket, traces []trace) (int, error) { return countKeys(traces), nil })
 }
 
-// List names each key once, also if only old versions or markers of it are left.
+// List names each key once, even if only old versions or delete markers of it are left.
 func (p *processor) List(ctx context.Context, visit func(processors.Target) error) error {
 	b, err := p.connect()
 	if err != nil {
@@ -160,7 +163,7 @@ func (p *processor) findItem(ctx context.Context, b *bucket, ref string) ([]trac
 	if err != nil {
 		return nil, err
 	}
-	// Uploads come first: one that completes between the two listings is then in the second.
+	// List the uploads first. An upload that completes between the two listings then appears in the second.
 	var traces []trace
 	err = b.uploads(ctx, key, func(t trace) {
 		if t.key == key {
@@ -168,7 +171,10 @@ func (p *processor) findItem(ctx context.Context, b *bucket, ref string) ([]trac
 		}
 	})
 	if err == nil {
-		err = b.versions(ctx, scope{prefix: key, exact: true}, func(t trace) bool { traces = append(traces, t); return true })
+		err = b.versions(ctx, scope{prefix: key, exact: true}, func(t trace) bool {
+			traces = append(traces, t)
+			return true
+		})
 	}
 	if err == nil && len(traces) == 0 {
 		err = b.checkSpelling(ctx, key)
@@ -186,7 +192,10 @@ func (p *processor) findSubject(ctx context.Context, b *bucket, target processor
 		return nil, 0, err
 	}
 	traces = slices.Clone(unfinished[target.Subject])
-	err = b.versions(ctx, scope{prefix: prefix}, func(t trace) bool { traces = append(traces, t); return true })
+	err = b.versions(ctx, scope{prefix: prefix}, func(t trace) bool {
+		traces = append(traces, t)
+		return true
+	})
 	if err != nil || target.Keep == nil {
 		return traces, 0, err
 	}
@@ -207,8 +216,8 @@ func (p *processor) findSubject(ctx context.Context, b *bucket, target processor
 	return slices.DeleteFunc(traces, func(t trace) bool { return keep[t.key] }), kept, nil
 }
 
-// uploadsBySubject reads the whole bucket's unfinished uploads, because MinIO takes the prefix
-// of that listing for a whole key.
+// uploadsBySubject returns the unfinished uploads of the targets' subjects. It lists the whole bucket, because
+// MinIO treats the prefix of that listing as a complete key.
 func (p *processor) uploadsBySubject(ctx context.Context, b *bucket, targets []processors.Target) (map[string][]trace, error) {
 	uploads := map[string][]trace{}
 	for _, target := range targets {

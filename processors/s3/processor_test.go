@@ -103,7 +103,7 @@ var subject = processors.Target{Subject: "W-1"}
 // TestOnMinIO shares one server, which is slow to start.
 func TestOnMinIO(t *testing.T) {
 	server := testserver.MinIO(t)
-	// Alone, since MinIO lists one bucket's unfinished uploads in every other bucket too.
+	// This test runs alone, because MinIO lists one bucket's unfinished uploads in every other bucket too.
 	t.Run("unfinished uploads", func(t *testing.T) { abortsUploads(t, server) })
 	for name, test := range map[string]func(*testing.T, *testserver.MinIOServer){
 		"suite, versioned":       func(t *testing.T, m *testserver.MinIOServer) { passesSuite(t, m, "users/{subject}/", true) },

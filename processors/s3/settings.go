@@ -51,7 +51,7 @@ func (s *Settings) Open() (processors.Processor, error) {
 		return refuse("endpoint", "must have no path; the bucket goes in bucket")
 	}
 
-	// One spelling, since the endpoint is part of the identity.
+	// Normalise the endpoint, because it is part of the pinned identity.
 	defaultPort := map[string]string{"http": ":80", "https": ":443"}[endpoint.Scheme]
 	endpoint = &url.URL{Scheme: endpoint.Scheme, Host: strings.TrimSuffix(strings.ToLower(endpoint.Host), defaultPort)}
 

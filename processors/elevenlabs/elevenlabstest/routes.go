@@ -84,7 +84,8 @@ func (a *Account) listVoices(query url.Values) standin.Answer {
 	if len(ids) == 0 {
 		ids = slices.Sorted(maps.Keys(a.voices))
 	}
-	ids, last, more := page(slices.DeleteFunc(ids, func(id string) bool { return !a.voices[id] }), query.Get("next_page_token"), size)
+	ids = slices.DeleteFunc(ids, func(id string) bool { return !a.voices[id] })
+	ids, last, more := page(ids, query.Get("next_page_token"), size)
 	voices := []object{}
 	for _, id := range ids {
 		voices = append(voices, object{"voice_id": id})

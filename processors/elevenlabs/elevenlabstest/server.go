@@ -40,7 +40,8 @@ type Account struct {
 	byVoice map[string][]string // entries, sorted
 }
 
-// AddAccount creates an empty account, which the key opens. A key that was in use moves to it.
+// AddAccount creates an empty account that the key opens. If the key was already in use, it now opens the new
+// account.
 func (s *Server) AddAccount(key, userID string) *Account {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -87,7 +88,8 @@ func (a *Account) AddHistory(voiceID string, n int) {
 	for range n {
 		a.server.serial++
 		id := fmt.Sprintf("audio%015d", a.server.serial)
-		a.history[id], a.byVoice[voiceID] = voiceID, append(a.byVoice[voiceID], id)
+		a.history[id] = voiceID
+		a.byVoice[voiceID] = append(a.byVoice[voiceID], id)
 	}
 }
 

@@ -10,8 +10,9 @@ import (
 
 const placeholder = "{subject}"
 
-// Template is a prefix with a subject's id in it. It ends with a slash and an id holds none, so
-// no subject's prefix begins with another's. The zero Template has no subjects.
+// Template is a prefix with a placeholder for a subject's id. It ends with a slash, and ids contain no slash,
+// so one subject's prefix never begins with another's. The zero Template means that the processor does not
+// erase by subject id.
 type Template struct{ before, after string }
 
 // Parse reads a template such as "users/{subject}/".
@@ -33,7 +34,7 @@ func Parse(text string) (Template, error) {
 // IsZero reports whether no template was given.
 func (t Template) IsZero() bool { return t.after == "" }
 
-// Common is what the prefixes of all subjects begin with.
+// Common returns the part before the id, which the prefixes of all subjects share.
 func (t Template) Common() string { return t.before }
 
 // Prefix returns what the refs of a subject begin with.
@@ -53,6 +54,7 @@ func (t Template) Owner(ref string) string {
 	if !ok || t.IsZero() {
 		return ""
 	}
+	// The id ends where the template's own text starts again, which may be before the next slash.
 	end := strings.IndexByte(rest, '/') - strings.IndexByte(t.after, '/')
 	if end <= 0 || !strings.HasPrefix(rest[end:], t.after) || !valid(rest[:end]) {
 		return ""
@@ -60,6 +62,7 @@ func (t Template) Owner(ref string) string {
 	return rest[:end]
 }
 
+// valid reports whether a subject id can be used as one name in a path.
 func valid(subject string) bool {
 	return subject != "" && subject != "." && subject != ".." &&
 		!strings.ContainsAny(subject, `/\`) && !strings.ContainsFunc(subject, unicode.IsControl)

@@ -18,7 +18,7 @@ type Call struct {
 	Key    string
 }
 
-// Front is the part of a stand-in that every request passes first.
+// Front records, delays and limits requests before a stand-in answers them.
 type Front struct {
 	mu            sync.Mutex
 	calls         []Call
@@ -77,7 +77,8 @@ type Answer struct {
 	Body   any
 }
 
-// Serve passes a request through the front and sends what answer returns, or busy if it is over the limit.
+// Serve records a request and sends what answer returns. If the request is over the limit, it sends busy
+// instead.
 func Serve(f *Front, w http.ResponseWriter, r *http.Request, key string, busy Answer, answer func() Answer) {
 	f.mu.Lock()
 	f.calls = append(f.calls, Call{Method: r.Method, Path: r.URL.EscapedPath(), Query: r.URL.RawQuery, Key: key})
@@ -94,7 +95,8 @@ func Serve(f *Front, w http.ResponseWriter, r *http.Request, key string, busy An
 
 	reply := func() Answer {
 		if admitted {
-			// Before the reply is sent, or the caller's next request could find this one still counted.
+			// Free the slot before the reply is sent. Otherwise the caller's next request could find this one
+			// still counted.
 			defer f.leave()
 		}
 		if hook != nil {

@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// nobody runs PostgreSQL, which refuses to run as root.
+// nobody is the id of the user that runs PostgreSQL, which refuses to run as root.
 const nobody = 65534
 
 // PostgresServer is a PostgreSQL that trusts the user postgres with any password or none.

@@ -29,7 +29,8 @@ const (
 // test, or fails it if CI=true.
 func Program(t testing.TB, names ...string) string {
 	t.Helper()
-	// Debian keeps servers off an ordinary user's PATH. The pattern is well formed.
+	// Debian keeps servers off an ordinary user's PATH. Glob fails only on a malformed pattern, so its error
+	// is dropped.
 	dirs, _ := filepath.Glob("/usr/lib/postgresql/*/bin")
 	slices.Reverse(dirs)
 	dirs = append(dirs, "/usr/sbin")
@@ -145,13 +146,15 @@ func (p *Process) Stop() {
 	}
 }
 
-// durable reports whether a database must sync: a benchmark measures that, a test only waits for it.
+// durable reports whether a database must sync its writes. Benchmarks must include that cost, while tests
+// would only be slowed by it.
 func durable(t testing.TB) bool {
 	_, benchmark := t.(*testing.B)
 	return benchmark
 }
 
-// shortTempDir is short enough to hold a socket, and unlike t.TempDir can be given to another user.
+// shortTempDir returns a temporary directory whose path is short enough for a socket. Unlike t.TempDir, it can
+// be given to another user.
 func shortTempDir(t testing.TB) string {
 	t.Helper()
 	dir, err := os.MkdirTemp("", "testserver")

@@ -2,5 +2,5 @@ package testserver
 
 import "syscall"
 
-// dieWithParent covers a test binary that panics or times out, and so runs no cleanup.
+// dieWithParent makes the server end with the test binary, which runs no cleanup if it panics or times out.
 func dieWithParent(attr *syscall.SysProcAttr, signal syscall.Signal) { attr.Pdeathsig = signal }
