@@ -5,7 +5,7 @@ import "slices"
 // Input is a valid event with what the engine has worked out about it.
 type Input struct {
 	Event
-	Digest       string // of an item
+	Digest       string // the keyed digest of the item, for item_added
 	EnforceLimit bool   // refuse an item beyond max_items
 }
 
@@ -19,8 +19,17 @@ type Receipt struct {
 // Apply records an event. On an error, which is a *Refusal, the subject is unchanged.
 func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	e := &in.Event
-	if e.Inferred && !s.placeInferred(env, e) || e.Origin != "" && s.standsSo(e) {
-		return Receipt{Duplicate: true}, nil
+	if e.Inferred {
+		informative := s.placeInferred(env, e)
+		if !informative {
+			return Receipt{Duplicate: true}, nil
+		}
+	}
+	if e.Origin != "" {
+		known := s.standsSo(e)
+		if known {
+			return Receipt{Duplicate: true}, nil
+		}
 	}
 	undated := e.At == 0
 	if undated {
@@ -73,8 +82,8 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	return receipt, nil
 }
 
-// dateFor dates an event that brings no time. It comes after all that is recorded about the same
-// thing, even if the clock that dated that was ahead.
+// dateFor chooses the time of an event that has none. That is normally now. If a related fact or
+// hold is dated in the future, because some clock ran ahead, the event is placed after it.
 func (s *Subject) dateFor(e *Event, now Time) Time {
 	at := now
 	for i := range s.Holds {
@@ -95,23 +104,30 @@ func (s *Subject) dateFor(e *Event, now Time) Time {
 	return at
 }
 
-// foldCaseInto lets an event's entry carry the first case that the event changed, so that the
-// usual event is one row.
+// foldCaseInto merges the journal entry at the given index, which is an event's, with the next
+// entry if that one reports a changed case. Most events then take a single audit row.
 func (s *Subject) foldCaseInto(at int) {
-	if at+1 >= len(s.Journal) || s.Journal[at].Case != nil || s.Journal[at+1].Case == nil || s.Journal[at].Kind == string(ConsentGranted) {
+	if at+1 >= len(s.Journal) {
 		return
 	}
-	s.Journal[at].Case, s.Journal[at].PreviousDeadline = s.Journal[at+1].Case, s.Journal[at+1].PreviousDeadline
+	event := &s.Journal[at]
+	next := &s.Journal[at+1]
+	if event.Case != nil || next.Case == nil || event.Kind == string(ConsentGranted) {
+		return
+	}
+	event.Case = next.Case
+	event.PreviousDeadline = next.PreviousDeadline
 	s.Journal = slices.Delete(s.Journal, at+1, at+2)
 }
 
-// Stateful reports whether the subject's state, and not the list of events seen, tells if the
-// event is a duplicate. The value in a state row may go away and come back.
+// Stateful reports whether a repeat of the event is recognised by the subject's state instead of
+// by the list of events seen. That is needed for state rows, whose values may go away and come back.
 func (e *Event) Stateful() bool {
 	return e.Origin != "" && e.Type != ItemAdded && e.Type != ConsentWithdrawn
 }
 
-// standsSo reports whether a state row's event tells nothing new.
+// standsSo reports whether the subject is already in the state that a state row's event describes.
+// For a soft delete that is already recorded, it also notes that this origin has shown it.
 func (s *Subject) standsSo(e *Event) bool {
 	switch e.Type {
 	case SubjectCreated:
@@ -132,7 +148,8 @@ func (s *Subject) standsSo(e *Event) bool {
 	return false
 }
 
-// sameGrant finds the recorded grant that an event restates. An undated one restates the latest.
+// sameGrant returns the recorded grant that the event repeats, or nil. A state row's grant without
+// a date repeats the latest grant. Any other repeats the grant that has the same time.
 func (s *Subject) sameGrant(e *Event, undated bool) *Fact {
 	if k := s.LastConsent(e.Purpose); undated && e.Origin != "" && k != nil && k.grant != 0 {
 		return &s.Facts[k.grant-1]
@@ -167,8 +184,8 @@ func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
 	return nil
 }
 
-// changeConsents makes a change that may split or join a purpose's consents, and lets the cases
-// follow. An item that it moves into an erased consent counts as reported late.
+// changeConsents runs a change that may split or join a purpose's consents, and then updates the
+// cases to match. An item that now belongs to an erased consent is treated as reported late.
 func (s *Subject) changeConsents(env Env, purpose string, change func()) {
 	var unerased []int
 	if slices.ContainsFunc(s.Cases, func(c Case) bool { return c.Status == StatusComplete }) {
@@ -189,8 +206,9 @@ func (s *Subject) changeConsents(env Env, purpose string, change func()) {
 	}
 }
 
-// deletedSince is the start of the earliest soft delete or full erasure that stands. The full
-// erasure that a last withdrawal leads to gives way to a new grant until it has begun.
+// deletedSince returns the start of the earliest soft delete or full erasure that is in force, or
+// zero. A full erasure caused by a last withdrawal counts only once it has begun, because until
+// then a new grant may still narrow it.
 func (s *Subject) deletedSince() Time {
 	since := s.DeletedAt
 	for i := range s.Cases {
@@ -203,7 +221,7 @@ func (s *Subject) deletedSince() Time {
 	return since
 }
 
-// touch keeps the latest activity of each consent.
+// touch records activity. Only the latest activity of each consent is kept.
 func (s *Subject) touch(e *Event) {
 	consents := s.Consents(e.Purpose)
 	for i := range s.Facts {
@@ -221,13 +239,15 @@ func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
 	sibling := func(item *Item) bool {
 		return item.State == ItemLive && item.Purpose == in.Purpose && item.Processor == in.Processor && consentAt(consents, item.At) == k
 	}
-	// A state row that restates a live item tells nothing new. An event is kept as an item of its
-	// own, since a withdrawal and a grant that arrive late may yet come between the two.
+	// A state row that repeats a live item is a duplicate. An event that repeats one adds a second
+	// item, because a withdrawal and a new grant that arrive late may fall between the two.
 	known := s.anyItem(in.Digest, sibling)
 	if known && in.Origin != "" && s.anyItem(in.Digest, func(item *Item) bool { return sibling(item) && item.At >= in.At }) {
 		return Receipt{Duplicate: true}, nil
 	}
-	if limit := env.Policy.Purposes[in.Purpose].MaxItems; in.EnforceLimit && limit > 0 && !known && (k == nil || k.EndedAt == 0) && s.ScrubbedAt == 0 {
+	limit := env.Policy.Purposes[in.Purpose].MaxItems
+	collecting := s.ScrubbedAt == 0 && (k == nil || k.EndedAt == 0)
+	if in.EnforceLimit && limit > 0 && !known && collecting {
 		refs := map[string]bool{}
 		for i := range s.Items {
 			if sibling(&s.Items[i]) {
@@ -242,10 +262,14 @@ func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
 	entry.Digest = in.Digest
 	entry.Processors = []string{in.Processor}
 	s.log(*entry)
-	if (k == nil || k.GrantedAt == 0) && s.firstOpen(func(c *Case) bool { return c.Full && c.Cause == CauseWithdrawal }) != nil {
+	// An item without a recorded grant may have a consent that was never reported, so a withdrawal
+	// may no longer be the last one.
+	ungranted := k == nil || k.GrantedAt == 0
+	if ungranted && s.firstOpen(func(c *Case) bool { return c.Full && c.Cause == CauseWithdrawal }) != nil {
 		s.fitWithdrawals(env)
 	}
-	return Receipt{Case: s.followLateItem(env, item, consents)}, nil
+	caseNo := s.followLateItem(env, item, consents)
+	return Receipt{Case: caseNo}, nil
 }
 
 // erasedUnder returns the complete case that erased the item's consent or subject, or nil.
@@ -259,13 +283,17 @@ func (s *Subject) erasedUnder(item *Item, consents []Consent) *Case {
 	return s.LastCase(k, func(c *Case) bool { return !c.Open() })
 }
 
-// followLateItem finds the case that will erase a new item, and opens one if its case is complete.
+// followLateItem returns the number of the case that will erase a new item, or zero. If the item's
+// consent has already been erased, it opens a case with no wait.
 func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
 	k := consentAt(consents, item.At)
 	done := s.erasedUnder(item, consents)
-	// After a complete case, only another with no wait will do.
-	if c := s.firstOpen(func(c *Case) bool { return c.coversItem(item, consents) && (done == nil || c.Cause == CauseLateItem) }); c != nil {
-		return c.No
+	// If the consent was already erased, the item must not wait, so only a late-item case may take it.
+	covering := s.firstOpen(func(c *Case) bool {
+		return c.coversItem(item, consents) && (done == nil || c.Cause == CauseLateItem)
+	})
+	if covering != nil {
+		return covering.No
 	}
 	if done == nil {
 		return 0
@@ -287,10 +315,15 @@ func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 	consents := s.Consents(e.Purpose)
 	k := consentAt(consents, e.At)
 	c := s.LastCase(k, func(c *Case) bool { return c.Cause == CauseWithdrawal })
-	if opened := s.Facts[fact-1].Case; opened != 0 {
+	leftOver := func(item Item) bool { return item.Present() && c.coversItem(&item, consents) }
+	switch opened := s.Facts[fact-1].Case; {
+	case opened != 0:
 		c = &s.Cases[opened-1]
-	} else if s.ScrubbedAt == 0 && (c == nil || !c.Open() && slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() && c.coversItem(&item, consents) })) {
-		c = s.openWithdrawal(env, &s.Facts[fact-1]) // a repeat, where the first left something
+	case s.ScrubbedAt != 0:
+		// An erased subject gets no new case.
+	case c == nil || !c.Open() && slices.ContainsFunc(s.Items, leftOver):
+		// The withdrawal is a repeat, and the first one's case was cancelled or left items behind.
+		c = s.openWithdrawal(env, &s.Facts[fact-1])
 	}
 	if c == nil {
 		return 0
@@ -300,7 +333,7 @@ func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 	return c.No
 }
 
-// followWithdrawals gives each withdrawn consent of the purpose its case.
+// followWithdrawals opens a case for each withdrawn consent of the purpose that has none yet.
 func (s *Subject) followWithdrawals(env Env, purpose string) {
 	if s.ScrubbedAt != 0 {
 		return
@@ -313,14 +346,19 @@ func (s *Subject) followWithdrawals(env Env, purpose string) {
 	s.fitWithdrawals(env)
 }
 
-// fitWithdrawals keeps a withdrawal's case full exactly while nothing outlives its consent.
+// fitWithdrawals makes each open withdrawal case a full erasure if its consent was the subject's
+// last, and narrows it to its purpose if not. A case that has begun is never widened.
 func (s *Subject) fitWithdrawals(env Env) {
 	for i := range s.Cases {
 		c := &s.Cases[i]
-		if !c.Open() || c.Cause != CauseWithdrawal || c.Full == s.lastToGo(env.Policy, c.Purpose, c.Through) || !c.Full && c.BegunAt != 0 {
+		if !c.Open() || c.Cause != CauseWithdrawal {
 			continue
 		}
-		c.Full = !c.Full
+		full := s.lastToGo(env.Policy, c.Purpose, c.Through)
+		if full == c.Full || full && c.BegunAt != 0 {
+			continue
+		}
+		c.Full = full
 		s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: "consents_changed"})
 		if c.Full {
 			s.linkErasureRequest(env, c)
@@ -337,8 +375,9 @@ func (s *Subject) openWithdrawal(env Env, fact *Fact) *Case {
 	return c
 }
 
-// lastToGo reports whether a withdrawal at that time erases the whole subject. Where grants are
-// missing from the ledger it does not: another purpose's items may have a consent that was never reported.
+// lastToGo reports whether a withdrawal at that time erases the whole subject. It does so only if
+// it is certain that no other consent exists. That is not certain if the withdrawn consent has no
+// recorded grant, or if another purpose has items but no consent that has ended.
 func (s *Subject) lastToGo(p *Policy, purpose string, at Time) bool {
 	outlives := func(k *Consent) bool { return k.EndedAt == 0 || k.EndedAt > at }
 	if !p.Purposes[purpose].FullErasureWhenLast || s.anyConsent(outlives) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// Approval is one person's word that a case may erase what was listed.
+// Approval records that one person allowed a case to erase the items that were listed to them.
 type Approval struct {
 	No      int
 	Case    int
@@ -29,13 +29,16 @@ func listing(c *Case, work []unit) string {
 	text := append([]byte(c.ID+"\n"), c.Scope()...)
 	for i := range work {
 		target := work[i].target()
-		text = strconv.AppendInt(append(append(append(text, '\n'), target.Processor...), ' '), int64(target.Item), 10)
+		text = append(text, '\n')
+		text = append(text, target.Processor...)
+		text = append(text, ' ')
+		text = strconv.AppendInt(text, int64(target.Item), 10)
 	}
 	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:16])
 }
 
-// Approvers names those whose approval covers the case as it stands.
+// Approvers returns the people who approved the case with the items that it covers now.
 func (s *Subject) Approvers(p *Policy, c *Case) []string { return s.approvers(c, s.work(p, c)) }
 
 func (s *Subject) approvers(c *Case, work []unit) (names []string) {
@@ -51,7 +54,8 @@ func (s *Subject) approvers(c *Case, work []unit) (names []string) {
 	return names
 }
 
-// Approve records an approval. A listing, if given, must be that of the case as it stands.
+// Approve records an approval. If shown is not empty, it must equal the case's current Listing, so
+// that nobody approves items that they have not seen.
 func (s *Subject) Approve(env Env, c *Case, name, shown string) error {
 	if !c.Open() {
 		return closedCase(c)

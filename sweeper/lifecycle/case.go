@@ -22,7 +22,8 @@ func Statuses() []Status {
 	return []Status{StatusInProgress, StatusPending, StatusExempt, StatusComplete, StatusCancelled}
 }
 
-// Cause is what opened a case. Rules follow the cause, since a caller may choose a trigger's name.
+// Cause is what opened a case. The rules depend on the cause instead of the trigger, because a
+// caller may invent a trigger's name.
 type Cause string
 
 // The causes of a case.
@@ -45,7 +46,7 @@ type Case struct {
 
 	Purpose string // on a full case, the withdrawn purpose that led to it, if any
 	Full    bool
-	Through Time   // picks the consent: the one that held the purpose at this time
+	Through Time   // the case erases the purpose's consent that spans this time
 	Only    string // on a reappeared case, the processors to erase by subject id, joined by commas
 
 	StartedAt       Time
@@ -53,13 +54,13 @@ type Case struct {
 	DeadlineAt      Time
 	ApprovalsNeeded int
 
-	BegunAt      Time // the first intent
+	BegunAt      Time // when the first intent was recorded
 	ClosedAt     Time
 	CancelledBy  string
 	WindowEndsAt Time // the end of the backup window
 	Rechecking   bool // its refs are still kept, to be looked at again
 
-	Blocker string // what stands in its way besides its wait
+	Blocker string // why the case cannot go on, apart from its wait
 	RetryAt Time
 }
 
@@ -79,7 +80,7 @@ func (c *Case) Scope() string {
 	return c.Purpose
 }
 
-// CompletedAt is when the case completed, or none.
+// CompletedAt returns when the case completed, or zero if it has not.
 func (c *Case) CompletedAt() Time {
 	if c.Status != StatusComplete {
 		return 0
@@ -90,7 +91,8 @@ func (c *Case) CompletedAt() Time {
 // erasesPerson reports whether completing the case leaves a tombstone.
 func (c *Case) erasesPerson() bool { return c.Full && c.Cause != CauseReappeared }
 
-// coversConsent: a request also takes the purpose's earlier consents; any other cause takes one.
+// coversConsent reports whether the case erases the consent. A full case covers every consent. A
+// request for one purpose also covers its earlier consents. Any other case covers exactly one.
 func (c *Case) coversConsent(k *Consent) bool {
 	switch {
 	case c.Cause == CauseReappeared:
@@ -105,7 +107,8 @@ func (c *Case) coversConsent(k *Consent) bool {
 	return k.spans(c.Through)
 }
 
-// coversItem takes the consents of the case's purpose. An item with no consent goes with any erasure of its purpose.
+// coversItem reports whether the case erases the item, given the consents of the case's purpose.
+// An item that belongs to no consent is covered by any erasure of its purpose.
 func (c *Case) coversItem(item *Item, consents []Consent) bool {
 	switch {
 	case c.Cause == CauseReappeared:
@@ -119,7 +122,7 @@ func (c *Case) coversItem(item *Item, consents []Consent) bool {
 	return k == nil || c.coversConsent(k)
 }
 
-// open adds a case and fixes its clocks, unless the draft brings its own.
+// open adds a case. Times that the draft leaves at zero are computed from its trigger.
 func (s *Subject) open(env Env, c Case) *Case {
 	trigger := env.Policy.Trigger(c.Trigger)
 	zone := env.Policy.Zone
@@ -172,7 +175,8 @@ func (s *Subject) cancel(env Env, c *Case, entry Entry) {
 	s.unlinkErasureRequest(env, c)
 }
 
-// reviveRetained lets an item hold its shared ref again once every case that gave it up is cancelled.
+// reviveRetained makes a retained item live again once every case that finished with it has been
+// cancelled. The item then protects its shared ref again.
 func (s *Subject) reviveRetained() {
 	givenUp := make([]bool, len(s.Items)+1)
 	for i := range s.Tasks {
@@ -187,7 +191,7 @@ func (s *Subject) reviveRetained() {
 	}
 }
 
-// Cancel closes an open case on an operator's word, and answers with what it had already done.
+// Cancel closes an open case because an operator said so. It returns what the case had already erased.
 func (s *Subject) Cancel(env Env, c *Case, name, reason string) (Damage, error) {
 	if !c.Open() {
 		return Damage{}, closedCase(c)

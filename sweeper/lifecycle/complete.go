@@ -57,8 +57,8 @@ func (c *Case) erasureEntry(result, phase string) Entry {
 	return entry
 }
 
-// Complete closes every case that has begun and has no work left, and with it the cases that
-// it covers. It returns their numbers.
+// Complete closes every case that has begun and has no work left, together with the cases that
+// it covers (see Covers). It returns the numbers of all the cases that it closed.
 func (s *Subject) Complete(env Env) (completed []int) {
 	s.reopenUnshared(env.Policy)
 	for i := range s.Cases {
@@ -79,7 +79,8 @@ func (s *Subject) Complete(env Env) (completed []int) {
 	return completed
 }
 
-// finished: with no work left there is nothing to approve, but every other veto still counts.
+// finished reports whether the case has no work left and may complete. Missing approvals do not
+// prevent that, since nothing is left to approve. Every other veto does.
 func (s *Subject) finished(p *Policy, c *Case) bool {
 	work := s.work(p, c)
 	if len(openProcessors(work)) > 0 {
@@ -102,7 +103,10 @@ func (s *Subject) taskOf(c *Case, target Target) (Task, bool) {
 // Covers reports whether completing c leaves another open case nothing to erase. That case then
 // completes too, whatever its wait and approvals, or it would go overdue over data that is gone.
 func (s *Subject) Covers(p *Policy, c, other *Case) bool {
-	if other == c || !other.Open() || c.Cause == CauseReappeared || !c.Full && (other.Full || other.Purpose != c.Purpose) {
+	if other == c || !other.Open() || c.Cause == CauseReappeared {
+		return false
+	}
+	if !c.Full && (other.Full || other.Purpose != c.Purpose) {
 		return false
 	}
 	if k := consentAt(s.Consents(other.Purpose), other.Through); k != nil && other.Cause != CauseReappeared && !c.coversConsent(k) {
@@ -117,7 +121,7 @@ func (s *Subject) Covers(p *Policy, c, other *Case) bool {
 		case u.task.Outcome == RetainedShared && u.task.Fence == 0:
 			ours[u.target()] = s.Shares(p, other, u.processor)
 		default:
-			// What c finished before the other's data came back says nothing about that data.
+			// An erasure by subject id does not cover data that reappeared after it had finished.
 			ours[u.target()] = other.Cause != CauseReappeared || c.No > other.No || u.task.DoneAt > other.StartedAt
 		}
 	}
@@ -127,7 +131,7 @@ func (s *Subject) Covers(p *Policy, c, other *Case) bool {
 func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 	work := s.work(env.Policy, c)
 	if k := consentAt(s.Consents(c.Purpose), c.Through); c.Cause == CauseExpiry && k != nil {
-		// The consent ends where its clock ran out, so that only a later grant starts another.
+		// The consent ends at its expiry, so that only a grant after that time starts a new consent.
 		c.Through = max(k.GrantedAt, c.StartedAt)
 		if !k.spans(c.Through) {
 			c.Through = k.GrantedAt

@@ -18,8 +18,9 @@ type Fact struct {
 	Inferred bool   // a grant whose time is a guess
 	Origin   string // the state rows that reported a withdrawal or a soft delete
 
-	// One of these is set on the last grant of a consent that may yet expire, so that the store
-	// can find it by index: its explicit end, or else the start of its retention period.
+	// The store finds expiring consents through an index on these two fields. One of them is set on
+	// the last grant of each consent that may still expire: WatchUntil to its explicit end if it
+	// has one, and otherwise WatchFrom to the start of its retention period.
 	WatchUntil Time
 	WatchFrom  Time
 }
@@ -28,21 +29,21 @@ type Fact struct {
 // erasure between them extends the same consent.
 type Consent struct {
 	Purpose        string
-	GrantedAt      Time // the latest grant; none for a withdrawal with no known grant
+	GrantedAt      Time // the latest grant; zero if only a withdrawal is known
 	RetentionUntil Time
 	LastActivityAt Time
 	WithdrawnAt    Time
 	EndedAt        Time // by withdrawal, request or erasure
 
 	from, until       Time // it holds the items from `from` up to `until`; zero is unbounded
-	grant, withdrawal int  // facts
+	grant, withdrawal int  // the numbers of these facts, or zero
 }
 
 func (k *Consent) spans(at Time) bool { return at >= k.from && (k.until == 0 || at < k.until) }
 
 func (k *Consent) activeAt() Time { return max(k.GrantedAt, k.LastActivityAt) }
 
-// Expiry is when the consent's retention ends under the policy, or none.
+// Expiry returns when the consent's retention ends under the policy, or zero if it never does.
 func (k *Consent) Expiry(p *Policy) Time {
 	retain := p.Purposes[k.Purpose].Retain
 	if k.RetentionUntil != 0 || k.GrantedAt == 0 || retain.IsZero() {
@@ -119,7 +120,8 @@ func (s *Subject) Consents(purpose string) []Consent {
 	return consents
 }
 
-// timeline is a purpose's facts in order, with the cases that end a consent among them.
+// timeline returns a purpose's facts in order of time. Each case that ends a consent is added
+// as a fact of type ErasureRequested.
 func (s *Subject) timeline(purpose string) []Fact {
 	facts := make([]Fact, 0, 4)
 	for i := range s.Facts {

@@ -2,7 +2,8 @@ package lifecycle
 
 import "slices"
 
-// Damage is what a hold, a reversal or a cancellation came too late for, counted by processor.
+// Damage counts, by processor, what was already erased or being erased when a hold, a reversal or
+// a cancellation arrived.
 type Damage struct {
 	Gone     map[string]int `json:"already_gone,omitempty"`
 	InFlight map[string]int `json:"in_flight,omitempty"` // handed to a processor, with no outcome yet
@@ -13,7 +14,9 @@ func (s *Subject) damage(match func(*Task) bool) Damage {
 	counts := map[Target]bool{}
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
-		if target := (Target{t.Processor, t.Item}); match(t) && (t.Outcome.Gone() || t.Outcome == "" && t.Fence != 0) {
+		target := Target{t.Processor, t.Item}
+		inFlight := t.Outcome == "" && t.Fence != 0
+		if match(t) && (t.Outcome.Gone() || inFlight) {
 			gone[target] = gone[target] || t.Outcome.Gone()
 			counts[target] = counts[target] || t.Item != 0 || t.Count > 0
 		}
@@ -26,7 +29,8 @@ func (s *Subject) damage(match func(*Task) bool) Damage {
 			damage.Gone[target.Processor]++
 		}
 	}
-	// An erasure by subject id that found nothing more names its processor, and adds nothing to its items.
+	// An erasure by subject id that removed no records was not counted above. Its processor must
+	// still be named, so it counts as one if the processor has no other count.
 	for target, isGone := range gone {
 		if isGone {
 			damage.Gone[target.Processor] = max(damage.Gone[target.Processor], 1)
@@ -35,7 +39,8 @@ func (s *Subject) damage(match func(*Task) bool) Damage {
 	return damage
 }
 
-// damageOf counts what the cases did, and what other cases did to their targets since their intent.
+// damageOf counts what the given cases erased. It includes what other cases erased of the same
+// targets after the given cases had begun.
 func (s *Subject) damageOf(cases ...int) Damage {
 	since := map[Target]Time{}
 	for i := range s.Tasks {

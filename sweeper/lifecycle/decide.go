@@ -20,7 +20,8 @@ const (
 	ReasonManual  = "needs_confirmation"
 )
 
-// isVeto: a stored stale_source is none, since every run goes by its own reading.
+// isVeto reports whether a stored blocker forbids erasing. A stored stale_source does not, because
+// every run reads the sources again.
 func isVeto(blocker string) bool {
 	return blocker != "" && blocker != ReasonFailing && blocker != ReasonManual && blocker != ReasonStaleSource
 }
@@ -43,7 +44,7 @@ const (
 	Cancel
 )
 
-// Decision is an action and, unless it is Erase or the case is closed, its reason.
+// Decision is an action with its reason. The reason is empty for Erase and for a closed case.
 type Decision struct {
 	Action Action
 	Reason string

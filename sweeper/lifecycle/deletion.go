@@ -15,14 +15,15 @@ func (s *Subject) lastReversal() (at Time) {
 	return at
 }
 
-// reversed reports whether a reversal comes after the soft delete. Equal times go by arrival.
+// reversed reports whether a reversal comes after the soft delete. If the two have the same time,
+// the one that was recorded later wins.
 func (s *Subject) reversed(deletion *Fact) bool {
 	return slices.ContainsFunc(s.Facts, func(f Fact) bool {
 		return f.Type == SoftDeleteReversed && (f.At > deletion.At || f.At == deletion.At && f.No > deletion.No)
 	})
 }
 
-// deletedBy is the date that an origin has given to the soft delete that stands, or none.
+// deletedBy returns the date of the latest unreversed soft delete that the origin reported, or zero.
 func (s *Subject) deletedBy(origin string) (at Time) {
 	for i := range s.Facts {
 		if f := &s.Facts[i]; f.Type == SoftDeleted && f.Origin == origin && !s.reversed(f) {
@@ -32,8 +33,9 @@ func (s *Subject) deletedBy(origin string) (at Time) {
 	return at
 }
 
-// restateDeletion notes, once, that an origin shows the soft delete too, and so may reverse it.
-// It reports false if the origin's date has moved later.
+// restateDeletion handles a state row that shows a soft delete which is already recorded. The first
+// time, it notes that this origin has shown it, which allows the origin to reverse it later. It
+// returns false if the origin now gives a later date than before.
 func (s *Subject) restateDeletion(e *Event) bool {
 	stated := s.deletedBy(e.Origin)
 	if stated == 0 {
@@ -42,11 +44,13 @@ func (s *Subject) restateDeletion(e *Event) bool {
 	return stated == 0 || e.At <= stated
 }
 
-// postponeDeletion stands for a reversal and a new soft delete that fell between two readings.
-// The new case opens first, so that it takes over the erasure requests.
+// postponeDeletion handles a state row whose deletion date has moved later. It assumes that the
+// subject was restored and deleted again between two readings, and records both. The new case opens
+// before the old one is cancelled, so that it takes over the erasure requests.
 func (s *Subject) postponeDeletion(env Env, e *Event) int {
 	s.addFact(Fact{Type: SoftDeleteReversed, At: e.At})
-	no := s.openSoftDelete(env, s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin}))
+	deletion := s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin})
+	no := s.openSoftDelete(env, deletion)
 	s.followReversal(env)
 	return no
 }
@@ -89,7 +93,7 @@ func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 		return 0, nil //nolint:nilerr // the subject is deleted already, so this one is only recorded
 	}
 	fact := s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin}).No
-	// An earlier soft delete that arrives late brings its own, earlier clock.
+	// A soft delete that arrives late but is dated earlier moves the deletion back to its date.
 	s.DeletedAt = min(cmp.Or(s.DeletedAt, e.At), e.At)
 	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= e.At }); c != nil {
 		return c.No, nil
@@ -107,7 +111,7 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 		return Receipt{}, Refuse(CodeAlreadyErased, "the subject was erased at %s; a person who returns needs a new id", s.ScrubbedAt)
 	}
 	if e.Origin != "" {
-		// A state row undoes the soft delete whatever the two clocks say.
+		// A state row's reversal always takes effect, so it is dated no earlier than any soft delete.
 		for _, f := range s.Facts {
 			if f.Type == SoftDeleted {
 				e.At = max(e.At, f.At)
@@ -119,7 +123,8 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 	entry.Phase = PhaseReversed
 	at := len(s.Journal)
 	s.log(*entry)
-	receipt := Receipt{Damage: s.damageOf(s.followReversal(env)...)}
+	stopped := s.followReversal(env)
+	receipt := Receipt{Damage: s.damageOf(stopped...)}
 	if s.DeletedAt == 0 {
 		s.DeletedOrigin = e.Origin
 		return receipt, nil
@@ -131,8 +136,8 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 	return receipt, nil
 }
 
-// followReversal cancels the cases of the soft deletes that are reversed, and returns them. The
-// earliest that still stands gets a case if it has none.
+// followReversal cancels the cases of reversed soft deletes and returns their numbers. If a soft
+// delete is still in force, the earliest one sets DeletedAt and gets a case unless it has one.
 func (s *Subject) followReversal(env Env) (stopped []int) {
 	var standing *Fact
 	for i := range s.Facts {
@@ -176,8 +181,11 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 	s.predateInferred(e)
 	k := consentAt(s.Consents(e.Purpose), e.At)
 	c := s.firstOpen(func(c *Case) bool {
-		return c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose && c.StartedAt <= e.At &&
-			e.DeadlineAt == 0 && (full || k != nil && c.coversConsent(k) && c.takesRepeat(e.At))
+		sameDemand := c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose
+		if !sameDemand || c.StartedAt > e.At || e.DeadlineAt != 0 {
+			return false
+		}
+		return full || k != nil && c.coversConsent(k) && c.takesRepeat(e.At)
 	})
 	if c == nil {
 		c = s.openAndLog(env, Case{Trigger: e.Trigger, Cause: CauseRequest, Purpose: e.Purpose, Full: full, StartedAt: e.At, DeadlineAt: e.DeadlineAt})
@@ -191,8 +199,9 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 	return no, nil
 }
 
-// takesRepeat reports whether a purpose's case can stand for a later request too. A grant that
-// arrives late may fall between the two, and the case must then erase that as well.
+// takesRepeat reports whether a case for one purpose can also serve a repeated request of that time.
+// A later request extends the case to any grant between the two. That is safe only if the case has
+// not begun and has no wait, which the newer data would otherwise lose.
 func (c *Case) takesRepeat(at Time) bool {
 	return at <= c.Through || c.BegunAt == 0 && c.EraseAfter == c.StartedAt
 }
@@ -212,7 +221,8 @@ func (s *Subject) Order(env Env, order Order) (*Case, error) {
 	names := []string{order.Operator, order.Witness}
 	last := s.LastConsent(order.Purpose)
 	c := s.firstOpen(func(c *Case) bool {
-		// What a case has finished says nothing about a consent that was granted or renewed since.
+		// A case that has begun cannot be taken over if a consent was granted or renewed since, because
+		// its finished tasks did not see the newer data.
 		current := c.BegunAt == 0 || (last == nil || c.coversConsent(last)) && !s.renewed(env.Policy, c)
 		return c.Scope() == order.Purpose && c.Cause != CauseReappeared && current
 	})
@@ -244,14 +254,16 @@ func (s *Subject) Order(env Env, order Order) (*Case, error) {
 	s.addNote(env, "evidence", c.No, order.Evidence)
 	for _, name := range names {
 		var refusal *Refusal
-		if err := s.Approve(env, c, name, ""); errors.As(err, &refusal) && refusal.Code != CodeSameApprover {
+		err := s.Approve(env, c, name, "")
+		if errors.As(err, &refusal) && refusal.Code != CodeSameApprover {
 			return nil, err
 		}
 	}
 	return c, nil
 }
 
-// erased reports whether a purpose, or with none the subject, was erased and has nothing left.
+// erased reports whether the purpose was erased and has nothing left. An empty purpose asks about
+// the whole subject.
 func (s *Subject) erased(purpose string) bool {
 	concerns := func(other string) bool { return purpose == "" || other == "" || other == purpose }
 	if slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() && concerns(item.Purpose) }) ||

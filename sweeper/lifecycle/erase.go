@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// Begin records the intent for every target of the case that has none and is not held.
-// The caller has had Erase from Decide.
+// Begin records the intent to erase: it adds a task for every target of the case that has no task
+// and is not held. Call it only after Decide has returned Erase.
 func (s *Subject) Begin(env Env, c *Case) {
 	work := s.work(env.Policy, c)
 	entry := Entry{Kind: KindIntent, Names: s.approvers(c, work)}
@@ -33,7 +33,7 @@ func (s *Subject) Begin(env Env, c *Case) {
 	s.log(entry)
 }
 
-// Claim is a worker's bid for tasks in one processor.
+// Claim describes the tasks in one processor that a worker asks for.
 type Claim struct {
 	Processor string
 	Run       string
@@ -50,8 +50,8 @@ type Lease struct {
 	Fence int
 }
 
-// Lease takes the ready tasks of cases that have begun and that Decide allows. It also says
-// whether more would be ready once these are settled.
+// Lease gives the worker the tasks that are ready in the given cases, which must have begun and be
+// allowed by Decide. more reports whether further tasks will be ready once these are settled.
 func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, more bool) {
 	taken := map[int]string{}
 	for i := range s.Tasks {
@@ -76,7 +76,9 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 			case u.item == nil && s.Shares(env.Policy, c, u.processor):
 				t.leaveShared(env)
 			case env.Policy.Processors[u.processor].Manual:
+				// A person confirms this task.
 			case t.Failure != "" && (t.Run == claim.Run || !claim.RetryNow && t.RetryAt > env.Now):
+				// The task has already failed in this run, or its backoff has not ended.
 			case len(leases) >= claim.Limit:
 				more = true
 			default:
@@ -91,8 +93,8 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 	return leases, more
 }
 
-// Permitted returns the leases that still hold and whose tasks may still be erased. The engine
-// asks just before it deletes.
+// Permitted returns the leases that have not been taken over and whose tasks may still be erased.
+// The engine calls it just before it deletes.
 func (s *Subject) Permitted(p *Policy, leases []Lease, when Conditions) (permitted []Lease) {
 	allowed := map[int]bool{}
 	seen := map[int]bool{}
@@ -100,13 +102,7 @@ func (s *Subject) Permitted(p *Policy, leases []Lease, when Conditions) (permitt
 		t := &s.Tasks[lease.Task-1]
 		if c := &s.Cases[t.Case-1]; !seen[c.No] && c.Open() {
 			seen[c.No] = true
-			if work := s.work(p, c); decide(p, s, c, work, when).Action == Erase {
-				for i := range work {
-					if u := &work[i]; u.task != nil && !u.done() && !u.held && (u.item != nil || !s.Shares(p, c, u.processor)) {
-						allowed[u.task.No] = true
-					}
-				}
-			}
+			s.markErasable(p, c, when, allowed)
 		}
 		if allowed[t.No] && t.Fence == lease.Fence {
 			permitted = append(permitted, lease)
@@ -115,7 +111,24 @@ func (s *Subject) Permitted(p *Policy, leases []Lease, when Conditions) (permitt
 	return permitted
 }
 
-// Attempt is what became of a lease. With neither an outcome nor a failure it was not tried.
+// markErasable adds to allowed the numbers of the case's tasks that may be carried out now.
+func (s *Subject) markErasable(p *Policy, c *Case, when Conditions, allowed map[int]bool) {
+	work := s.work(p, c)
+	if decide(p, s, c, work, when).Action != Erase {
+		return
+	}
+	for i := range work {
+		u := &work[i]
+		if u.task == nil || u.done() || u.held {
+			continue
+		}
+		if u.item != nil || !s.Shares(p, c, u.processor) {
+			allowed[u.task.No] = true
+		}
+	}
+}
+
+// Attempt is the result of working on a lease. If Outcome and Failure are both empty, the task was not tried.
 type Attempt struct {
 	Lease
 	Outcome    Outcome
@@ -147,7 +160,9 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 			continue
 		}
 		t.Worker = ""
-		if t.Outcome != "" || a.Outcome == "" && a.Failure == "" || a.Outcome == RetainedShared && !mayRetain[t.No] {
+		untried := a.Outcome == "" && a.Failure == ""
+		stopped := a.Outcome == RetainedShared && !mayRetain[t.No]
+		if t.Outcome != "" || untried || stopped {
 			continue
 		}
 		t.Attempts++
@@ -186,8 +201,8 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 	s.share(env, finished)
 }
 
-// mayRetain picks the tasks that may still leave their ref to its other holders. One that was
-// stopped meanwhile erased nothing, so its item must go on holding the ref.
+// mayRetain returns the tasks that may end as retained_shared. A task that was stopped in the meantime
+// may not: it erased nothing, so its item must stay live and go on protecting the ref.
 func (s *Subject) mayRetain(env Env, attempts []Attempt) map[int]bool {
 	var leases []Lease
 	for i := range attempts {
@@ -237,14 +252,16 @@ func (t *Task) finish(env Env, outcome Outcome) {
 	t.RetryAt = 0
 }
 
-// leaveShared ends a task without a worker. Having no fence tells it from one that a worker retained.
+// leaveShared ends a task as retained_shared without calling a processor. The fence is cleared, which
+// distinguishes the task from one that a worker tried and retained.
 func (t *Task) leaveShared(env Env) {
 	t.finish(env, RetainedShared)
 	t.Worker = ""
 	t.Fence = 0
 }
 
-// share lets finished item tasks count for every open case that covers their items.
+// share copies the results of finished item tasks to every open case that covers the same items, and
+// updates the items' states.
 func (s *Subject) share(env Env, finished []int) {
 	results := make(map[int]Task, len(finished))
 	for _, no := range finished {
@@ -268,7 +285,7 @@ func (s *Subject) share(env Env, finished []int) {
 	}
 }
 
-// adopt finishes the open work of a case with the results of another's tasks.
+// adopt finishes the open work of a case with the results of another case's tasks.
 func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 	var added []Task
 	for _, u := range s.work(env.Policy, c) {
@@ -295,8 +312,8 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 	s.Tasks = append(s.Tasks, added...)
 }
 
-// Confirm closes a case's tasks in a manual processor on a person's word. The caller has had
-// Erase from Decide and has called Begin.
+// Confirm closes a case's tasks in a manual processor, because a person says that the data is gone.
+// Call it only after Decide has returned Erase, and after Begin.
 func (s *Subject) Confirm(env Env, c *Case, processor, name string, shared func(*Item) bool) error {
 	if !env.Policy.Processors[processor].Manual {
 		return Refuse(CodeNothingToDo, "%s is not a manual processor; sweeperd must itself find its data gone", processor)
@@ -311,9 +328,13 @@ func (s *Subject) Confirm(env Env, c *Case, processor, name string, shared func(
 			continue
 		}
 		u.task.Attempts++
-		if u.item == nil && s.Shares(env.Policy, c, processor) || u.item != nil && shared(u.item) {
+		switch {
+		case u.item == nil && s.Shares(env.Policy, c, processor), u.item != nil && shared(u.item):
 			u.task.leaveShared(env)
-		} else if u.task.finish(env, Deleted); u.item != nil {
+		case u.item == nil:
+			u.task.finish(env, Deleted)
+		default:
+			u.task.finish(env, Deleted)
 			u.task.Count = 1
 		}
 		finished = append(finished, u.task.No)

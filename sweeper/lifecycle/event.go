@@ -50,7 +50,8 @@ type Event struct {
 	ReviewAt       Time            `json:"review_at,omitzero"`
 
 	// Origin is set on an event that a state row implies: "file", or "source:" and its name.
-	// Such an event states how things stand, so it changes nothing if they already stand so.
+	// A state row is a row of a file or query that describes a subject's present state. Its events
+	// change nothing if the subject is already in that state.
 	// A reversal with an origin undoes only a soft delete that the same origin has shown.
 	Origin string `json:"-"`
 	// Inferred marks the grant of a state row that has no granted_at. Its time is a guess.

@@ -46,7 +46,7 @@ func (s *Subject) markHeld(p *Policy, c *Case, work []unit) {
 		switch u := &work[i]; {
 		case u.done():
 		case u.item != nil && u.item.Reappeared != 0:
-			// A ref comes back as one item, though several purposes may have listed it.
+			// A ref that reappears becomes one item, but a hold on any purpose that listed it protects it.
 			u.held = s.anyItem(u.item.Digest, func(item *Item) bool { return s.held(item.Purpose) })
 		case u.item != nil:
 			u.held = s.held(u.item.Purpose)
@@ -83,13 +83,15 @@ func (s *Subject) exempt(c *Case, work []unit) bool {
 	return (c.Full || c.BegunAt == 0) && s.held(c.Scope())
 }
 
-// placeHold adds a hold. Of two with the same name and purpose the later takes over, and the
-// earlier ends with no ReleasedBy. So a release that is dated between them frees nothing.
+// placeHold adds a hold, and returns what was already erased. If a hold with the same name and purpose
+// is in force, the one with the later date replaces the other, which ends with an empty ReleasedBy.
+// A release that is dated between the two therefore leaves the later hold in force.
 func (s *Subject) placeHold(e *Event, entry *Entry) Damage {
 	placed := Hold{No: len(s.Holds) + 1, Name: e.Hold, Purpose: e.Purpose, Basis: e.Basis, Authority: e.Authority, PlacedAt: e.At, ReviewAt: e.ReviewAt}
 	at := slices.IndexFunc(s.Holds, func(h Hold) bool { return h.ReleasedAt == 0 && h.Name == e.Hold && h.Purpose == e.Purpose })
 	switch {
 	case at < 0:
+		// There is no hold to replace.
 	case s.Holds[at].PlacedAt <= e.At:
 		s.Holds[at].ReleasedAt = e.At
 	default:
@@ -139,8 +141,8 @@ func (s *Subject) releaseHold(env Env, e *Event, entry *Entry) error {
 	return nil
 }
 
-// delayedBy lists the exempt cases in which these holds have a part. Releasing any other hold
-// must not move a deadline, or it would hide one that was missed.
+// delayedBy returns the exempt cases that these holds help to block. Only their deadlines move when
+// the holds are released. Moving any other deadline could hide that it was missed.
 func (s *Subject) delayedBy(p *Policy, holds []Hold) (cases []*Case) {
 	alone := *s
 	alone.Holds = holds

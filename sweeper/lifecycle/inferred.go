@@ -2,18 +2,20 @@ package lifecycle
 
 import "cmp"
 
-// An inferred grant says only that a consent once began. So a purpose has at most one, as its first
-// grant, and it never follows the end of a consent: it would be a new one that nobody gave.
+// An inferred grant comes from a state row without granted_at, and shows only that a consent began at
+// some time. A purpose therefore has at most one, which is its first grant. It is never dated after
+// the end of a consent, because it would then start a new consent that nobody gave.
 
-// placeInferred dates an inferred grant, and reports whether it may tell anything. Where a grant is
-// known, it restates that one, and can only bring a live consent's retention_until.
+// placeInferred sets the time of an inferred grant, and reports whether the event may hold anything
+// new. If a grant is already known, the event repeats that grant, and all that it can change is the
+// retention_until of a consent that has not ended.
 func (s *Subject) placeInferred(env Env, e *Event) bool {
 	consents := s.Consents(e.Purpose)
 	if n := len(consents); n > 0 && consents[n-1].GrantedAt != 0 {
 		k := &consents[n-1]
 		tells := k.EndedAt == 0 && (e.RetentionUntil != 0 || s.Facts[k.grant-1].Inferred)
 		if expiry := k.Expiry(env.Policy); n > 1 {
-			// The row may still speak of the earlier consent, so it cannot cut this one short.
+			// The row may describe an earlier consent, so it may extend this one but not shorten it.
 			tells = tells && expiry != 0 && e.RetentionUntil > expiry
 		}
 		e.At = k.GrantedAt
@@ -27,8 +29,8 @@ func (s *Subject) placeInferred(env Env, e *Event) bool {
 	return s.ScrubbedAt == 0
 }
 
-// predateInferred moves the purpose's inferred grant back to an earlier grant, withdrawal or
-// request that arrives after it.
+// predateInferred moves the purpose's inferred grant back to the time of the event, if that is earlier.
+// The guessed time must not come after a real grant, withdrawal or request.
 func (s *Subject) predateInferred(e *Event) {
 	for i := range s.Facts {
 		if f := &s.Facts[i]; f.Inferred && f.Purpose == e.Purpose {

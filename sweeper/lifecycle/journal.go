@@ -40,7 +40,8 @@ const (
 // ReasonSuperseded marks a soft delete or a reversal that one with a later date overrules.
 const ReasonSuperseded = "superseded"
 
-// Entry is one thing for the audit trail. Its pointers are to copies, taken when it happened.
+// Entry is one change, which becomes one audit row. Its pointers refer to copies that were made at
+// the time of the change.
 type Entry struct {
 	Kind   string
 	Result string // empty means recorded
@@ -73,7 +74,7 @@ func snapshot[T any](record *T) *T {
 	return &copied
 }
 
-// The codes of a Refusal. A full purpose refuses with its name and "_already_collected".
+// The codes of a Refusal. An item beyond max_items has another: its purpose and "_already_collected".
 const (
 	CodeSubjectDeleted    = "subject_deleted"
 	CodeLaterConsent      = "later_consent"

@@ -248,7 +248,8 @@ func (sc *scenario) walk(t *testing.T) (states int) {
 	finishes := map[stateKey]bool{}
 	for ; len(queue) > 0; states++ {
 		from := queue[0]
-		queue[0], queue = node{}, queue[1:]
+		queue[0] = node{}
+		queue = queue[1:]
 		here = &trail{"then running to the end", from.trail}
 		from.clone().finish(finishes)
 		for _, m := range from.moves(outside) {

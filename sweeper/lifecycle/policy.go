@@ -45,7 +45,7 @@ type Processor struct {
 	Items     bool
 	BySubject bool
 	Manual    bool
-	After     []string // holds no cycle
+	After     []string // the processors that must finish first; they form no cycle
 }
 
 // DefaultTriggers returns the triggers of a configuration that names none.

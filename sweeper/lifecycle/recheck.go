@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// Erased lists the targets that a complete case found gone and that can be looked at again: not
-// what a person confirmed, what has lost its ref, or a subject id that is in use again.
+// Erased lists the targets that a complete case found gone and that can be looked at again. It leaves
+// out manual processors, items whose ref has been cleared, and a subject id that is in use again.
 func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 	if c.Status != StatusComplete {
 		return nil
@@ -24,19 +24,20 @@ func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 	return targets
 }
 
-// Sighting is erased data that was seen again. An item comes with its ref.
+// Sighting is erased data that was seen again. Ref is set if the target is an item.
 type Sighting struct {
 	Target
 	Ref string
 }
 
-// Reappear opens a case for what came back of a complete case, unless an open case already
-// covers it or an operator chose to keep it.
+// Reappear opens a case for data that came back after a case had completed. It returns nil if an
+// open case already covers that data, or an operator chose to keep it.
 func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 	draft := Case{Trigger: TriggerReappeared, Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full, StartedAt: env.Now}
 	var processors []string
 	var items []Item
-	// Subject ids first: an item that came back is live, and would seem to share its directory.
+	// Sightings by subject id are handled first. The items added below are live, so afterwards the
+	// subject's directory would appear to be shared.
 	for _, seen := range sightings {
 		if seen.Item == 0 && !s.answeredFor(env.Policy, from, seen.Processor) {
 			processors = include(processors, seen.Processor)
@@ -64,7 +65,8 @@ func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 	return c
 }
 
-// answeredFor reports whether data under the subject's id in a processor needs no new case.
+// answeredFor reports whether data under the subject's id in a processor needs no new case. That is
+// so if it is in use, if an open case will erase it, or if an operator cancelled the case for it.
 func (s *Subject) answeredFor(p *Policy, from *Case, processor string) bool {
 	return s.Shares(p, from, processor) || slices.ContainsFunc(s.Cases, func(c Case) bool {
 		if c.Open() {

@@ -19,7 +19,7 @@ const (
 	RequestCancelled = "cancelled"
 )
 
-// bySystem is who asked, on a request that a case opened.
+// bySystem is the RequestedByKind of a request that was opened by a case.
 const bySystem = "system"
 
 // RequestKinds lists every kind of request.
@@ -39,7 +39,7 @@ type Request struct {
 	ResponseRef        string
 	Meta               string // the caller's JSON object
 	Cascade            string // what the erasure that answered it erased, as JSON
-	Case               int    // the case whose alerts stand for it
+	Case               int    // the case that will answer it, or zero
 }
 
 // Request finds a request by its id, or returns nil.
@@ -78,8 +78,8 @@ func (s *Subject) OpenRequest(env Env, draft Request) *Request {
 	return r
 }
 
-// LogExport records that the subject's data was handed out, unless a pending request already
-// stands for that. Such a request stays pending, since the application holds data too.
+// LogExport records an export as an access request that was answered at once. It records nothing if
+// an access request is pending. That request stays pending, since the application holds data too.
 func (s *Subject) LogExport(env Env, draft Request) {
 	if s.pendingAccessRequest() == nil {
 		draft.Kind = AccessRequest
@@ -111,7 +111,8 @@ func (s *Subject) answer(env Env, r *Request, status, responseRef string) {
 	s.log(Entry{Kind: kind, Request: snapshot(r)})
 }
 
-// linkErasureRequest lets a full case stand for the pending erasure requests, and opens one if there is none.
+// linkErasureRequest ties the pending erasure requests to a full case, which will answer them. If
+// there is no such request, it opens one.
 func (s *Subject) linkErasureRequest(env Env, c *Case) {
 	if !c.erasesPerson() || s.ScrubbedAt != 0 {
 		return
@@ -126,8 +127,9 @@ func (s *Subject) linkErasureRequest(env Env, c *Case) {
 	}
 }
 
-// unlinkErasureRequest hands a case's requests to another full case, or else cancels them. The
-// case's own row records that. A case that only narrows gives a person's request its own clock back.
+// unlinkErasureRequest unties the requests of a case that was cancelled or narrowed to one purpose.
+// They pass to another open full case if there is one. Otherwise they are cancelled, which the
+// case's own audit row records, except that a request which a person filed outlives a narrowed case.
 func (s *Subject) unlinkErasureRequest(env Env, c *Case) {
 	next := s.firstOpen((*Case).erasesPerson)
 	for i := range s.Requests {

@@ -2,14 +2,17 @@ package lifecycle
 
 import "slices"
 
-// watched reports whether nothing but its expiry would erase the consent's items.
+// watched reports whether the consent must be watched for expiry. That is so if it was granted, the
+// subject is not erased, and no case for its purpose covers it.
 func (s *Subject) watched(k *Consent) bool {
 	return k.GrantedAt != 0 && s.ScrubbedAt == 0 && s.LastCase(k, func(c *Case) bool { return !c.Full }) == nil
 }
 
+// watchExpiry sets the fields by which the store finds the consents that may expire.
 func (s *Subject) watchExpiry() {
 	for i := range s.Facts {
-		s.Facts[i].WatchUntil, s.Facts[i].WatchFrom = 0, 0
+		s.Facts[i].WatchUntil = 0
+		s.Facts[i].WatchFrom = 0
 	}
 	s.anyConsent(func(k *Consent) bool {
 		if grant := &s.Facts[k.grant-1]; s.watched(k) {
@@ -22,19 +25,23 @@ func (s *Subject) watchExpiry() {
 	})
 }
 
-// stillExpired reads the expiry of a retention case's consent again. An expiry that has moved
-// later must have had its own wait.
+// stillExpired reports whether the consent of a retention case is expired under today's policy. If the
+// expiry has moved later since the case opened, the case's wait must have passed again after it.
 func (s *Subject) stillExpired(p *Policy, c *Case, now Time) bool {
 	k := consentAt(s.Consents(c.Purpose), c.Through)
 	if k == nil || s.renewed(p, c) {
 		return false
 	}
 	expiry := k.Expiry(p)
-	return expiry != 0 && expiry <= now && (expiry <= c.StartedAt || expiry+(c.EraseAfter-c.StartedAt) <= now)
+	if expiry == 0 || expiry > now {
+		return false
+	}
+	wait := c.EraseAfter - c.StartedAt
+	return expiry <= c.StartedAt || expiry+wait <= now
 }
 
-// renewed reports whether a retention case's consent has outlived the case's intent. Such a case
-// never goes on, since what it has finished says nothing about data that was stored afterwards.
+// renewed reports whether the consent of a retention case now expires after the case began. Such a
+// case must not go on, because its finished tasks did not see data that was stored afterwards.
 func (s *Subject) renewed(p *Policy, c *Case) bool {
 	if c.Cause != CauseExpiry || c.BegunAt == 0 {
 		return false
@@ -43,7 +50,7 @@ func (s *Subject) renewed(p *Policy, c *Case) bool {
 	return k == nil || k.Expiry(p) == 0 || k.Expiry(p) > c.BegunAt
 }
 
-// Lapse cancels a retention case whose consent is no longer expired. The caller has had Cancel from Decide.
+// Lapse cancels a retention case whose consent is no longer expired. Call it after Decide has returned Cancel.
 func (s *Subject) Lapse(env Env, c *Case) { s.cancel(env, c, Entry{Reason: ReasonNotExpired}) }
 
 // Flag cancels each retention case whose consent is no longer expired, then opens one for each

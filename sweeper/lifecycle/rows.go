@@ -2,9 +2,9 @@ package lifecycle
 
 import "slices"
 
-// ListsAnew reports whether an undated ref that a state row has listed before now names new data:
-// the old item is gone, and the purpose has a later consent. While the old item waits for its
-// erasure, the row may well mean that one, and must not keep it.
+// ListsAnew reports whether an undated ref, which a state row has listed before, now names new data.
+// It does if the old item is gone and the purpose has a later consent. While the old item waits to be
+// erased, the row may still mean that item, and a new item would protect its ref from the erasure.
 func (s *Subject) ListsAnew(in *Input) bool {
 	if in.Type != ItemAdded || in.Origin == "" || in.At != 0 || len(s.Cases) == 0 || s.ScrubbedAt != 0 {
 		return false
@@ -18,9 +18,10 @@ func (s *Subject) ListsAnew(in *Input) bool {
 	})
 }
 
-// CheckUnwithdrawn refuses the event of a row that takes back its source's own withdrawal with no
-// new grant. Nothing says whether that withdrawal was a mistake, or the person has consented again.
-// shown reports whether another row of the same reading has a withdrawal of the purpose since then.
+// CheckUnwithdrawn refuses the event of a row whose source reported a withdrawal earlier and now shows
+// neither that withdrawal nor a new grant. The withdrawal may have been a mistake, or the person may
+// have consented again, and sweeperd cannot tell which. shown reports whether another row of the same
+// reading has a withdrawal of the purpose since the given time.
 func (s *Subject) CheckUnwithdrawn(e *Event, shown func(since Time) bool) error {
 	if !e.Unwithdrawn || len(s.Cases) == 0 || s.ScrubbedAt != 0 {
 		return nil

@@ -32,7 +32,7 @@ type Head struct {
 	CreatedByKind string
 	CreatedByID   string
 	DeletedAt     Time
-	DeletedOrigin string // the state rows that reversed the last soft delete, and so may bring its date back
+	DeletedOrigin string // the origin that reversed the last soft delete; it may report the same date again
 	ScrubbedAt    Time
 	ChainLength   int
 	ChainRoot     string
@@ -59,7 +59,7 @@ const (
 	ItemRetained ItemState = "retained"
 )
 
-// Item is one thing in one processor. Its consent follows from At.
+// Item is one thing in one processor. It belongs to the consent that spans its At.
 type Item struct {
 	No         int
 	Purpose    string
@@ -74,7 +74,7 @@ type Item struct {
 // Present reports whether the item is still to be erased.
 func (i *Item) Present() bool { return i.State == ItemLive || i.State == ItemErasing }
 
-// Personal is a text that must leave the ledger one day. The store keeps it apart.
+// Personal is a text that must be cleared one day. The store keeps such texts in a table of their own.
 type Personal struct {
 	ID      int64  // set by the store
 	Text    string // set only on a new record
@@ -214,7 +214,7 @@ func anyAutomatic(p *Policy, work []unit) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return !behind(p, work, name) })
 }
 
-// Failing counts, by processor, the tasks that failed and that a run would try again.
+// Failing calls visit with the processor of each task that failed and that a run would try again.
 func (s *Subject) Failing(visit func(processor string)) {
 	for i := range s.Tasks {
 		if t := &s.Tasks[i]; t.Failure != "" && t.Outcome == "" && s.Cases[t.Case-1].Blocker == ReasonFailing {

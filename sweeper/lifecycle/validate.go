@@ -79,7 +79,7 @@ func CheckNote(text string) error {
 	return nil
 }
 
-// fields returns what a type of event needs and what else it may have.
+// fields returns the required and the optional fields of a type of event.
 func (t EventType) fields() (required, optional []string, known bool) {
 	switch t {
 	case SubjectCreated:
@@ -228,7 +228,8 @@ func checkTime(t Time) error {
 	return nil
 }
 
-// checkFlags keeps free text out of the audit trail, which is never erased.
+// checkFlags accepts JSON that holds only flags, small integers and short codes. It keeps free text
+// out of the audit trail, which is never erased.
 func checkFlags(raw json.RawMessage) error {
 	if len(raw) > maxFlags {
 		return fmt.Errorf("has %d bytes; the limit is %d", len(raw), maxFlags)

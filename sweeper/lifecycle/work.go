@@ -20,13 +20,13 @@ const (
 // Gone reports whether a look found the task's data gone.
 func (o Outcome) Gone() bool { return o == Deleted || o == AlreadyAbsent }
 
-// Target is what a task works on: an item by its number or, with none, the subject's id.
+// Target is what a task works on: the item with that number or, if Item is zero, the subject's id.
 type Target struct {
 	Processor string
 	Item      int
 }
 
-// Task is one case's work on one target. It exists from the intent on.
+// Task is one case's work on one target. It is created when the intent to erase is recorded.
 type Task struct {
 	No        int
 	Case      int
@@ -49,7 +49,8 @@ type Task struct {
 	Fence  int
 }
 
-// unit is a target of a case, with or without a task yet. Its pointers last until a list grows.
+// unit is a target of a case, with its task if it has one yet. Its pointers are valid only until
+// one of the subject's lists grows.
 type unit struct {
 	processor string
 	item      *Item
@@ -90,7 +91,8 @@ func (s *Subject) work(p *Policy, c *Case) []unit {
 	}
 	names := c.subjectProcessors(p)
 	for _, t := range subjectTasks {
-		// An open task outlives the removal of its processor, but not the narrowing of its case or purpose.
+		// An open task stays in the list if its processor has left the configuration. It is dropped if
+		// the processor is still configured but no longer belongs to the case.
 		if _, configured := p.Processors[t.Processor]; t.Outcome != "" || !configured || !c.Open() {
 			names = include(names, t.Processor)
 		}
@@ -106,7 +108,8 @@ func (s *Subject) work(p *Policy, c *Case) []unit {
 	return work
 }
 
-// wants: a full erasure takes up again what was retained, so that it either goes or is named.
+// wants reports whether the case has to erase the item. A full erasure also tries again the items that
+// earlier cases retained, so that each is either erased or named on its certificate.
 func (c *Case) wants(item *Item, consents []Consent) bool {
 	again := item.State == ItemRetained && c.erasesPerson() && !item.Ref.Cleared
 	return (item.Present() || again) && c.coversItem(item, consents)
@@ -132,14 +135,16 @@ func (c *Case) subjectProcessors(p *Policy) (names []string) {
 	return names
 }
 
-// mayUse is true also for a purpose that is no longer configured, since nothing says otherwise.
+// mayUse reports whether the purpose may have data in the processor. A purpose that is no longer
+// configured may have data in any.
 func (p *Policy) mayUse(purpose, processor string) bool {
 	_, configured := p.Purposes[purpose]
 	return !configured || p.uses(purpose, processor)
 }
 
-// inUse reports whether a consent outside the case uses the processor, and has neither ended nor
-// begun to be erased. It implies Shares, so a task that it frees from a hold erases nothing.
+// inUse reports whether the processor is used by a consent outside the case that has neither ended
+// nor begun to be erased. Whenever it is true, Shares is true too, so a task that is not held
+// because of it still erases nothing.
 func (s *Subject) inUse(p *Policy, c *Case, processor string) bool {
 	return s.ScrubbedAt == 0 && s.anyConsent(func(k *Consent) bool {
 		return k.EndedAt == 0 && p.mayUse(k.Purpose, processor) &&
@@ -147,8 +152,8 @@ func (s *Subject) inUse(p *Policy, c *Case, processor string) bool {
 	})
 }
 
-// Shares reports whether erasing by subject id in the processor would take data that is not the
-// case's: that of a consent whose own erasure has not begun, or a live item.
+// Shares reports whether erasing by subject id in the processor would remove data that the case does
+// not cover. That data belongs to a consent whose own erasure has not begun, or is a live item.
 func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
 	consents := s.Consents(c.Purpose)
 	return s.anyConsent(func(k *Consent) bool {
@@ -161,12 +166,14 @@ func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
 	})
 }
 
-// reopenUnshared takes up again each erasure by subject id that an open case left for data that
-// is now going too. Otherwise two cases could each leave a directory to the other.
+// reopenUnshared reopens each erasure by subject id that an open case skipped because of shared data,
+// once that data is being erased too. Otherwise two cases could each leave a directory to the other.
 func (s *Subject) reopenUnshared(p *Policy) (reopened bool) {
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
-		if c := &s.Cases[t.Case-1]; t.Item == 0 && t.Outcome == RetainedShared && t.Fence == 0 && c.Open() && !s.Shares(p, c, t.Processor) {
+		c := &s.Cases[t.Case-1]
+		skipped := t.Item == 0 && t.Outcome == RetainedShared && t.Fence == 0
+		if skipped && c.Open() && !s.Shares(p, c, t.Processor) {
 			t.Outcome = ""
 			t.DoneAt = 0
 			reopened = true
@@ -204,7 +211,7 @@ type Step struct {
 // Steps lists what a case has erased and has yet to erase.
 func (s *Subject) Steps(p *Policy, c *Case) []Step { return slices.Collect(s.EachStep(p, c)) }
 
-// EachStep is Steps without a copy of every task at once.
+// EachStep yields the same steps as Steps, one at a time, which saves memory for a large case.
 func (s *Subject) EachStep(p *Policy, c *Case) iter.Seq[Step] {
 	return func(yield func(Step) bool) {
 		for _, u := range s.work(p, c) {
