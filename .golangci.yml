@@ -41,6 +41,7 @@ linters:
         edges:
           list-mode: lax
           files: ["**/sweeper/api/**", "**/sweeper/console/**", "**/sweeper/report/**", "**/sweeper/importer/**", "**/alerts/**", "!$test"]
+          allow: [sweeperd/processors/httpheader$]
           deny:
             - {pkg: sweeperd/store, desc: "go through the engine"}
             - {pkg: sweeperd/processors/, desc: "go through the engine"}

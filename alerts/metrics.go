@@ -1,5 +1,5 @@
-// Package alerts tells the outside how the ledger stands: Prometheus metrics, the rules that alert
-// on them, and outgoing notifications. It reaches the ledger only through the engine.
+// Package alerts reports the state of the ledger to other systems. It has the Prometheus metrics, the rules
+// that alert on them, and outgoing notifications. It reaches the ledger only through the engine.
 package alerts
 
 import (
@@ -15,7 +15,7 @@ type snapshot struct {
 	version string
 }
 
-// Describe sends nothing: a snapshot is gathered once, in a registry of its own.
+// Describe sends nothing, because a snapshot is gathered only once, in a registry of its own.
 func (snapshot) Describe(chan<- *prometheus.Desc) {}
 
 // Collect sends every series, also those at zero.

@@ -9,22 +9,16 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"strconv"
 	"strings"
 	"syscall"
 	"time"
 
-	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
-
 	"sweeperd/processors"
+	"sweeperd/processors/httpheader"
 	"sweeperd/sweeper"
 )
 
-const (
-	notifyTimeout = 15 * time.Second
-	// maxRetryAfter keeps a mistaken header from silencing a receiver for good.
-	maxRetryAfter = 24 * time.Hour
-)
+const notifyTimeout = 15 * time.Second
 
 // NewReceiver returns a receiver that posts each notification to url, signed as Standard Webhooks.
 // Only a 2xx reply counts as delivered. Its errors name the host, and never the path, the reply or the secret.
@@ -53,7 +47,7 @@ func (h *notifyHook) send(ctx context.Context, id string, payload []byte) error 
 	if err := h.sign(request.Header, id, payload); err != nil {
 		return err
 	}
-	// The transport alone follows no redirect, and does not wrap errors with the URL.
+	// The transport is used without an http.Client, which would follow redirects and put the URL in errors.
 	reply, err := h.transport.RoundTrip(request)
 	if err != nil {
 		return fmt.Errorf("no reply from %s: %s", request.URL.Host, whyUnreachable(ctx, err))
@@ -65,7 +59,7 @@ func (h *notifyHook) send(ctx context.Context, id string, payload []byte) error 
 	}
 	err = fmt.Errorf("%s answered with status %d", request.URL.Host, reply.StatusCode)
 	if reply.StatusCode == http.StatusTooManyRequests || reply.StatusCode == http.StatusServiceUnavailable {
-		return &processors.BusyError{RetryAfter: retryAfter(reply.Header.Get("Retry-After")), Err: err}
+		return &processors.BusyError{RetryAfter: httpheader.RetryAfter(reply.Header, time.Now()), Err: err}
 	}
 	return err
 }
@@ -75,19 +69,15 @@ func (h *notifyHook) sign(header http.Header, id string, payload []byte) error {
 	if err != nil {
 		return fmt.Errorf("secret: %w", err)
 	}
-	signer, err := standardwebhooks.NewWebhook(strings.TrimSpace(strings.TrimPrefix(secret, "\ufeff")))
-	if err != nil {
-		return fmt.Errorf(`secret: the %s is not in base64; make one with: echo "whsec_$(openssl rand -base64 32)"`, h.secret)
+	secret = strings.TrimSpace(strings.TrimPrefix(secret, "\ufeff"))
+	err = httpheader.Sign(header, secret, id, payload, time.Now())
+	if errors.Is(err, httpheader.ErrBadSecret) {
+		return fmt.Errorf("secret: the %s %w", h.secret, err)
 	}
-	now := time.Now()
-	signature, err := signer.Sign(id, now, payload)
-	header.Set(standardwebhooks.HeaderWebhookID, id)
-	header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	header.Set(standardwebhooks.HeaderWebhookSignature, signature)
 	return err
 }
 
-// whyUnreachable uses its own words, since the transport's errors can quote the reply.
+// whyUnreachable explains why a call got no reply. It does not repeat err, which can quote the reply.
 func whyUnreachable(ctx context.Context, err error) string {
 	if ctx.Err() != nil {
 		return "it took too long"
@@ -102,14 +92,4 @@ func whyUnreachable(ctx context.Context, err error) string {
 		return errno.Error()
 	}
 	return "the connection broke, or did not speak the protocol of its url"
-}
-
-func retryAfter(value string) time.Duration {
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
-		return min(time.Duration(seconds)*time.Second, maxRetryAfter)
-	}
-	if at, err := http.ParseTime(value); err == nil {
-		return min(max(0, time.Until(at)), maxRetryAfter)
-	}
-	return 0
 }

@@ -21,7 +21,7 @@ func Handler(engine *sweeper.Engine, version string, extra ...prometheus.Collect
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		ledger, err := readLedger(r.Context(), engine, version)
 		if err != nil {
-			// The route needs no token, and the error may name a path, a host or a user.
+			// The error is not shown, because this route needs no token and the error may name a path, a host or a user.
 			http.Error(w, "cannot read the ledger; run sweeperd status to see why", http.StatusInternalServerError)
 			return
 		}
@@ -29,22 +29,25 @@ func Handler(engine *sweeper.Engine, version string, extra ...prometheus.Collect
 	})
 }
 
-// WriteFile replaces the file at path with the ledger's metrics in one step, for node_exporter's
-// textfile collector. It first probes the processors, since no daemon does. If it fails, the old
-// file stays, and its age gives it away.
+// WriteFile atomically replaces the file at path with the ledger's metrics, for node_exporter's textfile
+// collector. It probes the processors first, because there is no daemon to do so. After a failure the old file
+// stays, and its age shows that something is wrong.
 func WriteFile(ctx context.Context, engine *sweeper.Engine, version, path string) error {
-	var ledger prometheus.Gatherer
-	err := engine.Probe(ctx)
-	if err == nil {
-		ledger, err = readLedger(ctx, engine, version)
-	}
-	if err == nil {
-		err = prometheus.WriteToTextfile(path, ledger)
-	}
-	if err != nil {
+	if err := writeFile(ctx, engine, version, path); err != nil {
 		return fmt.Errorf("cannot write the metrics to %s: %w", path, err)
 	}
 	return nil
+}
+
+func writeFile(ctx context.Context, engine *sweeper.Engine, version, path string) error {
+	if err := engine.Probe(ctx); err != nil {
+		return err
+	}
+	ledger, err := readLedger(ctx, engine, version)
+	if err != nil {
+		return err
+	}
+	return prometheus.WriteToTextfile(path, ledger)
 }
 
 func readLedger(ctx context.Context, engine *sweeper.Engine, version string) (prometheus.Gatherer, error) {

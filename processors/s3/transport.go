@@ -18,6 +18,7 @@ import (
 	"github.com/minio/minio-go/v7"
 
 	"sweeperd/processors"
+	"sweeperd/processors/httpheader"
 )
 
 const (
@@ -25,7 +26,7 @@ const (
 	maxReply    = 16 << 20
 )
 
-// fault is an error whose text is ours, and so is safe to store.
+// fault is an error whose text was written here. It quotes nothing from the store, so it is safe to keep.
 type fault string
 
 func (f fault) Error() string { return string(f) }
@@ -37,8 +38,8 @@ const (
 	errTooLong    fault = "the reply is too long"
 )
 
-// transport bounds each call and checks each reply. The client library would read any XML or
-// HTML as an empty listing, which here means "gone".
+// transport limits the time and size of each call, and checks each reply. The check is needed because the
+// client library reads any XML or HTML as an empty listing, which would count as "gone".
 type transport struct{ base *http.Transport }
 
 func newTransport() *transport {
@@ -71,7 +72,7 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	switch status := response.StatusCode; {
 	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
 		err = &processors.BusyError{
-			RetryAfter: retryAfter(response.Header.Get("Retry-After")),
+			RetryAfter: httpheader.RetryAfter(response.Header, time.Now()),
 			Err:        fmt.Errorf("the store is busy (HTTP %d)", status),
 		}
 	case status == http.StatusNotImplemented && query.Has("versions"):
@@ -109,7 +110,8 @@ func checkReply(query url.Values, body []byte) error {
 		NextKeyMarker         string
 		NextContinuationToken string
 	}
-	switch err := xml.Unmarshal(body, &reply); {
+	err := xml.Unmarshal(body, &reply)
+	switch {
 	case err == nil && query.Has("versions") && reply.XMLName.Local == "ListBucketResult":
 		return errNoVersions
 	case err != nil || reply.XMLName.Local != want:
@@ -120,19 +122,10 @@ func checkReply(query url.Values, body []byte) error {
 	return nil
 }
 
-func retryAfter(header string) time.Duration {
-	if seconds, err := strconv.ParseUint(header, 10, 31); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if at, err := http.ParseTime(header); err == nil {
-		return max(time.Until(at), 0)
-	}
-	return 0
-}
-
 var errorCode = regexp.MustCompile(`^[A-Z][A-Za-z0-9]{2,63}$`)
 
-// failed words an error of the client library anew, since those quote keys and reply bodies.
+// failed replaces an error of the client library with one that is safe to keep. The library's errors quote
+// keys and reply bodies.
 func failed(action string, err error) error {
 	var (
 		busy    *processors.BusyError

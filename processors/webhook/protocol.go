@@ -7,12 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strconv"
 	"time"
 
-	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
-
 	"sweeperd/processors"
+	"sweeperd/processors/httpheader"
 	"sweeperd/processors/internal/remote"
 )
 
@@ -34,7 +32,7 @@ type target struct {
 }
 
 type answer struct {
-	// InReplyTo repeats the request's random id, which no proxy's page and no cached reply can.
+	// InReplyTo repeats the request's random id. That tells a real answer from a proxy's page or a cached reply.
 	InReplyTo string    `json:"in_reply_to"`
 	Identity  string    `json:"identity"`
 	Results   []outcome `json:"results"`
@@ -46,7 +44,8 @@ type outcome struct {
 	Error string   `json:"error"`
 }
 
-// result drops the receiver's own words, which may name the data.
+// result converts the outcome for one target. It leaves out the receiver's error text, which may name the
+// data.
 func (o outcome) result(asked target) processors.Result {
 	switch {
 	case o.Error != "":
@@ -59,7 +58,7 @@ func (o outcome) result(asked target) processors.Result {
 	return processors.Result{Count: *o.Count}
 }
 
-// call returns an answer with one result for each target.
+// call sends one signed request, and checks that the answer has one result for each target.
 func (e *endpoint) call(ctx context.Context, kind string, targets []target) (answer, error) {
 	body, err := json.Marshal(request{Type: kind, Targets: targets})
 	if err != nil {
@@ -86,14 +85,9 @@ func (e *endpoint) sign(header http.Header, id string, body []byte) error {
 	if err != nil {
 		return err
 	}
-	signer, err := standardwebhooks.NewWebhook(secret)
-	if err != nil {
-		return fmt.Errorf(`secret: the %s is not in base64; make one with: echo "whsec_$(openssl rand -base64 32)"`, e.secret)
+	err = httpheader.Sign(header, secret, id, body, time.Now())
+	if errors.Is(err, httpheader.ErrBadSecret) {
+		return fmt.Errorf("secret: the %s %w", e.secret, err)
 	}
-	now := time.Now()
-	signature, err := signer.Sign(id, now, body)
-	header.Set(standardwebhooks.HeaderWebhookID, id)
-	header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	header.Set(standardwebhooks.HeaderWebhookSignature, signature)
 	return err
 }

@@ -1,5 +1,6 @@
-// Package webhook has a service of the user's own erase and look, through signed requests. It calls
-// only url. docs/processors-http.md describes the protocol, and receiver is a sample of the other side.
+// Package webhook erases and looks by sending signed requests to a service that the user runs. It calls only
+// the configured url. docs/processors-http.md describes the protocol, and package receiver is a sample of such
+// a service.
 package webhook
 
 import (
@@ -52,7 +53,8 @@ func (e *endpoint) Traits() processors.Traits { return processors.Traits{Items: 
 
 func (e *endpoint) Close() error { return e.client.Close() }
 
-// CleanRef changes nothing, since only the receiver knows what a ref means. JSON would alter invalid UTF-8.
+// CleanRef returns the ref unchanged, since only the receiver knows what it means. It refuses invalid UTF-8,
+// which JSON encoding would alter.
 func (e *endpoint) CleanRef(ref string) (string, error) {
 	if strings.TrimSpace(ref) == "" || !utf8.ValidString(ref) {
 		return "", errors.New("is empty or not valid UTF-8")
@@ -60,7 +62,8 @@ func (e *endpoint) CleanRef(ref string) (string, error) {
 	return ref, nil
 }
 
-// Identify gives the URL as a digest, since some carry a token in their path.
+// Identify returns the receiver's identity and a digest of the URL. The URL itself is left out, since some
+// URLs carry a token in their path.
 func (e *endpoint) Identify(ctx context.Context) (string, error) {
 	answer, err := e.call(ctx, typeIdentify, nil)
 	if err != nil {
@@ -98,7 +101,8 @@ func (e *endpoint) clean(target processors.Target) (_ processors.Target, err err
 
 type chunkFunc func(context.Context, []processors.Target) ([]processors.Result, error)
 
-// halving keeps a subject with too many refs for one reply from failing those beside it.
+// halving calls do for a chunk. If the reply is too large, it tries each half in turn, so that one subject
+// with very many refs does not fail the other targets.
 func halving(ctx context.Context, chunk []processors.Target, do chunkFunc) ([]processors.Result, error) {
 	results, err := do(ctx, chunk)
 	if !errors.Is(err, remote.ErrTooLarge) || len(chunk) == 1 {
@@ -118,10 +122,11 @@ func (e *endpoint) inChunks(ctx context.Context, targets []processors.Target, do
 	return remote.Valid(targets, e.clean, func(valid []processors.Target) []processors.Result {
 		chunks := slices.Collect(slices.Chunk(valid, targetsPerCall))
 		results := make([][]processors.Result, len(chunks))
-		for i, call := range e.client.Each(ctx, len(chunks), func(ctx context.Context, i int) (call processors.Result) {
+		calls := e.client.Each(ctx, len(chunks), func(ctx context.Context, i int) (call processors.Result) {
 			results[i], call.Err = halving(ctx, chunks[i], do)
 			return call
-		}) {
+		})
+		for i, call := range calls {
 			if call.Err != nil {
 				results[i] = processors.FailAll(len(chunks[i]), call.Err)
 			}
@@ -132,7 +137,7 @@ func (e *endpoint) inChunks(ctx context.Context, targets []processors.Target, do
 
 func mayKeep(t processors.Target) bool { return t.Ref == "" && t.Keep != nil }
 
-// look also returns, for each target, the refs that its Keep protects.
+// look asks the receiver what it holds. It also returns, for each target, the refs that its Keep protects.
 func (e *endpoint) look(ctx context.Context, targets []processors.Target) ([]processors.Result, [][]string, error) {
 	asked := make([]target, len(targets))
 	for i, t := range targets {
@@ -154,28 +159,33 @@ func (e *endpoint) look(ctx context.Context, targets []processors.Target) ([]pro
 			results[i] = processors.Result{Err: err}
 			continue
 		}
-		results[i].Count, results[i].Kept = results[i].Count-len(kept[i]), len(kept[i])
+		results[i].Count -= len(kept[i])
+		results[i].Kept = len(kept[i])
 	}
 	return results, kept, nil
 }
 
+// protected returns the refs of an outcome that must be kept.
 func protected(seen outcome, keep func(string) (bool, error)) ([]string, error) {
-	// A receiver that forgot the list would have items erased that others still hold.
+	// Without the list nothing could be protected, and items that others still hold would be erased.
 	if *seen.Count > 0 && seen.Refs == nil {
 		return nil, errors.New(`the receiver counted a subject's records but gave no "refs"; it must list them, or give [] if they have none`)
 	}
 	var kept []string
 	for _, ref := range slices.Compact(slices.Sorted(slices.Values(seen.Refs))) {
-		if yes, err := keep(ref); err != nil {
+		yes, err := keep(ref)
+		if err != nil {
 			return nil, err
-		} else if yes {
+		}
+		if yes {
 			kept = append(kept, ref)
 		}
 	}
 	return kept, nil
 }
 
-// erase looks first if a subject's records may include items that another holder still needs.
+// erase asks the receiver to erase the targets. It looks first if a subject's records may include items that
+// must be kept.
 func (e *endpoint) erase(ctx context.Context, targets []processors.Target) (_ []processors.Result, err error) {
 	results := make([]processors.Result, len(targets))
 	kept := make([][]string, len(targets))

@@ -16,7 +16,7 @@ import (
 type Options struct {
 	Policy *lifecycle.Policy
 	Now    lifecycle.Time
-	// DateOrder is "dmy", "mdy", or empty to let each file settle it.
+	// DateOrder is "dmy" or "mdy". If it is empty, the order is worked out from the dates of each file.
 	DateOrder string
 	// Check sees every event, and may clean its ref. Nil means Event.Validate.
 	Check func(*lifecycle.Event) error
@@ -26,7 +26,8 @@ type Options struct {
 	Progress func(rows int)
 }
 
-// Error is a fault in the input. Several are joined, one to a line of text; errors.As finds the first.
+// Error is a fault in the input. Several faults are joined into one error with a line for each, in which
+// errors.As finds the first.
 type Error struct {
 	File string // a path, "standard input", or "source:" and a name
 	Line int    // a line of a file or a row of a query; zero for the input as a whole
@@ -75,11 +76,11 @@ func (b *Batch) Len() int { return b.count }
 // Warnings name what was left out or assumed.
 func (b *Batch) Warnings() []string { return b.warnings }
 
-// Malformed counts the rows of a query that could not be used, and explains the first of them.
+// Malformed counts the rows of a query that could not be used, and returns the errors of the first 20.
 func (b *Batch) Malformed() (count int, first []error) { return b.malformed, b.firstErrors }
 
-// MalformedSubjects lists, sorted, the subjects that had a malformed row, which may hide a reversal.
-// If the list is not complete, any subject may have had one.
+// MalformedSubjects returns the sorted subjects that had a malformed row. Such a row may hide the reversal of
+// a soft delete. If the list is not complete, any subject may have had one.
 func (b *Batch) MalformedSubjects() (subjects []string, complete bool) {
 	return slices.Sorted(maps.Keys(b.subjects)), !b.moreSubjects
 }

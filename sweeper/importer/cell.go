@@ -11,12 +11,13 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// isNull knows the marks that exports write for "no value" and that nobody would choose as an id.
+// isNull reports whether text is a mark that exports write for "no value" and that nobody would choose as an
+// id.
 func isNull(text string) bool {
 	return len(text) <= 6 && isOneOf(text, "", "null", `\N`, "n/a", "#n/a", "(null)", "<null>", "[null]", "<na>", "<nil>")
 }
 
-// mayBeNull knows the words that mostly mean "no value", but could be somebody's id.
+// mayBeNull reports whether text is a word that usually means "no value", but could be somebody's id.
 func mayBeNull(text string) bool {
 	return len(text) <= 4 && isOneOf(text, "na", "n.a.", "none", "nil", "nan", "nat", "-", "--", "–", "—")
 }
@@ -30,7 +31,8 @@ func isOneOf(text string, words ...string) bool {
 	return false
 }
 
-// readTime reads a time, or none. Databases also write 0 and 0000-00-00 for none.
+// readTime reads a time. It returns zero for a cell with no value, which databases also write as 0 or
+// 0000-00-00.
 func readTime(parser *dates.Parser, text string, endOfDay bool) (lifecycle.Time, error) {
 	text = strings.TrimSpace(text)
 	if isNull(text) || mayBeNull(text) || text[0] == '0' && strings.Trim(text, "0-:. ") == "" {
@@ -39,7 +41,8 @@ func readTime(parser *dates.Parser, text string, endOfDay bool) (lifecycle.Time,
 	return parser.Parse(text, endOfDay)
 }
 
-// trimCell drops the space around a cell, and the ="007" with which exports keep a spreadsheet from retyping it.
+// trimCell removes the space around a cell. It also turns ="007" into 007. Exports use that form to keep a
+// spreadsheet from reading an id as a number.
 func trimCell(cell string) string {
 	cell = strings.TrimFunc(cell, func(r rune) bool {
 		return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == endOfFileMark
@@ -52,7 +55,7 @@ func trimCell(cell string) string {
 
 var retypedNumber = regexp.MustCompile(`^\d([.,]\d+[eE]\+?|[eE]\+)\d+$|^\d+\.0+$`)
 
-// checkIntact refuses an id that a spreadsheet has changed: what it was cannot be known.
+// checkIntact refuses an id that a spreadsheet has changed, because the original cannot be recovered.
 func checkIntact(id string) error {
 	switch {
 	case id == "":

@@ -26,8 +26,8 @@ type header struct {
 
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;|\t:~^])`)
 
-// findHeader looks for the line with a column named subject. One that names a second known column
-// wins over an earlier one that does not, which may be a title such as "Subject;Export for March".
+// findHeader looks for the line with a column named subject. It prefers a line that also names another known
+// column, because an earlier line may be a title such as "Subject;Export for March".
 func findHeader(head []byte, policy *lifecycle.Policy) (best header, found bool) {
 	separators := ",;\t|"
 	var at header
@@ -55,8 +55,8 @@ func findHeader(head []byte, policy *lifecycle.Policy) (best header, found bool)
 	return best, found
 }
 
-// splitHeader returns the first row of text, if it has a column named subject. The separator that
-// gives the most cells wins: "subject;" is also one cell of a table with commas.
+// splitHeader returns the first row of text, if it has a column named subject. It picks the separator that
+// gives the most cells, because with a wrong separator a line such as "subject;" is still read as one cell.
 func splitHeader(text []byte, separators string) (names []string, separator rune) {
 	for _, candidate := range separators {
 		cells, err := newCSVReader(bytes.NewReader(text), candidate).Read()
@@ -75,11 +75,11 @@ func newCSVReader(in io.Reader, separator rune) *csv.Reader {
 	records.Comma = separator
 	records.FieldsPerRecord = -1
 	records.ReuseRecord = true
-	records.TrimLeadingSpace = separator != '\t' // it would swallow empty cells
+	records.TrimLeadingSpace = separator != '\t' // trimming tabs would drop empty cells
 	return records
 }
 
-// boundedReader keeps an open quote from drawing the whole file into memory.
+// boundedReader fails after a limit, so that an unclosed quote cannot draw the whole file into memory.
 type boundedReader struct {
 	in          io.Reader
 	read, limit int64
@@ -94,7 +94,7 @@ func (b *boundedReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// csvRows yields the rows that hold anything, trimmed, with their lines.
+// csvRows reads the rows that are not empty, and gives their trimmed cells and line numbers.
 type csvRows struct {
 	bound      boundedReader
 	records    *csv.Reader
@@ -140,7 +140,7 @@ func filledWidth(cells []string) int {
 }
 
 func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) error {
-	_, _ = in.Discard(start.offset) // buffered already
+	_, _ = in.Discard(start.offset) // cannot fail, since these bytes are in the buffer
 	if start.titleLines > 0 {
 		r.warn("skipped the text above the header in line %d", start.linesAbove+1)
 	}
@@ -178,22 +178,42 @@ func (r *reader) readCSV(in *bufio.Reader, encoding *charset, start header) erro
 		if err == nil {
 			err = shape.check(cells, line)
 		}
-		for i := 0; err == nil && i < len(table.used); i++ {
-			cell := &cells[table.used[i]]
-			*cell, err = encoding.decode(*cell)
-			if encoding.windows {
-				*cell = trimCell(*cell) // only now does a no-break space show
-			}
+		if err == nil {
+			err = table.decodeCells(cells, encoding)
 		}
 		if err != nil {
 			stop = r.reject(at, "", err)
-		} else if stop = table.add(at, cells); errors.Is(stop, dates.ErrAmbiguous) {
-			stop = r.postpone(at, table.usedCells(cells)...)
+		} else {
+			stop = table.addOrPostpone(at, cells)
 		}
 		if stop != nil {
 			return stop
 		}
 	}
+}
+
+// decodeCells converts the cells of the used columns to UTF-8, in place.
+func (t *table) decodeCells(cells []string, encoding *charset) error {
+	for _, i := range t.used {
+		cell, err := encoding.decode(cells[i])
+		if err != nil {
+			return err
+		}
+		if encoding.windows {
+			cell = trimCell(cell) // a no-break space is recognised only after decoding
+		}
+		cells[i] = cell
+	}
+	return nil
+}
+
+// addOrPostpone adds a row. A row with an ambiguous date is put aside until the end of the file.
+func (t *table) addOrPostpone(at place, cells []string) error {
+	err := t.add(at, cells)
+	if errors.Is(err, dates.ErrAmbiguous) {
+		return t.postpone(at, t.usedCells(cells)...)
+	}
+	return err
 }
 
 // rowShape refuses a row whose cells may have shifted, or been cut off.
@@ -215,7 +235,8 @@ func (s *rowShape) check(cells []string, line int) error {
 		s.firstWidth = len(cells)
 		s.firstLine = line
 	case len(cells) != s.firstWidth && max(len(cells), s.firstWidth) > len(s.names):
-		// Some programs end every row with a separator. In only some rows, it is a cell that was split.
+		// Some programs end every row with a separator, which is fine. If only some rows have the extra cell, a cell
+		// was split.
 		return fmt.Errorf("the header has %d cells, line %d has %d and this row %d; put a cell that holds %q in quotes, or remove the last %[5]q",
 			len(s.names), s.firstLine, s.firstWidth, len(cells), s.separator)
 	}

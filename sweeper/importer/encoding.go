@@ -14,7 +14,8 @@ import (
 
 const byteOrderMark = "\xef\xbb\xbf"
 
-// openText undoes UTF-16 and ends every line with \n. What remains is UTF-8 or Windows-1252.
+// openText returns a reader that converts UTF-16 to UTF-8 and ends every line with \n. The text that it gives
+// is UTF-8 or Windows-1252.
 func openText(stream io.Reader) (*bufio.Reader, *charset, error) {
 	raw := bufio.NewReaderSize(stream, 64<<10)
 	head, err := raw.Peek(1024)
@@ -22,7 +23,7 @@ func openText(stream io.Reader) (*bufio.Reader, *charset, error) {
 		return nil, nil, err
 	}
 	starts := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
-	// Without a mark, UTF-16 shows by the zero half of its first two characters.
+	// UTF-16 without a byte order mark is recognised by the zero byte in each of its first two characters.
 	zeroAt := func(i int) bool {
 		return len(head) >= 4 && head[i] == 0 && head[i+2] == 0 && head[1-i] != 0 && head[3-i] != 0
 	}
@@ -44,7 +45,7 @@ func openText(stream io.Reader) (*bufio.Reader, *charset, error) {
 	case starts("%PDF-"), bytes.IndexByte(head, 0) >= 0:
 		return nil, nil, errors.New("is not a text file; give JSON Lines or CSV")
 	case starts(byteOrderMark):
-		_, _ = raw.Discard(len(byteOrderMark)) // buffered already
+		_, _ = raw.Discard(len(byteOrderMark)) // cannot fail, since these bytes are in the buffer
 	default:
 		encoding.unicode = false
 	}
@@ -80,8 +81,8 @@ func (n *newlines) Transform(dst, src []byte, _ bool) (written, read int, err er
 	return written, read, nil
 }
 
-// charset tells UTF-8 from Windows-1252 as the text goes by. A file with both is damaged, and a
-// guess could turn one id into another.
+// charset works out whether a file is UTF-8 or Windows-1252 while it is read. It refuses a file with both,
+// because a wrong guess could turn one id into another.
 type charset struct{ unicode, windows bool }
 
 func (c *charset) decode(text string) (string, error) {

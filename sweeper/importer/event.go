@@ -26,7 +26,8 @@ func DecodeEvent(data []byte, zone *time.Location) (lifecycle.Event, error) {
 	return event, nil
 }
 
-// askForISO completes the error of an ambiguous date where no option can settle it.
+// askForISO adds advice to the error of an ambiguous date. It is for input to which --date-order does not
+// apply.
 func askForISO(err error) error {
 	if errors.Is(err, dates.ErrAmbiguous) {
 		return fmt.Errorf("%w; write it as 2026-03-14", err)
@@ -37,10 +38,11 @@ func askForISO(err error) error {
 type eventDecoder struct {
 	splitter
 	dates       *dates.Parser
-	anySpelling bool // as in the header of a table, retentionUntil is retention_until
+	anySpelling bool // accept retentionUntil for retention_until, as the header of a table does
 }
 
-// decode reports an ambiguous date last, so that the event's other dates can settle the order.
+// decode fills e from a JSON object. It reads on after an ambiguous date and reports it at the end, because
+// the event's other dates may show the order of day and month.
 func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous error) {
 	*e = lifecycle.Event{}
 	members, err := d.split(object)
@@ -55,7 +57,8 @@ func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous erro
 				return fmt.Errorf("%s: is given twice; keep one", m.name)
 			}
 		}
-		switch err := d.set(e, m.name, m.text, m.kind); {
+		err := d.set(e, m.name, m.text, m.kind)
+		switch {
 		case err == nil:
 		case errors.Is(err, errUnknownField):
 			return fmt.Errorf("%.64q %w", m.name, err)
@@ -70,7 +73,7 @@ func (d *eventDecoder) decode(object string, e *lifecycle.Event) (ambiguous erro
 
 // fieldName returns the field that a name stands for, or else the name.
 func (d *eventDecoder) fieldName(e *lifecycle.Event, name string) string {
-	if text, at, flags := eventField(e, name); !d.anySpelling || text != nil || at != nil || flags != nil {
+	if !d.anySpelling || isField(e, name) {
 		return name
 	}
 	plain := plainName(name)
@@ -79,10 +82,15 @@ func (d *eventDecoder) fieldName(e *lifecycle.Event, name string) string {
 			return field
 		}
 	}
-	if text, at, flags := eventField(e, plain); text != nil || at != nil || flags != nil {
+	if isField(e, plain) {
 		return plain
 	}
 	return name
+}
+
+func isField(e *lifecycle.Event, name string) bool {
+	text, at, flags := eventField(e, name)
+	return text != nil || at != nil || flags != nil
 }
 
 var errUnknownField = errors.New("is not a field of an event; correct its name or remove it")
@@ -94,7 +102,7 @@ func (d *eventDecoder) set(e *lifecycle.Event, name, text string, kind jsontext.
 		return errUnknownField
 	case kind == 'n':
 	case flags != nil:
-		// In one spelling, so that the order of keys does not make a repeated event a new one.
+		// The JSON is stored in canonical form, so that a repeated event is recognised whatever the order of its keys.
 		*flags = []byte(text)
 		if (*jsontext.Value)(flags).Canonicalize(jsontext.AllowDuplicateNames(false)) != nil {
 			return errors.New("holds a name twice; keep one")
@@ -106,7 +114,7 @@ func (d *eventDecoder) set(e *lifecycle.Event, name, text string, kind jsontext.
 	case kind == '0' && strings.ContainsAny(text, ".eE"):
 		return fmt.Errorf("%.64s is not a whole number, and may be an id that was retyped; write the id in double quotes", text)
 	case name == "purpose" && text == "":
-		// Taken as absent, it would widen a request to a full erasure.
+		// An empty purpose is refused. If it counted as absent, the request would become a full erasure.
 		return errors.New("is empty; name a purpose or leave the field out")
 	default:
 		*textField = text

@@ -19,8 +19,8 @@ var (
 	holdsJSON    = regexp.MustCompile(`(?m)^\s*\{|^\s*\[\s*["\d[]`)
 )
 
-// ReadFiles reads JSON events and CSV state rows to their end; "-" is standard input.
-// Any fault in them gives no batch, but up to 20 of *Error.
+// ReadFiles reads JSON events and CSV state rows to their end. The path "-" is standard input. If the input
+// has any fault, it returns no batch, and an error that joins up to 20 values of type *Error.
 func ReadFiles(ctx context.Context, paths []string, options Options) (*Batch, error) {
 	r, err := newReader(ctx, options)
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// readAnything holds any input to the contract: a placed error, or valid events in order.
+// readAnything checks that any input gives either an error that names its place, or valid events in order.
 func readAnything(t *testing.T, options Options, text string) ([]lifecycle.Event, error) {
 	batch, err := readFrom(t.Context(), strings.NewReader(text), options)
 	if err != nil {

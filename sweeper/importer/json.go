@@ -12,7 +12,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// A chunk of decoded objects ends at either bound.
+// A chunk of decoded objects ends when it reaches either of these limits.
 const (
 	chunkObjects = 512
 	chunkBytes   = 256 << 10
@@ -27,8 +27,9 @@ type decoded struct {
 	last   bool // nothing can be read after this fault
 }
 
-// readJSON reads events: one to a line, indented over several, or in arrays. Decoding is half of
-// the work and has a goroutine of its own, which owns in, encoding and r.dates until it has ended.
+// readJSON reads events, which may be one to a line, indented over several lines, or in arrays. Decoding is
+// half of the work, so it runs in a goroutine of its own. Until that goroutine ends, nothing else may use in,
+// encoding or r.dates.
 func (r *reader) readJSON(in *bufio.Reader, encoding *charset) error {
 	ctx, cancel := context.WithCancel(r.ctx)
 	defer cancel()
@@ -53,7 +54,7 @@ func (r *reader) readJSON(in *bufio.Reader, encoding *charset) error {
 		for i := range chunk {
 			d := &chunk[i]
 			if d.last {
-				<-full // closed now
+				<-full // waits for the decoding goroutine to end
 				return errors.Join(r.reject(r.here(d.line), "", d.err), r.postponed.Close())
 			}
 			ordinal++
@@ -73,7 +74,7 @@ func (r *reader) readJSON(in *bufio.Reader, encoding *charset) error {
 				return err
 			}
 		}
-		spent <- chunk // has room for every chunk that can exist
+		spent <- chunk // never blocks, since the channel has room for every chunk
 	}
 }
 
@@ -88,7 +89,8 @@ func (r *reader) resumeJSON(decoder *eventDecoder) error {
 	})
 }
 
-// addEvent checks and emits what was decoded, or rejects it. It returns an ambiguous date, for a later try.
+// addEvent checks a decoded event and emits or rejects it. It returns the error of an ambiguous date, so that
+// the caller can try the event again later.
 func (r *reader) addEvent(at place, ordinal int, event *lifecycle.Event, fault error) error {
 	if fault == nil && event.At == 0 {
 		fault = errors.New("at: is missing; in a file every event says when it happened")
@@ -127,13 +129,15 @@ func decodeAhead(ctx context.Context, objects *objectScanner, encoding *charset,
 			}
 			more = err == nil || errors.Is(err, errNoObject)
 			chunk = append(chunk, decoded{line: line, err: err, last: !more})
-			if d := &chunk[len(chunk)-1]; err == nil {
-				d.object, d.err = encoding.decode(string(raw))
-				if d.err == nil {
-					d.err = decoder.decode(d.object, &d.event)
-				}
-				size += len(raw)
+			if err != nil {
+				continue
 			}
+			d := &chunk[len(chunk)-1]
+			d.object, d.err = encoding.decode(string(raw))
+			if d.err == nil {
+				d.err = decoder.decode(d.object, &d.event)
+			}
+			size += len(raw)
 		}
 		if len(chunk) == 0 {
 			return

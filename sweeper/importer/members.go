@@ -10,7 +10,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// member is a name and its value: the content of a string, or anything else as it is written.
+// member is one name and value of a JSON object. The text is a string's content, or any other value as it is
+// written.
 type member struct {
 	name, text string
 	kind       jsontext.Kind
@@ -25,80 +26,34 @@ type splitter struct {
 
 // split returns the members of an object, valid until the next call.
 func (s *splitter) split(object string) ([]member, error) {
-	if s.splitPlain(object) {
-		return s.members, nil
-	}
-	err := s.splitAny(object)
-	return s.members, err
-}
-
-// splitPlain is a short way for what fills large files: only strings, in ASCII, with no escapes.
-// It reports false for all else, valid or not.
-func (s *splitter) splitPlain(object string) bool {
-	s.members = s.members[:0]
-	for rest, opener := object, byte('{'); rest != "}" || opener == '{'; opener = ',' {
-		m := member{kind: '"'}
-		var ok bool
-		m.name, rest, ok = cutPlainString(rest, opener)
-		if !ok {
-			return false
-		}
-		m.text, rest, ok = cutPlainString(rest, ':')
-		if !ok {
-			return false
-		}
-		s.members = append(s.members, m)
-	}
-	return true
-}
-
-// cutPlainString reads the opener, at most one space, and a string.
-func cutPlainString(text string, opener byte) (content, rest string, ok bool) {
-	if len(text) < 3 || text[0] != opener {
-		return "", "", false
-	}
-	text = text[1:]
-	if text[0] == ' ' {
-		text = text[1:]
-	}
-	if text[0] != '"' {
-		return "", "", false
-	}
-	for i := 1; i < len(text) && text[i] >= ' ' && text[i] <= '~' && text[i] != '\\'; i++ {
-		if text[i] == '"' {
-			return text[1:i], text[i+1:], true
-		}
-	}
-	return "", "", false
-}
-
-func (s *splitter) splitAny(object string) (err error) {
 	s.members = s.members[:0]
 	s.buffer.Reset()
 	s.buffer.WriteString(object)
-	s.json.Reset(&s.buffer, jsontext.AllowDuplicateNames(true)) // found later, at less cost
-	if token, err := s.json.ReadToken(); err != nil || token.Kind() != '{' {
-		return errNoObject
+	// The caller looks for duplicate names, which costs less than the decoder's own check.
+	s.json.Reset(&s.buffer, jsontext.AllowDuplicateNames(true))
+	token, err := s.json.ReadToken()
+	if err != nil || token.Kind() != '{' {
+		return nil, errNoObject
 	}
 	for s.json.PeekKind() != '}' {
 		var m member
 		m.name, _, err = s.value(object)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		m.text, m.kind, err = s.value(object)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		s.members = append(s.members, m)
 	}
 	if _, err := s.json.ReadToken(); err != nil {
-		return syntaxError(err)
+		return nil, syntaxError(err)
 	}
 	if strings.Trim(object[s.json.InputOffset():], " \t\r\n") != "" {
-		return errors.New("more follows the event's closing }; give one object")
+		return nil, errors.New("more follows the event's closing }; give one object")
 	}
-	return nil
+	return s.members, nil
 }
 
 // value returns the content of the next string, or any other value as it is written.

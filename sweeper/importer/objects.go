@@ -18,7 +18,8 @@ type objectScanner struct {
 	object    []byte
 }
 
-// next returns an object, valid until the next call, and its first line. Only after errNoObject can it go on.
+// next returns an object and its first line. The object is valid until the next call. Reading can continue
+// after errNoObject, but not after any other error.
 func (s *objectScanner) next() (object []byte, line int, err error) {
 	for {
 		c, err := s.in.ReadByte()
@@ -41,9 +42,9 @@ func (s *objectScanner) next() (object []byte, line int, err error) {
 			s.arrayLine = 0
 		case c == ' ', c == '\t', c == ',', c == endOfFileMark:
 		default:
-			// Files that were joined keep their marks.
+			// Concatenated files have a byte order mark where each of them began.
 			if rest, _ := s.in.Peek(2); c == byteOrderMark[0] && string(rest) == byteOrderMark[1:] {
-				_, _ = s.in.Discard(2) // buffered already
+				_, _ = s.in.Discard(2) // cannot fail, since these bytes are in the buffer
 				continue
 			}
 			line = s.line
@@ -71,7 +72,8 @@ func (s *objectScanner) skipLine() error {
 	return errTooLong
 }
 
-// scanFlatObject is the short way through the usual event: on one line, with no nesting and no escape.
+// scanFlatObject quickly reads the usual event, which is on one line and has no nesting and no escape. For any
+// other it reads nothing and returns false.
 func (s *objectScanner) scanFlatObject() bool {
 	rest, _ := s.in.Peek(min(s.in.Buffered(), 2048))
 	rest = rest[:bytes.IndexByte(rest, '}')+1]
@@ -84,21 +86,23 @@ func (s *objectScanner) scanFlatObject() bool {
 		return false
 	}
 	s.object = append(append(s.object[:0], '{'), rest...)
-	_, _ = s.in.Discard(len(rest)) // buffered already
+	_, _ = s.in.Discard(len(rest)) // cannot fail, since these bytes are in the buffer
 	return true
 }
 
-// scanObject reads on from an opening brace. A broken object ends where the next seems to start,
-// and is left for the decoder to explain.
+// scanObject reads the rest of an object after its opening brace. A broken object is cut off where the next
+// one seems to start, and the decoder later says what is wrong with it.
 func (s *objectScanner) scanObject() error {
 	s.object = append(s.object[:0], '{')
 	depth := 1
 	last := byte('{')
 	var quoted, escaped, lineStart, done bool
 	for !done {
-		if _, err := s.in.Peek(1); errors.Is(err, io.EOF) {
+		_, err := s.in.Peek(1)
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		chunk, _ := s.in.Peek(s.in.Buffered())
@@ -115,7 +119,7 @@ func (s *objectScanner) scanObject() error {
 			case c == ' ' || c == '\t':
 				lineStart = false
 			case c == '{' && lineStart && last != ':' && last != '[' && (depth == 1 || last != ','):
-				n = n - 1
+				n-- // this brace opens the next object, so it stays unread
 				done = true
 			default:
 				switch c {
@@ -134,7 +138,7 @@ func (s *objectScanner) scanObject() error {
 			return errTooLong
 		}
 		s.object = append(s.object, chunk[:n]...)
-		_, _ = s.in.Discard(n) // buffered already
+		_, _ = s.in.Discard(n) // cannot fail, since these bytes are in the buffer
 	}
 	return nil
 }

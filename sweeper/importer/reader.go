@@ -29,7 +29,7 @@ type reader struct {
 	Options
 	ctx   context.Context
 	batch *Batch
-	query bool // malformed rows are counted and stop nothing
+	query bool // in a query, malformed rows are counted and reading goes on
 	dates dates.Parser
 	rows  int
 
@@ -53,8 +53,8 @@ func newReader(ctx context.Context, options Options) (*reader, error) {
 	return r, nil
 }
 
-// begin starts a file or a query. A query cannot settle the order of day and month, since the
-// row that settles it today may be gone tomorrow.
+// begin starts a file or a query. The order of day and month is never learned from a query, because the row
+// that shows it today may be gone tomorrow.
 func (r *reader) begin(name string) {
 	r.batch.files = append(r.batch.files, name)
 	r.dates = dates.Parser{Zone: zoneOrUTC(r.Policy.Zone), Order: r.DateOrder, Learn: !r.query}
@@ -67,10 +67,10 @@ func zoneOrUTC(zone *time.Location) *time.Location {
 	return zone
 }
 
-// here is a line of the present input.
+// here returns the place of a line in the current input.
 func (r *reader) here(line int) place { return place{len(r.batch.files) - 1, line, r.rows} }
 
-// nextRow counts a row.
+// nextRow counts a row and returns its place. Now and then it reports progress and checks for cancellation.
 func (r *reader) nextRow(line int) (place, error) {
 	r.rows++
 	if r.rows%progressEvery != 0 {
@@ -110,7 +110,9 @@ func (r *reader) reject(at place, subject string, cause error) error {
 func (r *reader) emit(e *lifecycle.Event, at place) error {
 	when := e.At
 	if e.Origin != "" && e.Type == lifecycle.SubjectCreated {
-		when = 0 // any earlier event would create the subject, and provenance is written once
+		// The creation sorts first. An earlier event would create the subject without its provenance,
+		// which can be written only once.
+		when = 0
 	}
 	r.key = appendOrdered(appendSubject(r.key[:0], e.Subject), when)
 	r.key = appendOrdered(append(r.key, byte(e.Type.Rank())), at.row)
@@ -122,7 +124,7 @@ func (r *reader) emit(e *lifecycle.Event, at place) error {
 	return r.batch.events.Add(r.key, r.record)
 }
 
-// postpone keeps a row until the end of its file, which may be a pipe and cannot be read twice.
+// postpone stores a row until the end of its file. The file may be a pipe, so it cannot be read again.
 func (r *reader) postpone(at place, texts ...string) error {
 	r.record = appendPlace(r.record[:0], at)
 	for _, text := range texts {
@@ -131,7 +133,8 @@ func (r *reader) postpone(at place, texts ...string) error {
 	return r.postponed.Add(appendOrdered(r.key[:0], at.row), r.record)
 }
 
-// resume hands back the postponed rows. If read finds one still ambiguous, the file has settled nothing.
+// resume passes the postponed rows to read. A date that is still ambiguous is rejected, since the whole file
+// has now been seen.
 func (r *reader) resume(read func(at place, texts []string) error) error {
 	if err := r.postponed.Sort(); err != nil {
 		return err
@@ -140,7 +143,9 @@ func (r *reader) resume(read func(at place, texts []string) error) error {
 	var texts []string
 	err := r.postponed.Each(func(_, record []byte) error {
 		in := newRecordReader(record)
-		for at, texts = in.place(), texts[:0]; in.next < len(record); {
+		at = in.place()
+		texts = texts[:0]
+		for in.next < len(record) {
 			texts = append(texts, in.text())
 		}
 		if err := r.ctx.Err(); err != nil {
@@ -157,7 +162,7 @@ func (r *reader) resume(read func(at place, texts []string) error) error {
 	return r.postponed.Close()
 }
 
-// finish ends the reading, which stopped with err.
+// finish sorts the events and returns the batch. err is the error that stopped the reading, if any.
 func (r *reader) finish(err error) (*Batch, error) {
 	defer r.facts.Close()
 	defer r.postponed.Close()

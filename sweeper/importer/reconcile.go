@@ -8,7 +8,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// The kinds of fact, in the order in which a subject's are compared.
+// The kinds of fact. The facts of one subject are sorted and compared in this order.
 const (
 	deletionFact byte = iota
 	creationFact
@@ -19,8 +19,8 @@ const (
 // rankSize is the length of the rank and the row that end the key of a fact.
 const rankSize = 16
 
-// addFact files an event of a state row. Its key is what makes two facts the same, then a rank
-// that puts first the one to keep, then the row.
+// addFact stores an event that a state row implies. Its sort key has three parts: an identity that is equal
+// for repeats of one fact, a rank that sorts the repeat to keep first, and the row number.
 func (r *reader) addFact(e *lifecycle.Event, at place, hasCreation bool) error {
 	key := appendSubject(r.key[:0], e.Subject)
 	var rank lifecycle.Time
@@ -51,13 +51,13 @@ func (r *reader) addFact(e *lifecycle.Event, at place, hasCreation bool) error {
 	return r.facts.Add(r.key, r.record)
 }
 
-// subjectFacts is what must be remembered while the facts of one subject go by.
+// subjectFacts is what reconcile remembers while it reads the facts of one subject.
 type subjectFacts struct {
 	id         string
-	deletion   lifecycle.Event // the first row's word on deleted_at, if any
+	deletion   lifecycle.Event // what the first row with a deleted_at column says
 	deletionAt place
 	disputed   bool
-	created    bool // by an event that was emitted
+	created    bool // an event that creates the subject has been emitted
 }
 
 // reconcile turns the facts of all state rows into events, each once.

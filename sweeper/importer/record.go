@@ -23,7 +23,7 @@ func timeFields(e *lifecycle.Event) [4]*lifecycle.Time {
 	return [...]*lifecycle.Time{&e.At, &e.RetentionUntil, &e.DeadlineAt, &e.ReviewAt}
 }
 
-// appendRecord writes an event in the form in which it waits to be sorted.
+// appendRecord encodes an event and its place for the sorter.
 func appendRecord(record []byte, e *lifecycle.Event, at place) []byte {
 	record = appendPlace(record, at)
 	for _, t := range timeFields(e) {
@@ -68,7 +68,7 @@ func appendText[T ~string | ~[]byte](record []byte, text T) []byte {
 	return append(binary.AppendUvarint(record, uint64(len(text))), text...)
 }
 
-// appendOrdered writes a number that is not negative so that bytes sort as numbers do.
+// appendOrdered encodes a number that is not negative, so that the bytes sort in numeric order.
 func appendOrdered[T ~int | ~int64](key []byte, n T) []byte {
 	return binary.BigEndian.AppendUint64(key, uint64(n))
 }

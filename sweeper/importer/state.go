@@ -12,14 +12,15 @@ import (
 
 const defaultCreator = "migration"
 
-// stateRow is how things stand for a subject, apart from its refs.
+// stateRow is one row about a subject's current state, without its refs.
 type stateRow struct {
 	subject, purpose, createdByKind, createdByID string
 
 	granted, retentionUntil, lastActivity, withdrawn, deleted, created lifecycle.Time
 }
 
-// add takes all the events of a row, or none. In a file it returns an ambiguous date, for a later try.
+// add stores all the events of a row, or rejects the row. For a file it returns the error of an ambiguous
+// date, so that the caller can try the row again later.
 func (t *table) add(at place, cells []string) error {
 	row, err := t.parse(cells)
 	if errors.Is(err, dates.ErrAmbiguous) && !t.query {
@@ -39,11 +40,12 @@ func (t *table) add(at place, cells []string) error {
 	return nil
 }
 
-// parse reads every cell even after a fault: the subject is still needed, and a later date may
-// settle the order of an earlier one.
+// parse reads a row. It goes on after a fault, because the subject is still needed and a later date may show
+// the order of day and month.
 func (t *table) parse(cells []string) (row stateRow, fault error) {
 	for _, i := range t.used {
-		if err := t.set(&row, t.columns[i], cells[i]); err != nil && (fault == nil || errors.Is(fault, dates.ErrAmbiguous)) {
+		err := t.set(&row, t.columns[i], cells[i])
+		if err != nil && (fault == nil || errors.Is(fault, dates.ErrAmbiguous)) {
 			fault = fmt.Errorf("%s: %w", t.columns[i], err)
 		}
 	}
@@ -54,7 +56,7 @@ func (t *table) set(row *stateRow, column, cell string) (err error) {
 	switch column {
 	case "subject":
 		row.subject = cell
-		// A database has a real NULL, so there the word is an id like any other.
+		// A database has a real NULL, so in a query the text "null" is an ordinary id.
 		if cell == "" || !t.query && isNull(cell) {
 			return errors.New("has no value; give the row an id or remove it")
 		}
@@ -87,7 +89,8 @@ func (t *table) set(row *stateRow, column, cell string) (err error) {
 	return err
 }
 
-// purposeFor undoes the capitals that a spreadsheet adds. A configured name is never a mark for "no value".
+// purposeFor returns the purpose that a cell names, in any letter case, since spreadsheets add capitals. A
+// configured name wins over a mark for "no value".
 func purposeFor(cell string, policy *lifecycle.Policy) string {
 	if _, exact := policy.Purposes[cell]; exact {
 		return cell
@@ -115,8 +118,8 @@ func (row *stateRow) hasCreation() bool {
 	return row.created != 0 || row.createdByKind != "" || row.createdByID != ""
 }
 
-// grant says whether the row implies a consent, and since when. A grant that is only inferred
-// never follows the row's withdrawal or deletion: it would be a new consent that nobody gave.
+// grant says whether the row implies a consent, and since when. An inferred grant is never dated after the
+// row's withdrawal or deletion, because it would then count as a new consent that nobody gave.
 func (row *stateRow) grant() (at lifecycle.Time, column string, implied bool) {
 	if row.granted != 0 {
 		return row.granted, "granted_at", true
@@ -144,7 +147,7 @@ func (t *table) imply(row *stateRow, cells []string) (fault error) {
 	add := func(timeColumn string, e lifecycle.Event) {
 		e.Subject = row.subject
 		e.Origin = t.origin
-		// A file may be older than the ledger, but a source says how things stand now.
+		// Only a source can show that a consent is not withdrawn. A file may be older than the ledger.
 		e.Unwithdrawn = t.query && t.hasWithdrawnAt && row.withdrawn == 0 && (e.Type == lifecycle.ConsentGranted || e.Type == lifecycle.ItemAdded)
 		t.events = append(t.events, e)
 		if fault == nil {
@@ -197,7 +200,7 @@ func (t *table) noPurpose(what string) error {
 		what, strings.Join(purposeNames(t.Policy), ", "))
 }
 
-// nameColumn words an error about an event's field in terms of the column that the user wrote.
+// nameColumn rewrites an error about an event's field so that it names the user's column.
 func nameColumn(err error, timeColumn, refColumn string) error {
 	if err == nil {
 		return nil

@@ -58,7 +58,7 @@ type table struct {
 	columns []string // by position; empty for one that is ignored
 	used    []int    // the positions of the others
 	refs    []refColumn
-	purpose string // of a row that names none; empty if several are possible
+	purpose string // the purpose of a row that names none; empty if several are possible
 
 	hasDeletedAt   bool
 	hasWithdrawnAt bool
@@ -91,7 +91,8 @@ func (r *reader) newTable(headings []string, origin string) (*table, error) {
 		case !slices.Contains(stateColumns(), name):
 			t.refs = append(t.refs, refColumn{i, name, onlyPurpose(r.Policy, name)})
 		}
-		t.columns[i], t.used = name, append(t.used, i)
+		t.columns[i] = name
+		t.used = append(t.used, i)
 	}
 	switch {
 	case !slices.Contains(t.columns, "subject"):
@@ -106,7 +107,8 @@ func (r *reader) newTable(headings []string, origin string) (*table, error) {
 	}
 	t.hasDeletedAt = slices.Contains(t.columns, "deleted_at")
 	t.hasWithdrawnAt = slices.Contains(t.columns, "withdrawn_at")
-	// The columns decide, not the row: a row's purpose must not change when its ref is cleared.
+	// The default purpose depends on the columns and not on a row's values, so that it stays the same when a ref
+	// is cleared.
 	if len(r.Policy.Purposes) == 1 {
 		t.purpose = purposeNames(r.Policy)[0]
 	} else if len(t.refs) > 0 && !slices.ContainsFunc(t.refs, func(c refColumn) bool { return c.purpose != t.refs[0].purpose }) {

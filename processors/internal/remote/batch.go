@@ -8,18 +8,20 @@ import (
 	"sweeperd/processors"
 )
 
-// minStreak keeps one target that hangs from stopping those behind it when few calls run at once.
+// minStreak is the least number of failures in a row that stops a batch. Without it, a client that makes one
+// call at a time would give up on the whole batch because a single target hangs.
 const minStreak = 3
 
 // Each calls work for 0 to n-1, as many at once as the client allows, and returns their results.
-// When a full round of them in a row finds the service unavailable, the rest get the same error
-// without being tried: a dead host costs one timeout, not one for each target.
+// If that many calls in a row find the service unavailable, the remaining ones get the same error without
+// being tried. A dead host then costs one timeout, and not one for each target.
 func (c *Client) Each(ctx context.Context, n int, work func(ctx context.Context, i int) processors.Result) []processors.Result {
 	return c.each(ctx, n, make(chan struct{}, cap(c.slots)), work)
 }
 
-// EachInTurn is Each for batches that finish one after the other instead of together. The later one
-// then keeps the slots full while the earlier one is looked at and recorded. work must not call it.
+// EachInTurn is like Each, but a batch gets workers only as earlier batches give theirs up. Batches then finish
+// one after the other, so the next one keeps the service busy while the engine records the last one.
+// The work function must not call EachInTurn, or it would wait for itself.
 func (c *Client) EachInTurn(ctx context.Context, n int, work func(ctx context.Context, i int) processors.Result) []processors.Result {
 	return c.each(ctx, n, c.turns, work)
 }
@@ -27,55 +29,77 @@ func (c *Client) EachInTurn(ctx context.Context, n int, work func(ctx context.Co
 func (c *Client) each(ctx context.Context, n int, turns chan struct{}, work func(ctx context.Context, i int) processors.Result) []processors.Result {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	var (
-		mu           sync.Mutex
-		next, streak int
-		stopped      error
-		group        sync.WaitGroup
-	)
-	take := func() (int, error) {
-		mu.Lock()
-		defer mu.Unlock()
-		next++
-		return next - 1, stopped
-	}
-	record := func(err error) {
-		mu.Lock()
-		defer mu.Unlock()
-		if !Unavailable(err) {
-			streak = 0
-		} else if streak++; streak >= max(cap(c.slots), minStreak) {
-			stopped = err
-			// Calls under way to a busy service may yet succeed; those to a dead one would only wait.
-			if errors.Is(err, ErrUnreachable) {
-				cancel(err)
-			}
-		}
-	}
-
+	queue := workQueue{stopAfter: max(cap(c.slots), minStreak), cancel: cancel}
 	results := make([]processors.Result, n)
+	var workers sync.WaitGroup
 	for range min(n, cap(c.slots)) {
-		group.Go(func() {
+		workers.Go(func() {
 			select {
 			case turns <- struct{}{}:
 				defer func() { <-turns }()
-			case <-ctx.Done(): // work fails at once
+			case <-ctx.Done():
+				// No turn is needed, because every call now fails at once.
 			}
-			for i, err := take(); i < n; i, err = take() {
-				if err != nil {
-					results[i].Err = err
+			for {
+				i, stopped := queue.take()
+				if i >= n {
+					return
+				}
+				if stopped != nil {
+					results[i].Err = stopped
 					continue
 				}
 				results[i] = work(ctx, i)
-				record(results[i].Err)
+				queue.record(results[i].Err)
 			}
 		})
 	}
-	group.Wait()
+	workers.Wait()
 	return results
 }
 
-// Valid runs a batch on the targets that clean accepts, and fails the others in their places.
+// workQueue hands the indexes of a batch to its workers, and notices when the service is unavailable.
+type workQueue struct {
+	stopAfter int
+	cancel    context.CancelCauseFunc
+
+	mu      sync.Mutex
+	next    int
+	streak  int // how many calls in a row found the service unavailable
+	stopped error
+}
+
+// take returns the next index, and the error that stopped the batch if there is one.
+func (q *workQueue) take() (index int, stopped error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	index = q.next
+	q.next++
+	return index, q.stopped
+}
+
+// record notes how a call ended, and stops the batch after too many failures in a row.
+func (q *workQueue) record(err error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if !Unavailable(err) {
+		q.streak = 0
+		return
+	}
+	q.streak++
+	if q.streak < q.stopAfter {
+		return
+	}
+	q.stopped = err
+	// Calls to a dead service are cancelled, because they would only time out. Calls to a busy one may
+	// still succeed.
+	if errors.Is(err, ErrUnreachable) {
+		q.cancel(err)
+	}
+}
+
+// Valid passes the targets that clean accepts to run. Every other target gets the error from clean. The
+// results are in the order of targets.
 func Valid(targets []processors.Target, clean func(processors.Target) (processors.Target, error), run func([]processors.Target) []processors.Result) []processors.Result {
 	results := make([]processors.Result, len(targets))
 	var valid []processors.Target
@@ -95,7 +119,7 @@ func Valid(targets []processors.Target, clean func(processors.Target) (processor
 	return results
 }
 
-// Items is Valid for a processor that takes only refs.
+// Items is like Valid, for a processor that takes only refs.
 func Items(targets []processors.Target, cleanRef func(string) (string, error), run func(refs []string) []processors.Result) []processors.Result {
 	clean := func(target processors.Target) (_ processors.Target, err error) {
 		if target.Ref == "" {
@@ -113,7 +137,7 @@ func Items(targets []processors.Target, cleanRef func(string) (string, error), r
 	})
 }
 
-// Item is the result for one item that was, or was not, there.
+// Item returns the result for one item: a count of one if it was there, and otherwise zero.
 func Item(there bool, err error) processors.Result {
 	if err != nil || !there {
 		return processors.Result{Err: err}

@@ -19,6 +19,7 @@ import (
 	"unicode"
 
 	"sweeperd/processors"
+	"sweeperd/processors/httpheader"
 )
 
 // The defaults of the settings `concurrency` and `timeout`.
@@ -30,15 +31,15 @@ const (
 const (
 	maxConcurrency = 64
 	maxReply       = 8 << 20
-	// coolDown is how long a slot rests after the service asked for less load. Without it a refused
-	// call, which returns at once, would be followed by the whole rest of the batch.
+	// coolDown is how long a slot stays taken after the service asked for less load. A refused call returns at
+	// once, so without this pause the rest of the batch would follow it immediately.
 	coolDown = time.Second
 )
 
-// ErrUnreachable marks a call that got no whole reply.
+// ErrUnreachable marks a call that did not get a complete reply.
 var ErrUnreachable = errors.New("no reply")
 
-// ErrTooLarge marks a reply that was past the limit.
+// ErrTooLarge marks a reply that is larger than the limit.
 var ErrTooLarge = fmt.Errorf("a reply of more than %d MiB", maxReply>>20)
 
 // Options are the settings that these processors share.
@@ -51,7 +52,7 @@ type Options struct {
 	Timeout     string
 }
 
-// Client calls one service, with one limit on concurrent calls for all who use it.
+// Client calls one service. All its users share one limit on concurrent calls.
 type Client struct {
 	base      *url.URL
 	timeout   time.Duration
@@ -100,11 +101,18 @@ func New(o Options) (*Client, error) {
 	}}, nil
 }
 
+// parseTimeout reads a period in seconds or minutes. It returns zero for any other text, and above ten
+// minutes.
 func parseTimeout(text string) time.Duration {
 	for suffix, unit := range map[string]time.Duration{"s": time.Second, "min": time.Minute} {
 		digits, found := strings.CutSuffix(text, suffix)
-		if n, err := strconv.ParseUint(strings.TrimSpace(digits), 10, 16); found && err == nil && time.Duration(n)*unit <= 10*time.Minute {
-			return time.Duration(n) * unit
+		if !found {
+			continue
+		}
+		n, err := strconv.ParseUint(strings.TrimSpace(digits), 10, 16)
+		timeout := time.Duration(n) * unit
+		if err == nil && timeout <= 10*time.Minute {
+			return timeout
 		}
 	}
 	return 0
@@ -128,7 +136,8 @@ type Request struct {
 	Path   []string // segments below the configured URL; each is escaped
 	Query  url.Values
 	Body   []byte // JSON
-	// Authorize sets the credentials. It runs once the call has its turn, so a signed time is fresh.
+	// Authorize sets the credentials. It runs just before the call is sent, so that a signed timestamp does not
+	// grow old while the call waits for a slot.
 	Authorize func(http.Header) error
 }
 
@@ -168,7 +177,7 @@ func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
 		return Reply{}, err
 	}
 
-	// The transport alone follows no redirect, and does not wrap errors with the URL.
+	// The transport is used without an http.Client, which would follow redirects and put the URL in errors.
 	in, err := c.transport.RoundTrip(out)
 	if err != nil {
 		return Reply{}, c.unreachable(ctx, call, err)
@@ -183,7 +192,7 @@ func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
 	}
 	reply := Reply{Status: in.StatusCode, host: c.base.Host, body: body}
 	if reply.Status == http.StatusTooManyRequests || reply.Status == http.StatusServiceUnavailable {
-		return Reply{}, &processors.BusyError{RetryAfter: retryAfter(in.Header, time.Now()), Err: reply.Unexpected("")}
+		return Reply{}, &processors.BusyError{RetryAfter: httpheader.RetryAfter(in.Header, time.Now()), Err: reply.Unexpected("")}
 	}
 	return reply, nil
 }
@@ -206,7 +215,7 @@ func (c *Client) address(request Request) string {
 	return address
 }
 
-// unreachable names the cause in its own words, since the transport's errors can quote the reply.
+// unreachable explains why a call got no reply. It does not repeat err, which can quote the reply.
 func (c *Client) unreachable(ctx, call context.Context, err error) error {
 	var (
 		dns         *net.DNSError
@@ -245,7 +254,7 @@ func Credential(key string, secret processors.Secret) (string, error) {
 	return value, nil
 }
 
-// RequireSecret is a *processors.SettingError if the secret was not given.
+// RequireSecret returns a *processors.SettingError if the secret was not given.
 func RequireSecret(key string, secret processors.Secret) error {
 	if secret.IsZero() {
 		return &processors.SettingError{Key: key, Problem: "is missing; write {file: PATH} or {env: NAME}"}

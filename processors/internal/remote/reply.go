@@ -5,15 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strconv"
 	"strings"
-	"time"
 
 	"sweeperd/processors"
 )
-
-// maxRetryAfter keeps one wrong header from parking a task past its deadline.
-const maxRetryAfter = 24 * time.Hour
 
 // Reply is what a service answered.
 type Reply struct {
@@ -22,14 +17,14 @@ type Reply struct {
 	body   []byte
 }
 
-// Decode reports whether the body is JSON that fits into.
+// Decode reads the body as JSON into a value, and reports whether that worked.
 func (r Reply) Decode(into any) bool { return json.Unmarshal(r.body, into) == nil }
 
-// OK reports whether the status is 200 and the body is JSON that fits into.
+// OK is like Decode, and also requires the status 200.
 func (r Reply) OK(into any) bool { return r.Status == http.StatusOK && r.Decode(into) }
 
-// Unexpected is the error for a reply that proves nothing. code may be empty; it must come from the
-// caller's own list, never straight from the body.
+// Unexpected returns the error for a reply that the caller does not understand. The code may be empty. It must
+// come from a list of the caller's own and never from the body, which may hold personal data.
 func (r Reply) Unexpected(code string) error {
 	text := strings.TrimSpace(fmt.Sprintf("%s answered HTTP %d %s", r.host, r.Status, code))
 	switch {
@@ -43,22 +38,6 @@ func (r Reply) Unexpected(code string) error {
 		text += ", which does not show that anything is gone; check the address, and any proxy in between"
 	}
 	return errors.New(text)
-}
-
-func retryAfter(header http.Header, now time.Time) time.Duration {
-	value := header.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
-		return min(time.Duration(seconds)*time.Second, maxRetryAfter)
-	}
-	until, err := http.ParseTime(value)
-	if err != nil {
-		return 0
-	}
-	// The date is on the service's clock, which may differ from ours.
-	if sent, err := http.ParseTime(header.Get("Date")); err == nil {
-		now = sent
-	}
-	return min(max(until.Sub(now), 0), maxRetryAfter)
 }
 
 // Busy reports whether the service asked for less load.

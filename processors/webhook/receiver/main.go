@@ -107,7 +107,7 @@ func (h receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// each lets one target fail without stopping the others.
+// each calls do for every target. A target that fails does not stop the others.
 func each(targets []target, do func(target) (result, error)) []result {
 	results := make([]result, len(targets))
 	for i, t := range targets {

@@ -57,12 +57,12 @@ func Items(refs ...string) []processors.Target {
 type Service struct {
 	Settings func(url string) processors.Settings
 	Secret   string   // the credential in those settings
-	Refs     []string // valid ones; several, if a batch takes another way than one item
+	Refs     []string // valid refs; give several if a batch uses other calls than a single item
 	// NotGone are replies that resemble the service's own, by name, but prove nothing.
 	NotGone map[string]http.HandlerFunc
 }
 
-// Run tests that nothing but the service's own answer counts, and that errors can be stored.
+// Run tests that only the service's own answer counts as a result, and that errors hold nothing private.
 func Run(t *testing.T, service Service) {
 	impostors := map[string]http.HandlerFunc{
 		"a proxy's 404 page":   Fixed(http.StatusNotFound, "<h1>Not Found</h1>"+Private),

@@ -1,5 +1,5 @@
-// Package spool sorts any number of records in bounded memory. What does not fit goes to a
-// temporary file that only its owner may read and that has no name, as records hold personal data.
+// Package spool sorts any number of records in bounded memory. What does not fit goes to a temporary file.
+// Records hold personal data, so only the owner may read that file, and it is unlinked at once.
 package spool
 
 import (
@@ -35,7 +35,7 @@ type Sorter struct {
 }
 
 type entry struct {
-	prefix            uint64 // of the key; settles most comparisons without a look into the arena
+	prefix            uint64 // the key's first 8 bytes, which decide most comparisons
 	start, value, end uint32
 }
 
@@ -164,9 +164,11 @@ func (s *Sorter) merge(runs []run, visit Visit) error {
 	var open cursors
 	for _, r := range runs {
 		c := &cursor{in: bufio.NewReaderSize(io.NewSectionReader(s.file, r.start, r.size), runBuffer), left: r.size}
-		if more, err := c.next(); err != nil {
+		more, err := c.next()
+		if err != nil {
 			return fileError(err)
-		} else if more {
+		}
+		if more {
 			open = append(open, c)
 		}
 	}
@@ -176,7 +178,8 @@ func (s *Sorter) merge(runs []run, visit Visit) error {
 		if err := visit(c.key, c.record[len(c.key):]); err != nil {
 			return err
 		}
-		switch more, err := c.next(); {
+		more, err := c.next()
+		switch {
 		case err != nil:
 			return fileError(err)
 		case more:
@@ -198,7 +201,8 @@ type cursor struct {
 	record, key []byte
 }
 
-// next counts bytes, so that a file that ends early is an error and not a shorter run.
+// next reads the next record of the run. It counts the bytes that are left, so that a file that ends early is
+// an error.
 func (c *cursor) next() (more bool, err error) {
 	if c.left == 0 {
 		return false, nil

@@ -1,4 +1,4 @@
-package remote
+package httpheader
 
 import (
 	"net/http"
@@ -25,6 +25,6 @@ func TestRetryAfter(t *testing.T) {
 		{date(time.Hour + time.Minute), date(time.Hour), time.Minute},
 		{date(1000 * time.Hour), "", 24 * time.Hour},
 	} {
-		assert.Equal(t, c.want, retryAfter(http.Header{"Retry-After": {c.value}, "Date": {c.sent}}, now), c.value)
+		assert.Equal(t, c.want, RetryAfter(http.Header{"Retry-After": {c.value}, "Date": {c.sent}}, now), c.value)
 	}
 }
