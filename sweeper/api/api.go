@@ -26,7 +26,7 @@ type Options struct {
 	Metrics http.Handler
 	// Console, if set, gets / and all below /console/. It checks tokens itself.
 	Console http.Handler
-	// Lifetime stops the runs that were started over HTTP. Nothing else does.
+	// Runs that were started over HTTP stop when Lifetime ends. A client that hangs up does not stop them.
 	Lifetime context.Context
 }
 

@@ -21,7 +21,8 @@ type caller struct {
 
 type callerKey struct{}
 
-// withCaller also tells the client under which trace id its rows are written.
+// withCaller returns a context that holds the caller. It also sets a response header with the trace id
+// that the caller's audit rows will carry.
 func withCaller(w http.ResponseWriter, r *http.Request, token auth.Token) context.Context {
 	id := traceID(r.Header)
 	w.Header().Set("X-Trace-Id", id)
@@ -33,8 +34,8 @@ func callerOf(ctx context.Context) caller {
 	return by
 }
 
-// traceID takes the client's id or makes one. Free text is passed over, since the trail is never
-// erased, and a proxy's odd header must not block a withdrawal.
+// traceID returns the client's trace id, or makes one. A header with free text is ignored: the audit
+// trail is never erased, and refusing the request would let a proxy's header block a withdrawal.
 func traceID(header http.Header) string {
 	var ofParent string
 	if parts := strings.SplitN(header.Get("Traceparent"), "-", 4); len(parts) == 4 && len(parts[1]) == 32 {

@@ -20,10 +20,11 @@ import (
 
 const securityScheme = "token"
 
-// newConfig leaves out huma's own routes: its docs page loads scripts from other hosts.
+// newConfig returns huma's configuration. It has none of huma's own routes, because huma's docs page
+// loads scripts from other hosts.
 func newConfig(version string) huma.Config {
 	schemas := huma.NewMapRegistry("#/components/schemas/", huma.DefaultSchemaNamer)
-	// These write their own JSON.
+	// These types write their own JSON, so their schemas cannot be derived from their fields.
 	schemas.RegisterTypeAlias(reflect.TypeFor[lifecycle.Time](), reflect.TypeFor[*time.Time]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[audit.Link](), reflect.TypeFor[map[string]json.RawMessage]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[sweeper.DeletionLog](), reflect.TypeFor[json.RawMessage]())
@@ -42,12 +43,14 @@ func newConfig(version string) huma.Config {
 	}
 }
 
-// readJSON refuses a name that is given twice or in another case, where encoding/json would pick one.
+// readJSON decodes a body strictly. It refuses a member that is given twice or in another letter case,
+// which encoding/json would accept.
 func readJSON(data []byte, into any) error {
 	return strictjson.Unmarshal(data, into, strictjson.RejectUnknownMembers(true))
 }
 
-// writeJSON takes a client that is gone for no error, since huma would panic.
+// writeJSON encodes an answer. It ignores a failed write, which means that the client has gone, because
+// huma would panic on the error.
 func writeJSON(w io.Writer, body any) error {
 	text, err := json.Marshal(body)
 	if err == nil {

@@ -76,7 +76,8 @@ func (s *server) eraseNow(ctx context.Context, in *eraseInput) (*eraseResult, er
 	if len(left) > 0 {
 		result.PhotoUnlinkError = new(strings.Join(left, "; "))
 	}
-	if done.Manifest.Consent[purposeBiometric].Status == "granted" { // again, while the erasure ran
+	// The person may have consented again while the erasure ran.
+	if done.Manifest.Consent[purposeBiometric].Status == "granted" {
 		result.BiometricAfter = "granted"
 	}
 	if scope != scopeFull && done.Manifest.Status == "active" {

@@ -29,7 +29,7 @@ type eventsInput struct {
 type recording struct {
 	Recorded   int `json:"recorded"`
 	Duplicates int `json:"duplicates"`
-	// These repeat what Results say of a case, if the events concern just one.
+	// If the events concern exactly one case, these fields repeat what Results say about it.
 	Case                  string           `json:"case,omitempty"`
 	Status                lifecycle.Status `json:"status,omitempty"`
 	ScheduledDeletionAt   lifecycle.Time   `json:"scheduled_deletion_at,omitzero"`
@@ -71,11 +71,11 @@ func (s *server) recordEvents(ctx context.Context, in *eventsInput) (*recording,
 // decodeEvents reads an array of events, or one by itself, and stops at the first fault.
 func decodeEvents(body []byte, zone *time.Location) (events []lifecycle.Event, _ *problem) {
 	body = bytes.TrimPrefix(body, []byte("\ufeff"))
-	// The importer has the better words for a name that is given twice.
+	// Duplicate names are allowed here, so that the importer can refuse them with a clearer message.
 	decoder := jsontext.NewDecoder(bytes.NewBuffer(body), jsontext.AllowDuplicateNames(true))
 	inArray := decoder.PeekKind() == '['
 	if inArray {
-		_, _ = decoder.ReadToken() // it was just seen
+		_, _ = decoder.ReadToken() // cannot fail, since PeekKind has seen the token
 	}
 	for inArray && decoder.PeekKind() != ']' || !inArray && len(events) == 0 {
 		if len(events) == maxEvents {

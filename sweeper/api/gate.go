@@ -18,7 +18,8 @@ import (
 // ServeHTTP and Handle make the server huma's adapter.
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.mux.ServeHTTP(w, r) }
 
-// Handle is the one way by which an operation reaches the router, so each passes the same checks.
+// Handle registers an operation with the router. Every operation is registered here, so every request
+// passes the same checks.
 func (s *server) Handle(op *huma.Operation, next func(huma.Context)) {
 	rt := op.Metadata[routeKey].(*route)
 	s.mux.HandleFunc(rt.pattern, func(w http.ResponseWriter, r *http.Request) {
@@ -78,10 +79,14 @@ func (s *server) authenticate(w http.ResponseWriter, r *http.Request) (auth.Toke
 	return auth.Token{}, newProblem(http.StatusUnauthorized, "unauthorized", "the token is missing or wrong; send Authorization: Bearer TOKEN")
 }
 
-// checkQuery refuses what would be read as if it had not been sent: ?dry_run= must not mean a real run.
+// checkQuery refuses a parameter that is empty, repeated or malformed. huma would treat it as absent,
+// and ?dry_run= would then start a real run.
 func checkQuery(raw string) *problem {
-	if _, value, _ := strings.Cut(raw, "="); raw == "" || value != "" && !strings.ContainsAny(raw, "&;%") {
-		return nil // at most one plain parameter, as the guard has
+	// The consent guard is called often and has one plain parameter, which needs no parsing.
+	_, value, _ := strings.Cut(raw, "=")
+	onePlainParameter := value != "" && !strings.ContainsAny(raw, "&;%")
+	if raw == "" || onePlainParameter {
+		return nil
 	}
 	query, err := url.ParseQuery(raw)
 	if err != nil {
@@ -98,7 +103,8 @@ func checkQuery(raw string) *problem {
 	return nil
 }
 
-// checkBody refuses a body that is too long, or that the route would ignore, as {"dry_run": true}.
+// checkBody refuses a body that is too long. It also refuses a body on a route that takes none, since
+// ignoring {"dry_run": true} would start a real run.
 func checkBody(op *huma.Operation, w http.ResponseWriter, r *http.Request) *problem {
 	if r.ContentLength > op.MaxBodyBytes {
 		return newProblem(http.StatusRequestEntityTooLarge, "too_large", "the body has %d bytes; the limit is %d", r.ContentLength, op.MaxBodyBytes)
@@ -108,13 +114,15 @@ func checkBody(op *huma.Operation, w http.ResponseWriter, r *http.Request) *prob
 	}
 	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTimeout))
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, 64))
-	if text := string(bytes.Join(bytes.Fields(body), nil)); err != nil || text != "" && text != "{}" {
+	text := string(bytes.Join(bytes.Fields(body), nil))
+	if err != nil || text != "" && text != "{}" {
 		return badInput("this route takes no body; its options go in the query")
 	}
 	return nil
 }
 
-// noRoute tells only a known caller which paths and methods there are.
+// noRoute answers a request that matches no route. It checks the token first, so that a stranger cannot
+// learn which paths and methods exist.
 func (s *server) noRoute(w http.ResponseWriter, r *http.Request) {
 	setCommonHeaders(w)
 	if _, refusal := s.authenticate(w, r); refusal != nil {
@@ -139,7 +147,7 @@ func wrongMethod(w http.ResponseWriter, allowed []string) *problem {
 	return newProblem(http.StatusMethodNotAllowed, "method_not_allowed", "this route takes %s", strings.Join(allowed, " or "))
 }
 
-// plainContext has another name than its method Context, so that it can be embedded.
+// plainContext lets call embed huma.Context. Under its own name, the field would clash with the method Context.
 type plainContext = huma.Context
 
 // call is one admitted request, as huma sees it.
@@ -151,7 +159,8 @@ type call struct {
 
 func (c *call) Context() context.Context { return c.ctx }
 
-// Header makes every body JSON, whatever its label: curl -d calls it a form.
+// Header hides Content-Type and Accept, so that huma treats every body as JSON. curl -d labels its body
+// as a form.
 func (c *call) Header(name string) string {
 	if name == "Content-Type" || name == "Accept" {
 		return ""
@@ -161,7 +170,7 @@ func (c *call) Header(name string) string {
 
 func (c *call) SetStatus(status int) {
 	if c.untimed != nil {
-		_ = c.untimed.SetWriteDeadline(time.Now().Add(time.Minute)) // for the answer alone
+		_ = c.untimed.SetWriteDeadline(time.Now().Add(time.Minute)) // the work is done, so only the answer is timed
 	}
 	c.plainContext.SetStatus(ownStatus(status))
 }

@@ -85,7 +85,8 @@ func withConsole(options *api.Options, _ *http.Server) {
 func TestWithNoTokensOnlyHealthAndMetricsAnswer(t *testing.T) {
 	w := enginetest.New(t)
 	routes := documented(serve(w, withConsole))
-	routes["GET /"], routes["GET /console/cases"] = []string{"operator"}, []string{"operator"}
+	routes["GET /"] = []string{"operator"}
+	routes["GET /console/cases"] = []string{"operator"}
 	s := serve(w, func(options *api.Options, server *http.Server) {
 		withConsole(options, server)
 		options.Tokens = nil

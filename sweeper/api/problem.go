@@ -17,7 +17,7 @@ import (
 
 const problemType = "application/problem+json"
 
-// problem is an error as RFC 9457 words it.
+// problem is an error in the format of RFC 9457.
 type problem struct {
 	Type    string `json:"type"`
 	Title   string `json:"title"`
@@ -57,7 +57,8 @@ func (p *problem) write(w http.ResponseWriter) {
 	_ = json.NewEncoder(w).Encode(p) // fails only if the client is gone
 }
 
-// explain turns a handler's error into an answer. What is not the caller's fault goes only to the log.
+// explain turns a handler's error into an answer. If the caller is not at fault, the cause is written
+// to the log and kept out of the answer.
 func (s *server) explain(ctx context.Context, operation string, err error) huma.StatusError {
 	if ready, ok := err.(huma.StatusError); ok { //nolint:errorlint // handlers do not wrap their own answers
 		return ready

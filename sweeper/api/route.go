@@ -16,7 +16,7 @@ const (
 	bodyTimeout = 30 * time.Second
 )
 
-// route is an operation and who may call it. One that names nobody is for operators only.
+// route is an operation and who may call it. A route without roles is for operators only.
 type route struct {
 	id, pattern, summary string
 	// roles may call it besides the operator.

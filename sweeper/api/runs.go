@@ -55,7 +55,7 @@ func (s *server) addRuns() {
 		})
 }
 
-// answersOneOf describes a POST whose dry run has another answer than its real one.
+// answersOneOf documents that a POST route answers with one of several bodies, as a route with a dry run does.
 func (s *server) answersOneOf(path string, bodies ...reflect.Type) {
 	document := s.huma.OpenAPI()
 	schema := &huma.Schema{}
@@ -82,7 +82,7 @@ func (s *server) startRun(ctx context.Context, in *runInput) (any, error) {
 	return s.run(ctx, options)
 }
 
-// run takes only the caller from the request's context, so a client that hangs up stops nothing.
+// run starts a run under the daemon's lifetime, so that it goes on if the client hangs up.
 func (s *server) run(ctx context.Context, options sweeper.RunOptions) (*sweeper.RunReport, error) {
 	return s.Engine.Run(s.Lifetime, callerOf(ctx).Caller, options)
 }

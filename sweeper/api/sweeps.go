@@ -110,7 +110,8 @@ func (s *server) planFinalize(ctx context.Context, options sweeper.RunOptions) (
 	return &finalizePlan{onceEach(finalized), onceEach(skipped)}, nil
 }
 
-// onceEach keeps the first entry of each person: the engine lists cases and processors, by subject.
+// onceEach keeps the first entry of each person. The engine sorts its lists by subject, and may have
+// several entries for one.
 func onceEach(list []person) []person {
 	return slices.CompactFunc(list, func(a, b person) bool { return a.ID == b.ID })
 }

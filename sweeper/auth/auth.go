@@ -24,7 +24,7 @@ type Token struct {
 	digest [sha256.Size]byte
 }
 
-// NewToken makes the token that a secret opens.
+// NewToken makes a token that is recognised by the given secret.
 func NewToken(name string, role Role, secret string) Token {
 	return Token{Name: name, Role: role, digest: sha256.Sum256([]byte(secret))}
 }
@@ -32,12 +32,14 @@ func NewToken(name string, role Role, secret string) Token {
 // Tokens are the callers that are let in.
 type Tokens []Token
 
-// Find returns the token that a secret opens. Its time depends on neither the secret nor which token that is.
+// Find returns the token that has the given secret. It runs in constant time, so its duration reveals
+// nothing about the secrets.
 func (tokens Tokens) Find(secret string) (Token, bool) {
 	digest := sha256.Sum256([]byte(secret))
 	found := -1
 	for i := range tokens {
-		found = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(digest[:], tokens[i].digest[:]), i, found)
+		same := subtle.ConstantTimeCompare(digest[:], tokens[i].digest[:])
+		found = subtle.ConstantTimeSelect(same, i, found)
 	}
 	if found < 0 || secret == "" {
 		return Token{}, false

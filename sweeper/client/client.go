@@ -31,14 +31,14 @@ type Options struct {
 	HTTPClient *http.Client
 }
 
-// Client is safe for concurrent use.
+// Client calls sweeperd. It is safe for concurrent use.
 type Client struct {
 	base          string
 	authorization string
 	http          http.Client
 }
 
-// New checks the options. It makes no call.
+// New checks the options and returns a client. It does not contact sweeperd.
 func New(options Options) (*Client, error) {
 	base, err := url.Parse(options.URL)
 	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || strings.ContainsAny(options.URL, "?#") {
@@ -52,7 +52,7 @@ func New(options Options) (*Client, error) {
 	if options.HTTPClient != nil {
 		c.http = *options.HTTPClient
 	} else {
-		// The standard transport keeps two connections, and the guard is called on every request.
+		// The guard is called on every request, so the standard transport's two idle connections are too few.
 		c.http = http.Client{Timeout: defaultTimeout, Transport: &http.Transport{
 			Proxy: http.ProxyFromEnvironment, MaxIdleConnsPerHost: 64, IdleConnTimeout: 30 * time.Second,
 		}}
@@ -112,7 +112,9 @@ func (c *Client) call(ctx context.Context, method, path string, body []byte, ans
 	if response.StatusCode == http.StatusOK && json.Unmarshal(text, answer) == nil {
 		return nil
 	}
-	if problem := (&Error{Status: response.StatusCode}); json.Unmarshal(text, problem) == nil && problem.Code != "" {
+	problem := &Error{Status: response.StatusCode}
+	err = json.Unmarshal(text, problem)
+	if err == nil && problem.Code != "" {
 		return problem
 	}
 	return notSweeperd(response.StatusCode)

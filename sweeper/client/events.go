@@ -73,7 +73,7 @@ func (c *Client) Send(ctx context.Context, events ...Event) ([]Receipt, error) {
 		return nil, nil
 	}
 	for i := range events {
-		// JSON would put another character in its place, and so name other data.
+		// encoding/json replaces invalid bytes, and the changed id or ref could name other data.
 		if !utf8.ValidString(events[i].Subject) || !utf8.ValidString(events[i].Ref) {
 			return nil, &Error{Status: http.StatusBadRequest, Code: "invalid_input", Index: &i, Detail: fmt.Sprintf("events[%d]: the subject or ref is not valid UTF-8", i)}
 		}

@@ -25,7 +25,8 @@ func (r *Refusal) Error() string { return "sweeperd: access is refused: " + r.Re
 // says no, the error is a *Refusal. Any other error means that it could not be asked.
 func (c *Client) Access(ctx context.Context, subject, purpose string) error {
 	if subject == "" || subject == "." || subject == ".." || strings.ContainsAny(subject, `/\`) {
-		return &Refusal{Reason: "no_consent"} // no subject has such an id, and as a path it could name another
+		// No subject has such an id, and in a URL's path it could name another subject.
+		return &Refusal{Reason: "no_consent"}
 	}
 	var answer struct{ Allowed bool }
 	err := c.call(ctx, http.MethodGet, "/v1/subjects/"+url.PathEscape(subject)+"/access?purpose="+url.QueryEscape(purpose), nil, &answer)

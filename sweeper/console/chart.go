@@ -12,8 +12,8 @@ const (
 	thinnestBar = 3   // so that one blocked case shows beside thousands
 )
 
-// chart is the geometry of the deadlines' bars. Across it is in percent, so that the drawing fits
-// any width while its text keeps its size.
+// chart is the geometry of the deadlines' bars. Horizontal positions are in percent, so that the drawing
+// fits any width while its text keeps its size.
 type chart struct {
 	Total, Blocked int
 	Bars           []bar
@@ -33,7 +33,7 @@ func newChart(days []sweeper.DayDeadlines) (c chart) {
 	most := 0
 	for _, d := range days {
 		most = max(most, d.OnTrack+d.Blocked)
-		c.Total = c.Total + d.OnTrack + d.Blocked
+		c.Total += d.OnTrack + d.Blocked
 		c.Blocked += d.Blocked
 	}
 	step := roundStep(most)
@@ -57,7 +57,7 @@ func newChart(days []sweeper.DayDeadlines) (c chart) {
 	return c
 }
 
-// roundStep is the smallest of 1, 2, 5, 10, 20… of which four reach the value.
+// roundStep returns the smallest of 1, 2, 5, 10, 20… that reaches the value in at most four steps.
 func roundStep(value int) int {
 	for power := 1; ; power *= 10 {
 		for _, step := range []int{power, 2 * power, 5 * power} {

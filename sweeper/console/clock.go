@@ -9,7 +9,7 @@ import (
 
 const day = 24 * time.Hour
 
-// clock words times in the configured zone, against the engine's now.
+// clock formats times in the configured zone, and relative to the engine's present time.
 type clock struct{ engine *sweeper.Engine }
 
 func (c clock) zone() *time.Location             { return c.engine.Policy().Zone }
@@ -17,7 +17,7 @@ func (c clock) local(t lifecycle.Time) time.Time { return t.Std().In(c.zone()) }
 func (c clock) date(t lifecycle.Time) string     { return c.local(t).Format("2 Jan 2006") }
 func (c clock) time(t lifecycle.Time) string     { return c.local(t).Format("2 Jan 2006, 15:04") }
 
-// lastDay words a deadline. One at midnight belongs to the day that it ends.
+// lastDay formats a deadline. A deadline at midnight is shown as the day that it ends.
 func (c clock) lastDay(deadline lifecycle.Time) string {
 	if c.date(deadline-1) != c.date(deadline) {
 		return c.date(deadline - 1)
@@ -25,7 +25,7 @@ func (c clock) lastDay(deadline lifecycle.Time) string {
 	return c.time(deadline)
 }
 
-// left says how much time there is until a deadline, and never more than there is.
+// left says how much time remains until a deadline, rounded down, or how late it is.
 func (c clock) left(deadline lifecycle.Time) string {
 	remaining := deadline.Sub(c.engine.Now())
 	if remaining < 0 {

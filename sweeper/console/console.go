@@ -31,7 +31,7 @@ type Options struct {
 	Tokens auth.Tokens
 	// Log defaults to no log.
 	Log *slog.Logger
-	// Lifetime stops the erasures that pages have started when it ends. By default it never does.
+	// Erasures that were started from a page stop when Lifetime ends. By default it never ends.
 	Lifetime context.Context
 }
 

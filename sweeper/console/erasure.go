@@ -15,7 +15,7 @@ import (
 const (
 	// patience is how long a form waits for its erasure before the browser is sent to watch it.
 	patience = time.Second
-	// maxErasures bounds the results that are kept. The ledger has every run for good.
+	// maxErasures limits the results that are kept in memory. The ledger keeps every run.
 	maxErasures = 200
 )
 
@@ -63,7 +63,8 @@ func (all *erasures) find(id string) *erasure {
 	return nil
 }
 
-// carryOut erases what the review showed, for as long as the console lives, and sends the browser to the result.
+// carryOut erases what the review showed, and sends the browser to the result. The run goes on if the
+// browser hangs up.
 func (c *console) carryOut(v *visit, r *review, approved int) error {
 	shown := r.listings(func(does effect) bool { return does.Erases })
 	e := &erasure{
@@ -87,7 +88,8 @@ func (c *console) carryOut(v *visit, r *review, approved int) error {
 		v.w.Header().Set("Connection", "close") // the next request must not queue behind this handler
 	}
 	err := v.redirect("/console/erasures/" + e.id)
-	// The browser goes on at once. The handler stays, so that a server that shuts down waits for the run to be recorded.
+	// The redirect is sent at once, but the handler returns only after the run. A server that is shutting
+	// down therefore waits until the run is recorded.
 	_ = http.NewResponseController(v.w).Flush()
 	<-e.done
 	return err
@@ -137,7 +139,8 @@ func (c *console) showErasure(v *visit) error {
 	return v.render(http.StatusOK, "erasure", page)
 }
 
-// summary counts what the ledger has as complete, not what the run was asked to do.
+// summary returns the title and the summary of the result page. It counts the cases that the ledger has
+// as complete, which may be fewer than the run was asked to erase.
 func (e *erasure) summary(running bool, complete int) (title string, summary notice) {
 	progress := number(complete) + " of " + count(len(e.cases), "case") + " complete."
 	switch {

@@ -30,7 +30,8 @@ func (c *console) overview(v *visit) error {
 	}
 	if status.Paused || status.OverCap || slices.ContainsFunc(status.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }) {
 		for i := range days { // nothing is on track while all erasing is stopped
-			days[i].OnTrack, days[i].Blocked = 0, days[i].OnTrack+days[i].Blocked
+			days[i].Blocked += days[i].OnTrack
+			days[i].OnTrack = 0
 		}
 	}
 	page := overviewPage{

@@ -71,8 +71,8 @@ func (r *review) Phrase() string {
 	return "approve " + count(r.Approve, "case")
 }
 
-// Fingerprint covers more than the listings: a hold that is released, or another person's
-// approval, changes what confirming does and leaves the listing as it was.
+// Fingerprint is a digest of what confirming would do. The listings alone would not be enough: a released
+// hold or another person's approval changes the effect without changing a listing.
 func (r *review) Fingerprint() (string, error) {
 	hash := sha256.New()
 	for i := range r.Cases {
@@ -219,7 +219,7 @@ func (c *console) acceptReview(v *visit) error {
 	}
 	approved := r.listings(func(does effect) bool { return does.Approves })
 	if len(approved) > 0 {
-		// Not the request's context: a browser that hangs up here must not leave cases approved but not erased.
+		// This uses the console's lifetime, so that a browser that hangs up cannot leave cases approved but not erased.
 		_, err = c.engine.Approve(c.lifetime, v.caller(), v.session.Name, approved)
 	}
 	if _, refused := errors.AsType[*lifecycle.Refusal](err); refused {

@@ -29,7 +29,7 @@ const (
 type session struct {
 	Name     string
 	Operator bool
-	// FormKey comes back with every form, and only a page of this session knows it.
+	// FormKey is a secret that every form must send back, which shows that it came from this session.
 	FormKey string
 
 	digest [sha256.Size]byte
@@ -53,7 +53,8 @@ func (all *sessions) start(token auth.Token, now lifecycle.Time) (cookie string)
 	}
 	own := slices.DeleteFunc(slices.Collect(maps.Values(all.open)), func(other *session) bool { return other.Name != s.Name })
 	if len(own) >= maxSessions {
-		delete(all.open, slices.MinFunc(own, func(a, b *session) int { return cmp.Compare(a.ends, b.ends) }).digest)
+		oldest := slices.MinFunc(own, func(a, b *session) int { return cmp.Compare(a.ends, b.ends) })
+		delete(all.open, oldest.digest)
 	}
 	all.open[s.digest] = s
 	return cookie
@@ -80,7 +81,8 @@ func (all *sessions) end(s *session) {
 	}
 }
 
-// signedIn shows the sign-in in place of the page, and checks the key of a form.
+// signedIn wraps a page so that a visitor without a session gets the sign-in instead. It also checks the
+// key of a posted form.
 func (c *console) signedIn(page handler) handler {
 	return func(v *visit) error {
 		posted := v.r.Method == http.MethodPost
@@ -134,7 +136,8 @@ func (c *console) signIn(v *visit) error {
 		return v.render(http.StatusForbidden, "sign-in", signInPage{v.field("next"), "That is not an operator’s or an auditor’s token."})
 	}
 	c.sessions.end(v.session)
-	v.setCookie(c.sessions.start(token, c.engine.Now()), 0)
+	cookie := c.sessions.start(token, c.engine.Now())
+	v.setCookie(cookie, 0)
 	c.log.Info("console sign-in", "name", token.Name, "role", token.Role, "from", v.r.RemoteAddr)
 	return v.redirect(ownPage(v.field("next")))
 }

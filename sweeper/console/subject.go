@@ -54,7 +54,8 @@ func newCaseCard(c sweeper.Case, visitor string) caseCard {
 
 func isOpen(c sweeper.Case) bool { return c.CompletedAt == 0 && c.CancelledAt == 0 }
 
-// awaitsApproval is false while a hold or another veto stands, so nobody signs for data that must be kept.
+// awaitsApproval reports whether the case may be offered for approval. It is false while a hold or
+// another veto applies, so that nobody approves erasing data that must be kept.
 func awaitsApproval(c sweeper.Case) bool {
 	reason := reasonOf(c)
 	return len(c.Approvers) < c.ApprovalsNeeded && (reason == lifecycle.ReasonNeedsApproval || reason == lifecycle.ReasonWaiting)

@@ -38,8 +38,8 @@ func (t manualTask) Fingerprint() string {
 	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %q %t", t.Case.Listing, t.Processor, t.Refs, t.Everything)))
 }
 
-// manualWork is empty until erasing has begun, and while any safeguard stands: what a person
-// shreds, no later check can save.
+// manualWork returns the work that a person should do by hand now. It is empty until erasing has begun and
+// while any safeguard applies, because no later check can bring back what a person has destroyed.
 func manualWork(c sweeper.Case) []sweeper.Work {
 	if reason := reasonOf(c); reason != lifecycle.ReasonManual && reason != lifecycle.ReasonFailing {
 		return nil

@@ -18,7 +18,7 @@ type moment struct {
 	Actor               string
 }
 
-// timeline words a chain, the newest row first.
+// timeline describes a chain's rows in plain words, the newest first. Consecutive items become one moment.
 func timeline(links []audit.Link, times clock) (moments []moment) {
 	var items int
 	var places []string

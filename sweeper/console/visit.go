@@ -77,13 +77,13 @@ func (v *visit) redirect(address string) error {
 	return nil
 }
 
-// done says what a form has changed, on the page that follows it.
+// done redirects after a form, and leaves a notice for the next page that says what has changed.
 func (v *visit) done(address, tone, text string) error {
 	v.session.notice.Store(&notice{tone, text})
 	return v.redirect(address)
 }
 
-// render writes nothing unless the whole page could be made.
+// render sends a page. It writes nothing if the template fails.
 func (v *visit) render(status int, name string, page any) error {
 	data := frame{Session: v.session, Section: name, Page: page}
 	if v.session != nil {
@@ -100,7 +100,7 @@ func (v *visit) render(status int, name string, page any) error {
 func (v *visit) send(status int, body *bytes.Buffer) {
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	v.w.WriteHeader(status)
-	_, _ = body.WriteTo(v.w) // the browser has hung up
+	_, _ = body.WriteTo(v.w) // fails only if the browser has hung up
 }
 
 func (v *visit) fail(err error) {
@@ -117,7 +117,7 @@ func (v *visit) fail(err error) {
 	}
 }
 
-// explain words an error that the visitor can do something about, and returns nil for any other.
+// explain describes an error that the visitor can do something about, and returns nil for any other.
 func explain(err error) *problem {
 	if p, ok := errors.AsType[*problem](err); ok {
 		return p
@@ -134,7 +134,7 @@ func explain(err error) *problem {
 	return nil
 }
 
-// parseTemplates joins each page with the layout. The files are embedded, so a failure is a bug.
+// parseTemplates joins each page with the layout. It panics on an error, since the files are embedded.
 func (c *console) parseTemplates() map[string]*template.Template {
 	layout := template.Must(template.New("layout.html").Funcs(template.FuncMap{
 		"date": c.clock.date, "time": c.clock.time, "lastDay": c.clock.lastDay, "left": c.clock.left, "ago": c.clock.ago, "zone": c.clock.zone,

@@ -12,7 +12,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// label puts a code into plain words. One that it does not know is shown as it is spelled.
+// label puts a code into plain words. An unknown code is capitalised, with spaces for its underscores.
 func label(code any) string {
 	text := fmt.Sprint(code)
 	switch text {
@@ -89,7 +89,7 @@ func reasonOf(c sweeper.Case) string {
 	return *c.Reason
 }
 
-// state is a case's badge. Only a complete case that left nothing behind says "Erased".
+// state returns a case's badge. Only a complete case that left nothing behind is called "Erased".
 func state(c sweeper.Case) notice {
 	switch reason := reasonOf(c); {
 	case c.Status == lifecycle.StatusComplete && retained(c) > 0:

@@ -14,7 +14,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// mostAttached bounds the bytes of all attachments, which are held in memory so that what was searched is what is packed.
+// mostAttached limits the total size of the attachments. They are held in memory, so that a file cannot
+// change between the search for secrets and the packing.
 const mostAttached = 256 << 20
 
 type attachment struct {
@@ -36,7 +37,7 @@ func readAttachments(engine *sweeper.Engine, options PacketOptions) (attachments
 			return nil, &sweeper.InputError{Err: fmt.Errorf("cannot include %q: %w", path, err)}
 		}
 		attachments = append(attachments, a)
-		room = room - int64(len(a.content))
+		room -= int64(len(a.content))
 	}
 	return attachments, nil
 }
@@ -65,7 +66,7 @@ func refuseSecrets(engine *sweeper.Engine, content []byte, secrets []string) err
 	if found || bytes.Contains(content, []byte("PRIVATE KEY-----")) {
 		return errors.New("it holds a secret key")
 	}
-	// A short value may occur in any text by chance.
+	// A short secret may occur in any text by chance, so it counts only if it is the whole file.
 	holds := func(secret string) bool {
 		return len(secret) >= 8 && bytes.Contains(content, []byte(secret)) || secret != "" && string(bytes.TrimSpace(content)) == secret
 	}

@@ -70,7 +70,7 @@ type Retained struct {
 	Reason    string `json:"reason"`
 }
 
-// Confirmation is a person's word that a manual processor holds the data no longer.
+// Confirmation records a person's statement that the data is gone from a manual processor.
 type Confirmation struct {
 	Processor string         `json:"processor"`
 	Name      string         `json:"name"`

@@ -39,7 +39,7 @@ func newChart(days []sweeper.DayFigures) (c chart) {
 	for value := 0; value <= top; value += step {
 		c.Lines = append(c.Lines, gridLine{value, plotBottom - float64(value)*unit})
 	}
-	// One late case must show beside thousands that were on time.
+	// A bar that is not empty is at least two units high, so that one late case shows beside thousands.
 	height := func(n int) float64 { return max(float64(n)*unit, 2*float64(min(n, 1))) }
 	for i, day := range days {
 		b := bar{DayFigures: day, Middle: plotLeft + (float64(i)+0.5)*slot, Width: slot * 0.7, OnTimeHeight: height(day.OnTime), LateHeight: height(day.Late)}
@@ -51,7 +51,7 @@ func newChart(days []sweeper.DayFigures) (c chart) {
 	return c
 }
 
-// gridStep is the least round number that reaches most in five steps.
+// gridStep returns the smallest of 1, 2, 5, 10, 20… that reaches most in at most five steps.
 func gridStep(most int) int {
 	for power := 1; ; power *= 10 {
 		for _, step := range []int{power, 2 * power, 5 * power} {

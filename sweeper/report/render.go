@@ -58,7 +58,7 @@ func writeJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// writeWhole writes nothing if the template fails.
+// writeWhole executes a template into a buffer first, so that nothing is written if it fails.
 func writeWhole(w io.Writer, execute func(io.Writer, any) error, data any) error {
 	var whole bytes.Buffer
 	if err := execute(&whole, data); err != nil {
@@ -75,7 +75,7 @@ func monthName(month string) (string, error) {
 	return first.Format("January 2006"), err
 }
 
-// span words a number of seconds in its two largest units.
+// span formats a number of seconds in its two largest units.
 func span(seconds int64) string {
 	const minute, hour, day = 60, 3600, 86400
 	switch {
@@ -89,7 +89,7 @@ func span(seconds int64) string {
 	return fmt.Sprintf("%d s", seconds)
 }
 
-// period words a period, and adds the configuration's spelling: "3 years (3y)".
+// period spells out a period, and adds the configuration's spelling: "3 years (3y)".
 func period(p lifecycle.Period) string {
 	unit := strings.TrimLeft(p.String(), "0123456789")
 	number := strings.TrimSuffix(p.String(), unit)
@@ -100,7 +100,8 @@ func period(p lifecycle.Period) string {
 	return fmt.Sprintf("%s %s (%s)", number, word, p)
 }
 
-// escapeMarkdown keeps a name plain text. An underscore inside a word already is.
+// escapeMarkdown escapes the characters of a name that Markdown would interpret. An underscore inside
+// a word needs no escape.
 func escapeMarkdown(name string) string {
 	inWord := func(i int) bool {
 		return i >= 0 && i < len(name) && (name[i]|0x20 >= 'a' && name[i]|0x20 <= 'z' || name[i] >= '0' && name[i] <= '9')

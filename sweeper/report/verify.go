@@ -24,7 +24,7 @@ func VerifyCertificate(data []byte, publicKeys ...string) (*Certificate, error) 
 	if json.Unmarshal(data, &members) != nil || members["completion_row"] == nil && members["signature"] == nil {
 		return nil, ErrNotCertificate
 	}
-	// A name that stands twice would show one value to a reader and another to this check.
+	// IsValid refuses duplicate members, which could show one value to a reader and another to this check.
 	var c Certificate
 	if !jsontext.Value(data).IsValid() || json.Unmarshal(data, &c) != nil {
 		return nil, errors.New("the certificate is malformed")
@@ -52,7 +52,7 @@ func VerifyCertificate(data []byte, publicKeys ...string) (*Certificate, error) 
 	return &c, nil
 }
 
-// canonical writes a value as RFC 8785 does.
+// canonical encodes a value as canonical JSON (RFC 8785).
 func canonical(value any) ([]byte, error) {
 	data, err := json.Marshal(value)
 	if err == nil {
