@@ -26,7 +26,7 @@ var (
 // crashSubjects is enough for two transactions of intents, and several batches in each processor.
 const crashSubjects = 135
 
-// crashPoint draws a moment of a run that can be seen from outside. Each kind takes its turn.
+// crashPoint picks a random moment of a run that a test can observe. The kinds of moment are used in turn.
 func crashPoint(s *site, kind int, random *rand.Rand) (name string, reached func() bool) {
 	inLedger := func(from string, n int) (string, func() bool) {
 		return fmt.Sprint(n, " ", from), func() bool { return s.count(from) >= n }
@@ -49,7 +49,7 @@ func crashPoint(s *site, kind int, random *rand.Rand) (name string, reached func
 			return string(content) != ref
 		}
 	case 4, 5:
-		// Each voice takes at least two: one for its history and one for itself.
+		// Each voice takes at least two requests: one for its history and one for itself.
 		var requests atomic.Int64
 		nth := int64(2*n - random.IntN(2))
 		s.hook(func(string, *http.Request) { requests.Add(1) })
@@ -104,7 +104,7 @@ func TestKilledRunIsFinishedByTheNext(t *testing.T) {
 	}
 }
 
-// killedAt draws again if the run was over before the signal arrived, so that each point is a kill.
+// killedAt kills a run at a crash point. If the run ends before the signal arrives, it tries another point.
 func killedAt(t *testing.T, point int) *site {
 	random := rand.New(rand.NewPCG(*crashSeed, uint64(point)))
 	for range 10 {

@@ -43,7 +43,7 @@ func TestFullDiskDeletesNothingWithoutAnIntent(t *testing.T) {
 		t.Cleanup(func() { assert.NoError(t, exec.Command("umount", s.path("state")).Run()) })
 	})
 	checkFullDisk(t, s, func(kibibytes int) *process {
-		s.start("status").succeeds() // empties the log, whose room the run could use
+		s.start("status").succeeds() // This empties the write-ahead log, so that the run cannot reuse its space.
 		const size = 8 << 20
 		require.ErrorIs(t, os.WriteFile(s.path("state/ballast"), make([]byte, size), 0o600), syscall.ENOSPC)
 		ballast, err := os.Stat(s.path("state/ballast"))

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// patience bounds a wait that would otherwise hang. No test depends on being quicker.
+// patience is the longest that a test waits for anything. It only keeps a failing test from hanging.
 const patience = 3 * time.Minute
 
 // binaryVariable holds the path of the binary under test.
@@ -87,7 +87,7 @@ func startProcess(t testing.TB, cmd *exec.Cmd) *process {
 	return p
 }
 
-// signal does nothing to a process that has ended.
+// signal sends a signal to the process, unless it has ended.
 func (p *process) signal(signal syscall.Signal) { _ = p.cmd.Process.Signal(signal) }
 
 func (p *process) ended() bool {

@@ -10,7 +10,7 @@ import (
 
 const completeCases = "cases WHERE status = 'complete'"
 
-// remains looks at the disk and the stand-in. A file that was overwritten is neither intact nor gone.
+// remains reports what the disk and the stand-in still hold of a subject. A file that was overwritten is neither intact nor gone.
 func (s *site) remains(subject string) (intact, gone bool) {
 	hasVoice := s.account.HasVoice(voice(subject))
 	history := s.account.History(voice(subject))
@@ -64,8 +64,8 @@ func (s *site) readTrail() trail {
 	return found
 }
 
-// checkSafe holds whenever no process is at work, however the last one ended. It returns the trail,
-// and how many subjects have lost any data.
+// checkSafe asserts what must be true whenever no process is running, even after a crash. It returns
+// the trail and the number of subjects that have lost any data.
 func (s *site) checkSafe() (found trail, touched int) {
 	s.t.Helper()
 	found = s.readTrail()
@@ -86,7 +86,7 @@ func (s *site) checkSafe() (found trail, touched int) {
 	return found, touched
 }
 
-// checkDone is checkSafe once every due case must be complete.
+// checkDone calls checkSafe, and also asserts that every due case is complete.
 func (s *site) checkDone() {
 	s.t.Helper()
 	found, _ := s.checkSafe()

@@ -17,7 +17,7 @@ import (
 	"sweeperd/processors/processortest/testserver"
 )
 
-// sharedSubjects is more than three processes lease at once.
+// sharedSubjects is larger than the number of subjects that three processes can lease at once.
 const sharedSubjects = 450
 
 // gate holds back the deletion of voices, so that a test can act in the middle of a run.

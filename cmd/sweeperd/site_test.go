@@ -90,7 +90,7 @@ func (s *site) configure(name, listen string) {
 	s.write(name+".yaml", fmt.Sprintf(siteConfig, ledger, listen, s.lease, s.vendorURL))
 }
 
-// connect only reads, so it leaves the recovery of a SQLite file to sweeperd.
+// connect opens the ledger for reading only, so that sweeperd itself must recover a SQLite file after a crash.
 func (s *site) connect() {
 	driver := "sqlite"
 	location := "file:" + s.path("state/ledger.db") + "?mode=ro&_pragma=busy_timeout(60000)"
@@ -142,8 +142,9 @@ func (s *site) populate(due int) {
 		if n%4 == 0 {
 			story = []lifecycle.Event{deleted}
 		}
-		if n%10 == 0 { // W-10 stays and W-1 goes
-			s.kept, story = append(s.kept, subject), keptStories[len(s.kept)%len(keptStories)]
+		if n%10 == 0 { // W-10 is kept while W-1 is erased, which catches an erasure by prefix.
+			story = keptStories[len(s.kept)%len(keptStories)]
+			s.kept = append(s.kept, subject)
 		} else {
 			s.due = append(s.due, subject)
 		}
@@ -162,7 +163,7 @@ func (s *site) populate(due int) {
 		}
 	}
 	s.write("events.jsonl", events.String())
-	// The ledger has never heard of this one.
+	// This subject is not in the ledger, so its data must stay.
 	s.kept = append(s.kept, "stranger")
 	s.write("photos/"+photos("stranger")[0], photos("stranger")[0])
 	s.account.AddVoice(voice("stranger"))

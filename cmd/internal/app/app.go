@@ -26,7 +26,7 @@ type Options struct {
 	ConfigPath string
 	// Log receives the log, in the configured format. Nil means none.
 	Log io.Writer
-	// Quiet leaves out what is less than a warning, unless the configuration asks for debug.
+	// Quiet logs only warnings and errors, unless the configuration asks for debug messages.
 	Quiet bool
 }
 
@@ -37,7 +37,7 @@ type App struct {
 	Log    *slog.Logger
 }
 
-// LoadConfig reads a configuration with every type of processor. The caller closes it.
+// LoadConfig reads a configuration, which may use any type of processor. The caller closes it.
 func LoadConfig(path string) (*config.Config, error) {
 	c, err := config.Load(path, all.Types())
 	if errors.Is(err, fs.ErrNotExist) {
@@ -54,7 +54,7 @@ func Open(ctx context.Context, options Options) (*App, error) {
 	return open(options, func(engine sweeper.Options) (*sweeper.Engine, error) { return sweeper.Open(ctx, engine) })
 }
 
-// Init is Open, but creates the ledger and the keys if they are missing.
+// Init works like Open, but first creates the ledger and the keys if they are missing.
 func Init(ctx context.Context, options Options) (a *App, created sweeper.Created, err error) {
 	a, err = open(options, func(options sweeper.Options) (engine *sweeper.Engine, err error) {
 		engine, created, err = sweeper.Init(ctx, options)
@@ -83,18 +83,21 @@ func open(options Options, start func(sweeper.Options) (*sweeper.Engine, error))
 // EngineOptions translates a configuration for the engine.
 func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) {
 	options := sweeper.Options{
-		Ledger: c.Ledger.Path, Keys: c.AuditKeys, Policy: c.Policy, Processors: c.Processors, MaxCasesPerRun: c.MaxCasesPerRun,
-		Schedules: map[sweeper.Job]cron.Schedule{}, Log: log, Lease: c.Lease,
+		Ledger:         c.Ledger.Path,
+		Keys:           c.AuditKeys,
+		Policy:         c.Policy,
+		Processors:     c.Processors,
+		MaxCasesPerRun: c.MaxCasesPerRun,
+		Schedules:      map[sweeper.Job]cron.Schedule{},
+		Log:            log,
+		Lease:          c.Lease,
 	}
 	if !c.Ledger.Secret.IsZero() {
-		url, err := c.Ledger.Secret.Value()
-		options.Ledger = strings.TrimSpace(url)
-		if err == nil && !store.IsPostgres(options.Ledger) {
-			err = fmt.Errorf("the %s must hold a postgres:// URL; for SQLite, write the file's path in place of the secret", c.Ledger.Secret)
-		}
+		url, err := ledgerURL(c)
 		if err != nil {
 			return options, &sweeper.SetupError{Err: fmt.Errorf("ledger: %w", err)}
 		}
+		options.Ledger = url
 	}
 	for job, schedule := range c.Schedules {
 		options.Schedules[sweeper.Job(job)] = schedule.Schedule
@@ -106,6 +109,19 @@ func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) 
 		options.Receivers = append(options.Receivers, alerts.NewReceiver(notify.URL, notify.Secret))
 	}
 	return options, nil
+}
+
+// ledgerURL reads the URL of a PostgreSQL ledger from its secret.
+func ledgerURL(c *config.Config) (string, error) {
+	url, err := c.Ledger.Secret.Value()
+	if err != nil {
+		return "", err
+	}
+	url = strings.TrimSpace(url)
+	if !store.IsPostgres(url) {
+		return "", fmt.Errorf("the %s must hold a postgres:// URL; for SQLite, write the file's path in place of the secret", c.Ledger.Secret)
+	}
+	return url, nil
 }
 
 func newLog(c config.Log, options Options) *slog.Logger {

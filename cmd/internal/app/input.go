@@ -22,7 +22,8 @@ func (a *App) ReadFiles(ctx context.Context, paths []string, dateOrder string, p
 	return importer.ReadFiles(ctx, paths, options)
 }
 
-// readOptions sorts large input beside a SQLite ledger, since the system's directory may be in memory.
+// readOptions returns the importer's options. Large input is sorted in the directory of a SQLite
+// ledger, because the system's temporary directory may be held in memory.
 func readOptions(c *config.Config, check func(*lifecycle.Event) error) importer.Options {
 	options := importer.Options{Policy: c.Policy, Now: lifecycle.At(time.Now()), Check: check, TempDir: os.TempDir()}
 	if c.Ledger.Path != "" {

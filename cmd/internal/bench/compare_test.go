@@ -26,7 +26,7 @@ func sized(n int) int { return max(1, n / *shrink) }
 // result is one timed piece of work.
 type result struct {
 	took   time.Duration
-	peakMB float64 // of the process, where Linux tells
+	peakMB float64 // the peak memory of the process; it is only known on Linux
 	output []byte
 }
 
@@ -36,7 +36,7 @@ type side struct {
 	run  func() result
 }
 
-// compare runs the sides in turns and prints their medians, and each one's time over the first one's.
+// compare runs the sides in turns. It prints the median of each, and its ratio to the first side's.
 func compare(b *testing.B, units int, unit string, sides ...side) {
 	times := make([][]float64, len(sides))
 	peaks := make([]float64, len(sides))
@@ -66,7 +66,7 @@ func compare(b *testing.B, units int, unit string, sides ...side) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// timed runs a command that must succeed, with no writes left over from making its data.
+// timed runs a command that must succeed. It first flushes the writes that made the data, so that they are not timed.
 func timed(b *testing.B, cmd *exec.Cmd) (r result) {
 	var out, log bytes.Buffer
 	cmd.Stdout = &out
@@ -84,7 +84,7 @@ func timed(b *testing.B, cmd *exec.Cmd) (r result) {
 			require.NoError(b, err, "%s\n%.2000s\n%.2000s", cmd, &out, &log)
 			return r
 		case <-time.After(20 * time.Millisecond):
-			// The kernel's own figure for a child starts from its parent's.
+			// The peak is read from /proc, because the figure in rusage starts from the parent's peak.
 			r.peakMB = max(r.peakMB, memoryMB(cmd.Process.Pid, "VmHWM"))
 		}
 	}

@@ -35,7 +35,8 @@ type vendor struct {
 
 func newVendor(voices, limit int) *vendor {
 	v := &vendor{Server: elevenlabstest.New(), voices: voices}
-	v.http, v.account = httptest.NewServer(v), v.AddAccount("key", "bench")
+	v.http = httptest.NewServer(v)
+	v.account = v.AddAccount("key", "bench")
 	for i := range voices {
 		v.account.AddVoice(subject(i))
 	}

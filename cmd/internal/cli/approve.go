@@ -65,7 +65,8 @@ With --all --trigger T, list every case of that trigger that waits for approval,
 	return command
 }
 
-// listForApproval shows what --all covers, and returns each case's listing, so that only that is approved.
+// listForApproval shows the cases that --all covers. It returns the listing of each, so that the
+// approval covers only what was shown.
 func (c *invocation) listForApproval(ctx context.Context, engine *sweeper.Engine, trigger, name string, yes bool) (map[string]string, error) {
 	if err := lifecycle.CheckCode(trigger); err != nil {
 		return nil, usagef("--trigger: %w", err)
@@ -76,13 +77,19 @@ func (c *invocation) listForApproval(ctx context.Context, engine *sweeper.Engine
 	cases, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Case, string, error) {
 		return engine.Cases(ctx, sweeper.CaseFilter{Trigger: trigger, Blocker: lifecycle.ReasonNeedsApproval}, page)
 	})
+	if err != nil {
+		return nil, err
+	}
 	cases = slices.DeleteFunc(cases, func(c sweeper.Case) bool {
 		return slices.ContainsFunc(c.Approvers, func(other string) bool { return lifecycle.SamePerson(name, other) })
 	})
-	if err != nil || len(cases) == 0 {
-		return nil, err
+	if len(cases) == 0 {
+		return nil, nil
 	}
 	listings := map[string]string{}
+	for _, listed := range cases {
+		listings[listed.ID] = listed.Listing
+	}
 	preview := &invocation{stdout: c.stdout}
 	if c.json {
 		preview.stdout = c.stderr
@@ -91,14 +98,17 @@ func (c *invocation) listForApproval(ctx context.Context, engine *sweeper.Engine
 		p.line("This covers %s:", count(len(cases), "case"))
 		p.row("CASE", "SUBJECT", "SCOPE", "WHAT")
 		for _, listed := range cases {
-			listings[listed.ID] = listed.Listing
 			p.row(listed.ID, listed.Subject, orElse(listed.Purpose, "everything"), workWords(listed.Work))
 		}
 	})
-	if err == nil && !yes && isTerminal(os.Stdin) && isTerminal(c.stderr) && !c.agrees(ctx, "Approve these as "+name+"?") {
-		err = usagef("nothing was approved")
+	if err != nil {
+		return nil, err
 	}
-	return listings, err
+	mustAsk := !yes && isTerminal(os.Stdin) && isTerminal(c.stderr)
+	if mustAsk && !c.agrees(ctx, "Approve these as "+name+"?") {
+		return nil, usagef("nothing was approved")
+	}
+	return listings, nil
 }
 
 func (c *invocation) agrees(ctx context.Context, question string) bool {

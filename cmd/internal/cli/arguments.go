@@ -7,7 +7,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// parseTime reads a flag's time. One without a zone is in the configured zone, and empty is none.
+// parseTime reads the time given to a flag. A time without a zone is in the configured zone. An
+// empty text gives the zero time.
 func parseTime(flag, text string, zone *time.Location) (lifecycle.Time, error) {
 	if text == "" {
 		return 0, nil
@@ -20,13 +21,15 @@ func parseTime(flag, text string, zone *time.Location) (lifecycle.Time, error) {
 	return 0, usagef("--%s: %.64q is not a time; write 2027-01-31 or 2027-01-31T09:00:00Z", flag, text)
 }
 
-// collect reads pages of a list until it has limit entries, or all if that is zero. It says whether there are more.
+// collect reads the pages of a list until it has limit entries, and reports whether there are more.
+// A limit of zero reads the whole list.
 func collect[T any](limit int, list func(sweeper.Page) ([]T, string, error)) (all []T, more bool, err error) {
 	if limit < 0 {
 		return nil, false, usagef("--limit: cannot be negative")
 	}
 	all = []T{}
-	for page := (sweeper.Page{Limit: 500}); ; {
+	page := sweeper.Page{Limit: 500}
+	for {
 		if limit > 0 {
 			page.Limit = min(page.Limit, limit-len(all))
 		}

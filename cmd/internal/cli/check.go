@@ -42,7 +42,7 @@ func (r *checkResult) fail(err error) {
 	r.Problems = append(r.Problems, strings.Split(err.Error(), "\n")...)
 }
 
-// testConfig needs no ledger, so that a configuration can be tested before init.
+// testConfig tests the configuration and its secrets. It opens no ledger, so it works before init.
 func (r *checkResult) testConfig(path string) (usable bool) {
 	c, err := app.LoadConfig(path)
 	if err != nil {

@@ -48,7 +48,7 @@ A ledger that has lost rows or contradicts its last checkpoint is not sealed. If
 	return command
 }
 
-// exportLog is the subcommand of checkpoint that hands out what checkpoints seal.
+// exportLog is the command "checkpoint rows", which prints the audit rows that checkpoints seal.
 func (c *invocation) exportLog() *cobra.Command {
 	var output string
 	command := &cobra.Command{

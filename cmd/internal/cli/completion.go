@@ -11,7 +11,7 @@ import (
 	"sweeperd/sweeper"
 )
 
-// choices lets the shell complete a flag that the command has.
+// choices lets the shell complete a flag with fixed values. The flag must be defined already.
 func choices(command *cobra.Command, flag string, values ...string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }
@@ -39,7 +39,8 @@ func (c *invocation) completeOpenCases(command *cobra.Command, given []string, _
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
 	defer a.Close()
-	cases, _, _ := a.Engine.Cases(command.Context(), sweeper.CaseFilter{Open: true}, sweeper.Page{}) // a shell has no place for an error
+	// An error is dropped, because a shell cannot show one while it completes.
+	cases, _, _ := a.Engine.Cases(command.Context(), sweeper.CaseFilter{Open: true}, sweeper.Page{})
 	for _, open := range cases {
 		if !slices.Contains(given, open.ID) {
 			ids = append(ids, cobra.CompletionWithDesc(open.ID, plain(open.Subject+", "+open.Trigger)))

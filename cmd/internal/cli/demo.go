@@ -25,7 +25,7 @@ type tour struct {
 
 	Dir   string     `json:"dir"`
 	Steps []tourStep `json:"steps"`
-	// Data says what is really there at the end, by looking past sweeperd.
+	// Data is what is left at the end. It is read from the disk and the stand-in, not from the ledger.
 	Data []sample.Fate `json:"data"`
 	// These are set with --serve.
 	Console string      `json:"console,omitempty"`
@@ -85,7 +85,7 @@ func (c *invocation) demo() *cobra.Command {
 	return command
 }
 
-// serve runs the real daemon on the sample. Its tokens open nothing else, so they are shown.
+// serve runs the real daemon on the sample. It prints the tokens, which give access to the sample only.
 func (t *tour) serve(ctx context.Context, listen string) error {
 	for _, name := range []string{"ops-1", "ops-2", "counsel"} {
 		secret, err := os.ReadFile(filepath.Join(t.data.Dir, "tokens", name))
@@ -132,6 +132,11 @@ func (t *tour) walk(ctx context.Context) {
 	t.do(ctx, 0, "subject", sample.Retried)
 }
 
+// shortenPaths makes the paths in a text relative to the sample's directory.
+func (t *tour) shortenPaths(text string) string {
+	return strings.ReplaceAll(text, t.data.Dir+"/", "")
+}
+
 func (t *tour) write(words func(*page)) {
 	if t.err == nil && !t.json {
 		t.err = t.show(nil, words)
@@ -147,12 +152,12 @@ func (t *tour) say(format string, args ...any) {
 	})
 }
 
-// do runs a command as a user would, and ends the tour if its exit code is another.
+// do runs a command as a user would. It ends the tour if the exit code is not the wanted one.
 func (t *tour) do(ctx context.Context, want exitCode, args ...string) {
 	if t.err != nil {
 		return
 	}
-	step := tourStep{Command: "sweeperd " + strings.ReplaceAll(strings.Join(args, " "), t.data.Dir+"/", "")}
+	step := tourStep{Command: "sweeperd " + t.shortenPaths(strings.Join(args, " "))}
 	args = append(args, "--config", t.data.Config)
 	if t.json {
 		args = append(args, "--json")
@@ -162,7 +167,7 @@ func (t *tour) do(ctx context.Context, want exitCode, args ...string) {
 	step.Output = out.Bytes()
 	t.Steps = append(t.Steps, step)
 	if !t.json {
-		text, _, _ := strings.Cut(strings.ReplaceAll(out.String(), t.data.Dir+"/", ""), "\nNext: ")
+		text, _, _ := strings.Cut(t.shortenPaths(out.String()), "\nNext: ")
 		_, t.err = io.WriteString(t.stdout, "\n$ "+step.Command+"\n"+text)
 	}
 	if step.ExitCode != int(want) {

@@ -13,7 +13,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// exitCode ends a command that has already said what happened.
+// exitCode is the error of a command that has already printed what happened. Nothing more is printed for it.
 type exitCode int
 
 const (
@@ -24,7 +24,7 @@ const (
 
 func (e exitCode) Error() string { return "exit code " + strconv.Itoa(int(e)) }
 
-// usagef is an error in the arguments.
+// usagef returns an error that says that the arguments are wrong.
 func usagef(format string, args ...any) error {
 	return &sweeper.InputError{Err: fmt.Errorf(format, args...)}
 }
@@ -52,7 +52,7 @@ func classify(err error) (exitCode, string) {
 	return exitFailed, "failed"
 }
 
-// complain writes an error, which may quote the input.
+// complain writes an error to stderr. It removes control characters, because the error may quote the input.
 func (c *invocation) complain(message string) {
 	lines := strings.Split(message, "\n")
 	for i := range lines {

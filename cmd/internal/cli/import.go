@@ -42,10 +42,7 @@ Importing the same file again changes nothing.`,
 			if err != nil {
 				return fmt.Errorf("%w (after %s; importing again records the rest)", err, count(result.Recorded, "event"))
 			}
-			if err := c.show(result, result.words); err != nil || result.RefusedCount == 0 {
-				return err
-			}
-			return exitFailed
+			return c.showVerdict(result.RefusedCount == 0, result, result.words)
 		}),
 	}
 	command.Flags().BoolVar(&result.DryRun, "dry-run", false, "show what would be recorded, and write nothing")

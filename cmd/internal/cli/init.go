@@ -21,6 +21,7 @@ type initResult struct {
 	Created    []string          `json:"created"`
 	Processors []sweeper.Pinning `json:"processors"`
 
+	// unread says that the configuration was just written and names a service, so nothing was pinned.
 	unread bool
 }
 
@@ -48,7 +49,7 @@ Then store the identity of each new processor. A processor erases only while it 
 			if err := result.createTokens(a.Config, created); err != nil {
 				return err
 			}
-			// An example that nobody has read yet must not send the environment's keys to a service.
+			// Pinning sends keys from the environment to each service, so it waits until the user has read a new example.
 			result.unread = len(written) > 0 && namesService(a.Config)
 			if !result.unread {
 				result.Processors, err = a.Engine.Pin(command.Context(), repin)
@@ -59,10 +60,7 @@ Then store the identity of each new processor. A processor erases only while it 
 			for _, pinning := range result.Processors {
 				result.OK = result.OK && pinning.Problem == ""
 			}
-			if err := c.show(result, result.words); err != nil || result.OK {
-				return err
-			}
-			return exitFailed
+			return c.showVerdict(result.OK, result, result.words)
 		},
 	}
 	command.Flags().StringArrayVar(&repin, "repin", nil, "pin the processor `NAME` again, after its data has moved")
@@ -86,7 +84,9 @@ func createNew(path string, content []byte, mode fs.FileMode) (created bool, err
 	if _, err := os.Lstat(path); err == nil {
 		return false, nil
 	}
-	if err := os.MkdirAll(filepath.Dir(path), mode|mode>>2&0o111); err != nil {
+	// Whoever may read the file may also enter its directory.
+	dirMode := mode | (mode&0o444)>>2
+	if err := os.MkdirAll(filepath.Dir(path), dirMode); err != nil {
 		return false, err
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
@@ -125,7 +125,7 @@ func (r *initResult) createTokens(c *config.Config, created sweeper.Created) err
 	return nil
 }
 
-// nearby shortens a path below the working directory.
+// nearby makes a path relative if it lies below the working directory.
 func nearby(path string) string {
 	dir, _ := os.Getwd()
 	if relative, err := filepath.Rel(dir, path); err == nil && filepath.IsLocal(relative) {

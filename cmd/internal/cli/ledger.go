@@ -55,10 +55,12 @@ its password stays off the command line. If the move is cut off, run it again.`,
 	return command
 }
 
-// readMoveTarget never repeats what it refuses, since that may be the URL itself.
+// readMoveTarget reads the URL that --to points to, and returns it with the line for the configuration.
+// Its errors never quote the flag, because a user may have typed the URL and its password there.
 func readMoveTarget(flag string) (url, setting string, err error) {
 	var secret processors.Secret
-	switch kind, name, _ := strings.Cut(flag, ":"); {
+	kind, name, _ := strings.Cut(flag, ":")
+	switch {
 	case kind == "env" && regexp.MustCompile(`^\w+$`).MatchString(name):
 		secret = processors.EnvSecret(name, "")
 		setting = "ledger: {env: " + name + "}"

@@ -20,7 +20,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// show prints a result: the value as JSON, or else what words writes for people.
+// show prints a result. With --json it prints the value, and otherwise it calls words to write text.
 func (c *invocation) show(value any, words func(*page)) error {
 	if c.json {
 		return c.printJSON(value)
@@ -38,6 +38,17 @@ func (c *invocation) show(value any, words func(*page)) error {
 	return out.Flush()
 }
 
+// showVerdict prints a result, and makes the command exit with code 1 unless ok is set.
+func (c *invocation) showVerdict(ok bool, value any, words func(*page)) error {
+	if err := c.show(value, words); err != nil {
+		return err
+	}
+	if !ok {
+		return exitFailed
+	}
+	return nil
+}
+
 func (c *invocation) printJSON(value any) error {
 	c.printed = true
 	encoder := json.NewEncoder(c.stdout)
@@ -53,7 +64,7 @@ type page struct {
 	config  string // the argument of --config, if there was one
 }
 
-// plain keeps what others wrote from steering the terminal.
+// plain replaces control characters with spaces, so that stored text cannot steer the terminal.
 func plain(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
@@ -68,7 +79,7 @@ func (p *page) line(format string, args ...any) {
 	fmt.Fprintln(p.w, plain(fmt.Sprintf(format, args...)))
 }
 
-// section is a line after a gap.
+// section writes a line, with an empty line before it unless it is the first.
 func (p *page) section(format string, args ...any) {
 	if p.written {
 		fmt.Fprintln(p.w)
@@ -84,7 +95,7 @@ func (p *page) row(cells ...string) {
 	fmt.Fprintln(p.w, "  "+strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 }
 
-// next names the next step. Typed without the same --config, it would work on another ledger.
+// next suggests the next step. It repeats --config, because without it the step would use another ledger.
 func (p *page) next(format string, args ...any) {
 	step := fmt.Sprintf(format, args...)
 	if p.config != "" && strings.Contains(step, "sweeperd ") {
@@ -93,7 +104,7 @@ func (p *page) next(format string, args ...any) {
 	p.section("Next: %s", step)
 }
 
-// shownRows bounds a table in text. JSON has every row.
+// shownRows is the most rows that a table shows as text. JSON output has every row.
 const shownRows = 50
 
 // table writes the first rows of a list under their headings.
@@ -109,7 +120,7 @@ func table[T any](p *page, list []T, headings string, cells func(*T) []string) {
 	}
 }
 
-// count is a number with its noun, such as "1 case" or "2 cases".
+// count returns a number with its noun, such as "1 case" or "2 cases".
 func count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
@@ -117,7 +128,7 @@ func count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
-// counts words a tally, such as "photos 2, voices 1".
+// counts returns a tally as text, such as "photos 2, voices 1".
 func counts(tally map[string]int) string {
 	var words []string
 	for _, name := range slices.Sorted(maps.Keys(tally)) {
@@ -126,7 +137,7 @@ func counts(tally map[string]int) string {
 	return strings.Join(words, ", ")
 }
 
-// when is a time to the second, or a dash for none.
+// when formats a time to the second. The zero time becomes a dash.
 func when(t lifecycle.Time) string {
 	if t == 0 {
 		return "-"
@@ -141,7 +152,7 @@ func orElse(text *string, fallback string) string {
 	return *text
 }
 
-// quote makes a text one word for the shell, for a command that is suggested.
+// quote quotes a text for the shell, so that a suggested command can be pasted.
 func quote(text string) string {
 	if lifecycle.CheckCode(text) == nil && !strings.HasPrefix(text, "-") {
 		return text
@@ -156,7 +167,7 @@ func isTerminal(stream any) bool {
 
 // progress is one line on a terminal that shows how far long work has come.
 type progress struct {
-	w     io.Writer // nil off a terminal
+	w     io.Writer // nil unless stderr is a terminal
 	mu    sync.Mutex
 	last  time.Time
 	shown bool

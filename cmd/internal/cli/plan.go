@@ -13,7 +13,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// sweepFlags are what run and plan share.
+// sweepFlags are the flags that run and plan share.
 type sweepFlags struct {
 	maxCases int
 	asOf     string
@@ -68,12 +68,13 @@ func (c *invocation) dryRun(ctx context.Context, a *app.App, jobs []string, flag
 		case plan.Stopped != "":
 			p.section("The run would stop (%s): %s", plan.Stopped, plan.Advice)
 		case asOf != 0:
+			// A plan for another time suggests nothing, because a run now would do something else.
 		case len(plan.Erase)+len(plan.Flag)+len(plan.Cancel) > 0:
-			again := slices.Clone(jobs)
+			again := append([]string{"sweeperd run"}, jobs...)
 			if flags.maxCases != 0 {
 				again = append(again, "--max-cases", strconv.Itoa(flags.maxCases))
 			}
-			p.next("%s", strings.Join(append([]string{"sweeperd run"}, again...), " "))
+			p.next("%s", strings.Join(again, " "))
 		case needsApproval:
 			p.next("sweeperd approve CASE --as NAME")
 		}
@@ -103,7 +104,7 @@ func planWords(p *page, plan *sweeper.Plan) {
 	}
 	if len(plan.Skip) > 0 {
 		p.section("Would leave %s:", count(len(plan.Skip), "case"))
-		// What waits for a person matters more than what waits for its day.
+		// Sorting by reason puts "waiting" last, so the cases that need a person are shown first.
 		skips := slices.Clone(plan.Skip)
 		slices.SortStableFunc(skips, func(a, b sweeper.Skip) int { return strings.Compare(a.Reason, b.Reason) })
 		table(p, skips, "CASE|SUBJECT|TRIGGER|SCOPE|WHY", func(s *sweeper.Skip) []string {

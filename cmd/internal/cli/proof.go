@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,18 +17,22 @@ func (c *invocation) proofCommands() []*cobra.Command {
 	return []*cobra.Command{c.verify(), c.certificate(), c.monthlyReport(), c.packet(), c.checkpoint(), c.keys()}
 }
 
-// outputKind is the extension of --output, which must be one of kinds. With no file it is the first.
+// outputKind returns the extension of --output, which must be one of kinds. Without a file it
+// returns the first kind.
 func outputKind(path string, kinds ...string) (string, error) {
 	if path == "" {
 		return kinds[0], nil
 	}
-	if at := slices.IndexFunc(kinds, func(kind string) bool { return strings.HasSuffix(strings.ToLower(path), kind) }); at >= 0 {
-		return kinds[at], nil
+	for _, kind := range kinds {
+		if strings.HasSuffix(strings.ToLower(path), kind) {
+			return kind, nil
+		}
 	}
 	return "", usagef("--output: %q must end in one of %s", path, strings.Join(kinds, ", "))
 }
 
-// writeOutput puts a whole file in place, readable by its owner alone, or else leaves what was there.
+// writeOutput writes a file that only its owner can read. It writes a temporary file and renames it,
+// so a failure leaves the earlier file as it was.
 func writeOutput(path string, write func(io.Writer) error) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return usagef("--output: %s is not a regular file", path)
@@ -53,7 +56,7 @@ func writeOutput(path string, write func(io.Writer) error) error {
 	return nil
 }
 
-// deliver writes a document to --output, or else to stdout. With --json, stdout has the value either way.
+// deliver writes a document to --output, or else to stdout. With --json, it always prints the value.
 func (c *invocation) deliver(output string, value any, write func(io.Writer) error) error {
 	if output != "" {
 		if err := writeOutput(output, write); err != nil {

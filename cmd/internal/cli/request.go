@@ -15,24 +15,33 @@ func (c *invocation) request() *cobra.Command {
 	return parent("request", "Keep the log of access, portability and erasure requests", c.requestOpen(), c.requestRespond(), c.requestCancel(), c.requestList())
 }
 
-// changeRequest is a command that takes one argument and answers with a request.
+// changeRequest builds a command that takes one argument, changes a request and prints it.
 func (c *invocation) changeRequest(use, short string, change func(context.Context, *app.App, string) (*sweeper.Request, error)) *cobra.Command {
-	return &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: cobra.NoFileCompletions, RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
-		r, err := change(ctx, a, args[0])
-		if err != nil {
-			return err
-		}
-		return c.show(r, func(p *page) {
-			p.line("Request %s (%s of %s): %s.", r.ID, r.Kind, r.Subject, requestState(r))
-			switch {
-			case r.Status != lifecycle.RequestPending || r.FollowsCase:
-			case r.Kind == lifecycle.ErasureRequest:
-				p.next("report a soft_deleted or erasure_requested event; the request alone erases nothing")
-			default:
-				p.next("sweeperd export %s, then sweeperd request respond %s", quote(r.Subject), r.ID)
+	return &cobra.Command{
+		Use:               use,
+		Short:             short,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
+			r, err := change(ctx, a, args[0])
+			if err != nil {
+				return err
 			}
-		})
-	})}
+			return c.show(r, func(p *page) { requestWords(p, r) })
+		}),
+	}
+}
+
+func requestWords(p *page, r *sweeper.Request) {
+	p.line("Request %s (%s of %s): %s.", r.ID, r.Kind, r.Subject, requestState(r))
+	if r.Status != lifecycle.RequestPending || r.FollowsCase {
+		return
+	}
+	if r.Kind == lifecycle.ErasureRequest {
+		p.next("report a soft_deleted or erasure_requested event; the request alone erases nothing")
+	} else {
+		p.next("sweeperd export %s, then sweeperd request respond %s", quote(r.Subject), r.ID)
+	}
 }
 
 func (c *invocation) requestOpen() *cobra.Command {

@@ -1,5 +1,5 @@
-// Package cli is the command line, with one file for each command. Commands word what the engine
-// answers, and decide nothing.
+// Package cli is the command line, with one file for each command. A command calls the engine and
+// prints its answer. It makes no decisions of its own.
 package cli
 
 import (
@@ -24,10 +24,10 @@ import (
 type invocation struct {
 	stdout, stderr io.Writer
 	config         string
-	configNamed    bool // by --config
+	configNamed    bool // --config was given
 	json           bool
-	// started is set once the arguments have been accepted, and printed once there is a result on stdout.
-	started, printed bool
+	started        bool // the arguments have been accepted
+	printed        bool // a result has been written to stdout
 }
 
 // Main runs a command line and returns the exit code. The first SIGINT or SIGTERM asks for a clean stop.
@@ -80,7 +80,7 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 	root.PersistentFlags().StringVarP(&c.config, "config", "c", cmp.Or(os.Getenv("SWEEPERD_CONFIG"), "sweeperd.yaml"), "the configuration `FILE`, also set by SWEEPERD_CONFIG")
 	root.Flags().BoolVarP(&version, "version", "v", false, "print the version")
 	root.PersistentFlags().BoolVar(&c.json, "json", false, "print one JSON object")
-	for _, group := range []struct {
+	groups := []struct {
 		title    string
 		commands []*cobra.Command
 	}{
@@ -90,7 +90,8 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		{"Look:", []*cobra.Command{c.status(), c.cases(), c.subject(), c.orphans(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
 		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},
-	} {
+	}
+	for _, group := range groups {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
 			command.GroupID = group.title
@@ -105,7 +106,8 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 	return root
 }
 
-// appOptions keeps the log off a terminal, where a command's own output says the same.
+// appOptions returns the options for opening the app. Nothing is logged to a terminal, because the
+// command's own output says the same there.
 func (c *invocation) appOptions() app.Options {
 	options := app.Options{ConfigPath: c.config, Quiet: true}
 	if !isTerminal(c.stderr) {
@@ -141,7 +143,7 @@ func (c *invocation) withoutLedger(do func(context.Context, *config.Config, swee
 	}
 }
 
-// caller is the system's user behind the command.
+// caller returns the system user who runs the command. Under sudo, that is the user who called sudo.
 func caller() sweeper.Caller {
 	name := os.Getenv("SUDO_USER")
 	if current, err := user.Current(); name == "" && err == nil {

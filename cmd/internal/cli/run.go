@@ -39,11 +39,12 @@ Deletions that failed before are tried again at once.`,
 			if metricsFile == "" || is[*sweeper.InputError](err) {
 				return err
 			}
-			unwritten := alerts.WriteFile(context.WithoutCancel(ctx), a.Engine, app.Version(), metricsFile)
-			if err != nil && unwritten != nil { // the run's own exit code says more
-				c.complain(unwritten.Error())
+			writeErr := alerts.WriteFile(context.WithoutCancel(ctx), a.Engine, app.Version(), metricsFile)
+			if err != nil && writeErr != nil {
+				// The run's error decides the exit code, so this one is only printed.
+				c.complain(writeErr.Error())
 			}
-			return cmp.Or(err, unwritten)
+			return cmp.Or(err, writeErr)
 		}),
 	}
 	flags.register(command)
@@ -64,7 +65,9 @@ func (c *invocation) realRun(ctx context.Context, a *app.App, options sweeper.Ru
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(c.show(report, func(p *page) { runWords(p, report) }), a.Engine.Notify(ctx)); err != nil {
+	showErr := c.show(report, func(p *page) { runWords(p, report) })
+	notifyErr := a.Engine.Notify(ctx)
+	if err := cmp.Or(showErr, notifyErr); err != nil {
 		return err
 	}
 	switch {
@@ -77,7 +80,9 @@ func (c *invocation) realRun(ctx context.Context, a *app.App, options sweeper.Ru
 }
 
 func runWords(p *page, r *sweeper.RunReport) {
-	if r.Flagged+r.Completed+r.Failed > 0 || r.Stopped == "" && !slices.Equal(r.Jobs, []sweeper.Job{sweeper.Recheck}) {
+	touchedCases := r.Flagged+r.Completed+r.Failed > 0
+	onlyRecheck := slices.Equal(r.Jobs, []sweeper.Job{sweeper.Recheck})
+	if touchedCases || (r.Stopped == "" && !onlyRecheck) {
 		p.line("Cases: %d flagged, %d completed, %d failed.", r.Flagged, r.Completed, r.Failed)
 	}
 	if r.Cancelled > 0 {

@@ -89,7 +89,8 @@ func fieldOfStdout(ts *testscript.TestScript, path string) string {
 	return text
 }
 
-// follow takes len as a list's length. It takes * as each element that has the rest of the path, and joins those with commas.
+// follow returns the value at a path as text. In a list, "len" gives the length, and "*" gives the
+// values of all elements that have the rest of the path, joined with commas.
 func follow(value any, path []string) (text string, found bool) {
 	if len(path) == 0 && value == nil {
 		return "null", true

@@ -24,15 +24,26 @@ SIGTERM and SIGINT let the deletions under way finish, record them, and stop.`,
 			reload := make(chan os.Signal, 1)
 			signal.Notify(reload, syscall.SIGHUP)
 			defer signal.Stop(reload)
-			return daemon.Run(command.Context(), daemon.Options{ConfigPath: c.config, Listen: listen, Log: c.stderr, Reload: reload, Ready: func(addr string) {
-				if c.json {
-					_ = c.printJSON(struct { // the daemon serves whether or not anyone reads this
-						Listen string `json:"listen"`
-					}{addr})
-				}
-			}})
+			return daemon.Run(command.Context(), daemon.Options{
+				ConfigPath: c.config,
+				Listen:     listen,
+				Log:        c.stderr,
+				Reload:     reload,
+				Ready:      c.announce,
+			})
 		},
 	}
 	command.Flags().StringVar(&listen, "listen", "", "serve on `HOST:PORT` and not on the configured address; port 0 takes a free one")
 	return command
+}
+
+// announce prints the daemon's address if --json was given.
+func (c *invocation) announce(addr string) {
+	if !c.json {
+		return
+	}
+	// A failed write is ignored, because the daemon must serve even if nobody reads its output.
+	_ = c.printJSON(struct {
+		Listen string `json:"listen"`
+	}{addr})
 }

@@ -20,7 +20,7 @@ import (
 	"sweeperd/processors/processortest/testserver"
 )
 
-// These run again on real servers what TestScripts runs on SQLite.
+// The tests in this file run some of the scripts of TestScripts again, on real servers.
 
 func TestScriptsOnPostgreSQL(t *testing.T) {
 	t.Parallel()
@@ -40,7 +40,7 @@ func runOnDatabase(t *testing.T, create func(testing.TB) string, files ...string
 }
 
 // appsql STATEMENTS, or appsql FILE.sql, runs SQL on the application's database at $APP_DB and prints
-// the rows. If that is not set, it becomes a new SQLite file.
+// the rows. If the variable is not set, it is set to a new SQLite file.
 func runAppSQL(ts *testscript.TestScript, negated bool, args []string) {
 	if ts.Getenv("APP_DB") == "" {
 		ts.Check(os.WriteFile(ts.MkAbs("app.db"), nil, 0o600))
@@ -88,7 +88,8 @@ func printAppRows(ts *testscript.TestScript, db *appdb.DB, query string) error {
 	return cmp.Or(err, rows.Err())
 }
 
-// TestScriptOnMinIO has the command bucket: put KEY... stores a version of each, and list prints every version's key.
+// TestScriptOnMinIO adds two commands. "bucket put KEY..." stores a version of each key, and
+// "bucket list" prints the key of every version.
 func TestScriptOnMinIO(t *testing.T) {
 	t.Parallel()
 	server := testserver.MinIO(t)

@@ -49,9 +49,13 @@ func writeStarter(path, example string) (created []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	// Only a root that was just suggested is made. Any other must exist, or it may be an unmounted volume.
-	if photos := filepath.Join(filepath.Dir(path), "photos"); c.ProcessorTypes["photos"] == "files" && os.Mkdir(photos, 0o750) == nil {
-		created = append(created, photos)
+	// Only the directory that the new configuration suggests is created. Any other root must exist
+	// already, because a missing one may be a volume that is not mounted.
+	if c.ProcessorTypes["photos"] == "files" {
+		photos := filepath.Join(filepath.Dir(path), "photos")
+		if err := os.Mkdir(photos, 0o750); err == nil {
+			created = append(created, photos)
+		}
 	}
 	return created, c.Close()
 }

@@ -15,8 +15,9 @@ import (
 
 type statusResult struct {
 	*sweeper.Status
-	// Waiting counts the open cases with nothing in their way but time, and Blocked the others, by reason.
-	Waiting int            `json:"waiting"`
+	// Waiting counts the open cases that only wait for their day or for the next run.
+	Waiting int `json:"waiting"`
+	// Blocked counts the other open cases, by reason.
 	Blocked map[string]int `json:"blocked"`
 }
 

@@ -27,10 +27,8 @@ func (c *invocation) subject() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := c.show(trail, func(p *page) { trailWords(p, trail) }); err != nil || trail.ChainVerified || trail.BreakAccepted {
-				return err
-			}
-			return exitFailed
+			trusted := trail.ChainVerified || trail.BreakAccepted
+			return c.showVerdict(trusted, trail, func(p *page) { trailWords(p, trail) })
 		}),
 	}
 }
@@ -114,7 +112,9 @@ func rowCells(link *audit.Link) []string {
 	if m.At != "" && row.Accessor.Kind != lifecycle.KindRequestServed && row.Accessor.Kind != lifecycle.KindRequestCanceled {
 		at, _, _ = strings.Cut(m.At, ".")
 	}
-	return []string{at + "Z", row.Accessor.Kind, strings.Join(slices.Compact(slices.DeleteFunc(details, func(d string) bool { return d == "" })), ", ")}
+	details = slices.DeleteFunc(details, func(detail string) bool { return detail == "" })
+	details = slices.Compact(details)
+	return []string{at + "Z", row.Accessor.Kind, strings.Join(details, ", ")}
 }
 
 func openCaseWords(p *page, c *sweeper.Case) {

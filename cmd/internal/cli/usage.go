@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// parent is a command that only has subcommands.
+// parent builds a command that only has subcommands.
 func parent(use, short string, commands ...*cobra.Command) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short}
 	command.AddCommand(commands...)
@@ -29,14 +29,15 @@ func needSubcommand(command *cobra.Command) {
 	}
 }
 
-// required marks flags that the command has.
+// required marks flags as required. They must be defined already.
 func required(command *cobra.Command, flags ...string) {
 	for _, flag := range flags {
 		cobra.CheckErr(command.MarkFlagRequired(flag))
 	}
 }
 
-// addHelpAndCompletion adds cobra's own commands, which would answer a slip with help and exit code 0.
+// addHelpAndCompletion adds cobra's own commands and makes them refuse a mistyped argument. By
+// default they would print help and exit with code 0.
 func addHelpAndCompletion(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

@@ -63,7 +63,8 @@ With --certificate, check that file with the public key alone; this needs no con
 	return command
 }
 
-// readProof reads a small file, and undoes what mail and editors do to its start and its line ends.
+// readProof reads a certificate, checkpoint or key file. It removes the byte order mark, the CRLF line
+// ends and the surrounding space that mail programs and editors add.
 func readProof(flag, path string) (string, error) {
 	const limit = 4 << 20
 	file, err := os.Open(path)
@@ -78,7 +79,9 @@ func readProof(flag, path string) (string, error) {
 	if err != nil {
 		return "", usagef("--%s: %w", flag, err)
 	}
-	return strings.TrimSpace(strings.ReplaceAll(strings.TrimPrefix(string(data), "\ufeff"), "\r\n", "\n")) + "\n", nil
+	text := strings.TrimPrefix(string(data), "\ufeff")
+	text = strings.ReplaceAll(text, "\r\n", "\n")
+	return strings.TrimSpace(text) + "\n", nil
 }
 
 func readPublicKeys(keyOrPath string) ([]string, error) {
@@ -96,14 +99,6 @@ func readPublicKeys(keyOrPath string) ([]string, error) {
 		}
 	}
 	return keys, nil
-}
-
-// showVerdict prints a result, and ends with code 1 unless it is good.
-func (c *invocation) showVerdict(ok bool, value any, words func(*page)) error {
-	if err := c.show(value, words); err != nil || ok {
-		return err
-	}
-	return exitFailed
 }
 
 func (c *invocation) verifyCertificate(path string, keys []string) error {

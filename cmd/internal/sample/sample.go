@@ -34,11 +34,11 @@ tokens:
   - {name: counsel, role: auditor, secret: {file: tokens/counsel}}
 `
 
-// story is what happened to one subject. Times are days ago.
+// story is what happened to one subject.
 type story struct {
 	subject string
 	why     string
-	granted int
+	granted int // how many days ago the subject consented
 	events  []lifecycle.Event
 }
 
@@ -61,9 +61,10 @@ func stories(ago func(days int) lifecycle.Time) []story {
 	}
 }
 
-// Data is the sample while its stand-in runs.
+// Data is the sample data, together with the running stand-in that holds its voices.
 type Data struct {
-	Dir, Config, Events string // paths
+	// These are the paths of the sample's directory, its configuration and its file of events.
+	Dir, Config, Events string
 
 	stories []story
 	vendor  *elevenlabstest.Server
@@ -84,44 +85,78 @@ func Create(dir string) (*Data, error) {
 	now := time.Now().UTC().Truncate(time.Second)
 	key := rand.Text()
 	ago := func(days int) lifecycle.Time { return lifecycle.At(now.AddDate(0, 0, -days)) }
-	d := &Data{Dir: dir, Config: filepath.Join(dir, "sweeperd.yaml"), Events: filepath.Join(dir, "events.jsonl"), stories: stories(ago), vendor: elevenlabstest.New()}
+	d := &Data{
+		Dir:     dir,
+		Config:  filepath.Join(dir, "sweeperd.yaml"),
+		Events:  filepath.Join(dir, "events.jsonl"),
+		stories: stories(ago),
+		vendor:  elevenlabstest.New(),
+	}
 	d.account = d.vendor.AddAccount(key, "demo")
 	d.server = &http.Server{Handler: d.vendor, ReadHeaderTimeout: time.Minute}
 	go d.server.Serve(listener) //nolint:errcheck // it ends with Close
 
-	files := map[string][]byte{"sweeperd.yaml": fmt.Appendf(nil, configuration, listener.Addr()), "secrets/elevenlabs": []byte(key), "photos/W-1/earlier.jpg": photo()}
+	events, err := eventLines(d.stories, ago)
+	if err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	files := map[string][]byte{
+		"sweeperd.yaml":          fmt.Appendf(nil, configuration, listener.Addr()),
+		"events.jsonl":           events,
+		"secrets/elevenlabs":     []byte(key),
+		"photos/W-1/earlier.jpg": photo(),
+	}
 	for _, s := range d.stories {
-		ref := s.subject + "/portrait.jpg"
-		at := ago(s.granted)
-		files["photos/"+ref] = photo()
+		files["photos/"+portrait(s.subject)] = photo()
 		d.account.AddVoice(voice(s.subject))
 		d.account.AddHistory(voice(s.subject), 2)
-		for _, event := range append([]lifecycle.Event{
-			{Type: lifecycle.ConsentGranted, At: at, Purpose: "biometric"},
-			{Type: lifecycle.ItemAdded, At: at, Purpose: "biometric", Processor: "photos", Ref: ref},
-			{Type: lifecycle.ItemAdded, At: at, Purpose: "biometric", Processor: "voices", Ref: voice(s.subject)},
-		}, s.events...) {
-			event.Subject = s.subject
-			line, failed := json.Marshal(event)
-			files["events.jsonl"] = append(append(files["events.jsonl"], line...), '\n')
-			err = errors.Join(err, failed)
-		}
 	}
-	for name, content := range files {
-		path := filepath.Join(dir, name)
-		if err == nil {
-			err = errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, content, 0o600))
-		}
-	}
-	if err != nil {
+	if err := writeFiles(dir, files); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
 }
 
+// eventLines returns the stories as JSON Lines. Each begins with a consent, a photo and a voice.
+func eventLines(stories []story, ago func(days int) lifecycle.Time) ([]byte, error) {
+	var lines bytes.Buffer
+	encoder := json.NewEncoder(&lines)
+	for _, s := range stories {
+		at := ago(s.granted)
+		events := []lifecycle.Event{
+			{Type: lifecycle.ConsentGranted, At: at, Purpose: "biometric"},
+			{Type: lifecycle.ItemAdded, At: at, Purpose: "biometric", Processor: "photos", Ref: portrait(s.subject)},
+			{Type: lifecycle.ItemAdded, At: at, Purpose: "biometric", Processor: "voices", Ref: voice(s.subject)},
+		}
+		events = append(events, s.events...)
+		for _, event := range events {
+			event.Subject = s.subject
+			if err := encoder.Encode(event); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return lines.Bytes(), nil
+}
+
+func writeFiles(dir string, files map[string][]byte) error {
+	for name, content := range files {
+		path := filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, content, 0o600); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func portrait(subject string) string { return subject + "/portrait.jpg" }
+
 func voice(subject string) string { return "voice-" + subject }
 
-// photo is a real JPEG, of noise.
+// photo returns a valid JPEG file that shows random noise.
 func photo() []byte {
 	picture := image.NewGray(image.Rect(0, 0, 128, 128))
 	rand.Read(picture.Pix)
@@ -147,7 +182,7 @@ type Fate struct {
 	Why     string `json:"why"`
 }
 
-// Fates looks at the disk and the stand-in.
+// Fates reports what is left of each subject, by looking at the disk and the stand-in.
 func (d *Data) Fates() (fates []Fate) {
 	for _, s := range d.stories {
 		photos, _ := os.ReadDir(filepath.Join(d.Dir, "photos", s.subject)) // an erased subject has no directory
