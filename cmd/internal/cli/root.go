@@ -35,7 +35,6 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)
-	app.TuneMemory(slices.Contains(args, "serve"))
 	return execute(ctx, args, stdout, stderr)
 }
 
