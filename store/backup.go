@@ -18,8 +18,8 @@ var ErrInUse = errors.New("another process has the ledger open; stop sweeperd, a
 // walSuffix ends the name of the file that holds a SQLite database's latest commits.
 const walSuffix = "-wal"
 
-// Draft is a SQLite ledger in the making. It lies in a private directory beside its place, so
-// nothing is ever seen there half written.
+// Draft is a SQLite ledger that is still being written. It is kept in a private directory next to its
+// destination, so that a half-written file never appears at the destination.
 type Draft struct {
 	Path  string
 	place string
@@ -44,10 +44,10 @@ func NewDraft(place string) (*Draft, error) {
 // Discard removes what is left of the draft.
 func (d *Draft) Discard() { _ = os.RemoveAll(filepath.Dir(d.Path)) }
 
-// Snapshot fills the draft with one consistent state of an open SQLite ledger, whose writers carry
-// on meanwhile. Free pages are not copied.
+// Snapshot fills the draft with a consistent copy of an open SQLite ledger. Writers of that ledger are not
+// blocked, and free pages are not copied.
 func (d *Draft) Snapshot(ctx context.Context, of *Store) error {
-	path, err := filepath.Abs(d.Path) // so that no name reads as a URI
+	path, err := filepath.Abs(d.Path) // SQLite would take a relative name that starts with "file:" for a URI
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,8 @@ func copyFile(from, to string) error {
 	return errors.Join(err, target.Close())
 }
 
-// Publish moves the closed draft to its place, durably. It fails with fs.ErrExist if a file is there.
+// Publish moves the closed draft to its destination and syncs it. It fails with fs.ErrExist if a file is
+// already there.
 func (d *Draft) Publish() error {
 	if info, err := os.Stat(d.Path + walSuffix); err == nil && info.Size() > 0 {
 		return errors.New("the copy's last changes did not reach its file; check that the disk has room")
@@ -88,7 +89,8 @@ func (d *Draft) Publish() error {
 	if err := syncPath(d.Path); err != nil {
 		return err
 	}
-	// A link never replaces. Not every file system has them.
+	// Linking cannot overwrite an existing file, so it is tried first. Renaming is the fallback for file
+	// systems without hard links.
 	if err := os.Link(d.Path, d.place); err != nil {
 		if _, err := os.Lstat(d.place); err == nil {
 			return fs.ErrExist
@@ -100,7 +102,7 @@ func (d *Draft) Publish() error {
 	return syncPath(filepath.Dir(d.place))
 }
 
-// Replace is Publish after moving the ledger that is in the draft's place, if any, to aside.
+// Replace renames the ledger at the destination, if there is one, to aside, and then publishes the draft.
 func (d *Draft) Replace(aside string) error {
 	release, err := Exclude(d.place)
 	if err != nil {
@@ -110,7 +112,7 @@ func (d *Draft) Replace(aside string) error {
 	if err := syncPath(d.Path); err != nil {
 		return err
 	}
-	// The log goes with its database: left here, SQLite would play it into the new one.
+	// The write-ahead log moves with its database. If it stayed, SQLite would replay it into the new one.
 	for _, suffix := range []string{"", walSuffix, "-shm"} {
 		if err := os.Rename(d.place+suffix, aside+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err

@@ -12,7 +12,7 @@ func (tx *Tx) RowCount() (count int64, err error) {
 	return count, err
 }
 
-// StrayRows counts the audit rows whose number was never given out.
+// StrayRows counts the audit rows whose number lies outside 1 to count. sweeperd never wrote such a row.
 func (tx *Tx) StrayRows(count int64) (stray int64, err error) {
 	err = tx.get(&stray, "SELECT (SELECT count(*) FROM audit_rows WHERE seq < 1) + (SELECT count(*) FROM audit_rows WHERE seq > ?)", count)
 	return stray, err
@@ -33,20 +33,20 @@ func (tx *Tx) RowNumber(subject, hmac string) (seq int64, err error) {
 	return seq, err
 }
 
-// Checkpoint is a signed note with its place among the ledger's, from 1.
+// Checkpoint is a signed note and its number. The first checkpoint of a ledger has the number 1.
 type Checkpoint struct {
 	No   int64
 	Note string
 }
 
-// LastCheckpoint is the newest checkpoint, or the zero one.
+// LastCheckpoint returns the newest checkpoint, or the zero value if there is none.
 func (tx *Tx) LastCheckpoint() (last Checkpoint, err error) {
 	err = tx.get(&last, "SELECT no, note FROM checkpoints ORDER BY no DESC LIMIT 1")
 	return last, err
 }
 
-// AddCheckpoint stores a checkpoint with the hashes of its blocks. It stores nothing and reports
-// false if another has taken that number.
+// AddCheckpoint stores a checkpoint with the hashes of its blocks. If another process has already stored a
+// checkpoint with that number, it stores nothing and reports false.
 func (tx *Tx) AddCheckpoint(c Checkpoint, blocks []audit.Hash) (bool, error) {
 	var locked int64
 	if err := tx.get(&locked, "SELECT total FROM counters WHERE name = 'audit_rows'"+tx.syntax().lock); err != nil {
@@ -68,7 +68,7 @@ func (tx *Tx) AddCheckpoint(c Checkpoint, blocks []audit.Hash) (bool, error) {
 	return true, tx.drain()
 }
 
-// Blocks reads the hashes of the first n blocks of the log. One that is missing or damaged is zero.
+// Blocks reads the hashes of the first n blocks of the log. A missing or damaged hash is returned as zero.
 func (tx *Tx) Blocks(n int64) ([]audit.Hash, error) {
 	blocks := make([]audit.Hash, n)
 	var no int64

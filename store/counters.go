@@ -28,9 +28,10 @@ func (tx *Tx) Counters() (map[Counter]int, error) {
 	return totals, err
 }
 
-// tally is how a transaction changes the totals.
+// tally collects the amounts by which one transaction changes the totals.
 type tally map[Counter]int
 
+// add counts the differences between two states of one subject.
 func (t tally) add(before, after *lifecycle.Subject) {
 	if before.Revision == 0 {
 		t[Counter{Name: CountSubjects}]++
@@ -42,10 +43,11 @@ func (t tally) add(before, after *lifecycle.Subject) {
 		t[Counter{CountCases, after.Cases[i].Trigger, string(after.Cases[i].Status)}]++
 	}
 	for i := range after.Items {
-		if was, is := i < len(before.Items) && before.Items[i].Present(), after.Items[i].Present(); is && !was {
+		if i < len(before.Items) && before.Items[i].Present() {
+			t[Counter{CountItems, before.Items[i].Processor, ""}]--
+		}
+		if after.Items[i].Present() {
 			t[Counter{CountItems, after.Items[i].Processor, ""}]++
-		} else if was && !is {
-			t[Counter{CountItems, after.Items[i].Processor, ""}]--
 		}
 	}
 	for i := range after.Tasks {
@@ -55,10 +57,12 @@ func (t tally) add(before, after *lifecycle.Subject) {
 			old = &before.Tasks[i]
 		}
 		// A task that took over another case's result made no attempt, and is not counted again.
-		switch tried := task.Attempts > old.Attempts; {
+		tried := task.Attempts > old.Attempts
+		sharedPlace := task.Item == 0 && task.Outcome == lifecycle.RetainedShared
+		switch {
 		case tried && task.Outcome == "":
 			t[Counter{CountErasures, task.Processor, lifecycle.ResultFailed}]++
-		case old.Outcome == "" && (tried || task.Item == 0 && task.Outcome == lifecycle.RetainedShared):
+		case old.Outcome == "" && (tried || sharedPlace):
 			t[Counter{CountErasures, task.Processor, string(task.Outcome)}]++
 		}
 	}

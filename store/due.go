@@ -24,7 +24,8 @@ func (t Triggers) sql() string {
 // unfinished is the condition of the index cases_retry.
 const unfinished = "status = 'in_progress' AND blocker IN ('', 'failing')"
 
-// subjects sorts here: told to sort, a database prefers to walk the whole table in order.
+// subjects runs a query that selects subject ids, and returns them sorted and without repeats. The sorting is
+// done here because ORDER BY would make the database walk the whole table instead of using the index.
 func (tx *Tx) subjects(query string, args ...any) ([]string, error) {
 	ids, err := selectAll[string](tx, query, args...)
 	slices.Sort(ids)
@@ -36,7 +37,8 @@ func (tx *Tx) Due(by lifecycle.Time, triggers Triggers) ([]string, error) {
 	return tx.subjects("SELECT subject FROM cases"+tx.indexed("cases_due")+" WHERE closed_at = 0 AND erase_after <= ?"+triggers.sql(), int64(by))
 }
 
-// indexed names the index for SQLite, which plans without statistics.
+// indexed returns the clause that forces SQLite to use an index. SQLite has no statistics about the ledger and
+// would often choose the wrong one.
 func (tx *Tx) indexed(index string) string {
 	if tx.syntax().name == "sqlite" {
 		return " INDEXED BY " + index
@@ -56,13 +58,13 @@ func (tx *Tx) Unfinished(now lifecycle.Time, triggers Triggers, limit int) ([]st
 	return tx.subjects("SELECT subject FROM cases"+tx.indexed("cases_retry")+" WHERE "+unfinished+" AND retry_at <= ?"+triggers.sql()+" LIMIT ?", int64(now), limit)
 }
 
-// Failed is Unfinished for the cases whose last attempt failed.
+// Failed lists up to limit subjects with a case whose last attempt failed and that is ready for another.
 func (tx *Tx) Failed(now lifecycle.Time, triggers Triggers, limit int) ([]string, error) {
 	return tx.subjects("SELECT subject FROM cases"+tx.indexed("cases_retry")+" WHERE "+unfinished+" AND retry_at > 0 AND retry_at <= ?"+triggers.sql()+" LIMIT ?", int64(now), limit)
 }
 
-// Urgent reports whether a due case of the trigger, with nothing in its way, has its deadline before the given time.
-// With unbegun, only one that has not begun counts.
+// Urgent reports whether the trigger has a case that is due, is not blocked, and has its deadline before the
+// given time. If unbegun is set, cases that have already begun are ignored.
 func (tx *Tx) Urgent(trigger string, now, before lifecycle.Time, unbegun bool) (bool, error) {
 	var found int
 	var only string
@@ -104,8 +106,9 @@ func (tx *Tx) Broken() ([]string, error) {
 	return tx.subjects("SELECT subject FROM subjects" + tx.indexed("subjects_broken") + " WHERE chain_broken")
 }
 
-// SampleRefs returns the refs of up to limit live items of a processor. With none, it takes items
-// whose erasure has begun: in the wrong place, those are the ones that would read as gone.
+// SampleRefs returns the refs of up to limit live items of a processor. If there are no live items, it returns
+// items whose erasure has begun, because a processor that points to the wrong place would report those as
+// gone.
 func (tx *Tx) SampleRefs(processor string, limit int) ([]Owned[string], error) {
 	sample, err := tx.sampleRefs(processor, lifecycle.ItemLive, limit)
 	if err != nil || len(sample) > 0 {
@@ -117,7 +120,7 @@ func (tx *Tx) SampleRefs(processor string, limit int) ([]Owned[string], error) {
 func (tx *Tx) sampleRefs(processor string, state lifecycle.ItemState, limit int) ([]Owned[string], error) {
 	var sample []Owned[string]
 	var item Owned[string]
-	// In the order of the digests, which is as good as random.
+	// Ordering by digest gives a sample that is as good as a random one.
 	err := tx.each([]any{&item.Subject, &item.Record}, func() error {
 		sample = append(sample, item)
 		return nil
@@ -126,8 +129,8 @@ func (tx *Tx) sampleRefs(processor string, state lifecycle.ItemState, limit int)
 	return sample, err
 }
 
-// DropRequests deletes the requests that were answered before the given time, as far as the
-// database's own clock agrees that their five years are over.
+// DropRequests deletes the requests that were answered before the given time. A request is deleted only if
+// five years have also passed by the database's clock, in case the caller's clock is wrong.
 func (tx *Tx) DropRequests(before lifecycle.Time) (int, error) {
 	const fiveYears = "157766400000000" // 1826 days
 	dropped, err := tx.exec("DELETE FROM requests WHERE responded_at > 0 AND responded_at < ? AND responded_at < "+tx.syntax().now+" - "+fiveYears, int64(before))

@@ -2,9 +2,9 @@ package store
 
 import "sweeperd/sweeper/lifecycle"
 
-// fillGaps stands an inert record in for each one that was deleted behind sweeperd's back. Records
-// refer to each other by place, so one damaged subject would otherwise fail its whole batch.
-// Comparing the subject with its chain then shows the loss.
+// fillGaps adds a harmless placeholder for each record that someone deleted from the database. Records refer
+// to each other by their position, so one damaged subject would otherwise fail its whole batch. The loss is
+// reported later, when the subject is compared with its chain.
 func fillGaps(s *lifecycle.Subject) {
 	cases := 0
 	items := 0
@@ -27,6 +27,8 @@ func fillGaps(s *lifecycle.Subject) {
 	fill(&s.Notes, 0, func(n *lifecycle.Note) *int { return &n.No }, lifecycle.Note{Text: lifecycle.Personal{Cleared: true}})
 }
 
+// fill makes the list at least atLeast records long, and puts each record at the position that its number
+// gives. The other positions get a copy of inert.
 func fill[T any](records *[]T, atLeast int, no func(*T) *int, inert T) {
 	if n := len(*records); n > 0 {
 		atLeast = max(atLeast, *no(&(*records)[n-1]))

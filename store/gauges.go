@@ -9,11 +9,13 @@ type Group struct {
 	NextDeadline lifecycle.Time `db:"deadline_at"`
 }
 
-// Groups finds every group with one step through the index for each.
+// Groups lists every group. It makes one index lookup for each group, so its cost does not grow with the
+// number of cases.
 func (tx *Tx) Groups() (groups []Group, err error) {
 	first := "SELECT trigger, blocker, deadline_at FROM cases" + tx.indexed("cases_open") + " WHERE closed_at = 0 AND "
 	const order = " ORDER BY trigger, blocker, deadline_at LIMIT 1"
-	for last := (Group{}); ; groups = append(groups, last) {
+	var last Group
+	for {
 		var next Group
 		if err := tx.get(&next, first+"trigger = ? AND blocker > ?"+order, last.Trigger, last.Blocker); err != nil {
 			return nil, err
@@ -23,6 +25,7 @@ func (tx *Tx) Groups() (groups []Group, err error) {
 				return groups, err
 			}
 		}
+		groups = append(groups, next)
 		last = next
 	}
 }
@@ -37,14 +40,15 @@ func (tx *Tx) CountDeadlines(group Group, from, until lifecycle.Time) (n int, er
 	return n, err
 }
 
-// CountRequests counts the pending requests of a kind that no case stands for and that are due in [from, until).
+// CountRequests counts the pending requests of a kind that are due in [from, until) and are not linked to a
+// case.
 func (tx *Tx) CountRequests(kind string, from, until lifecycle.Time) (n int, err error) {
 	err = tx.get(&n, "SELECT count(*) FROM requests"+tx.indexed("requests_unlinked")+
 		" WHERE responded_at = 0 AND case_no = 0 AND kind = ? AND due_at >= ? AND due_at < ?", kind, int64(from), int64(until))
 	return n, err
 }
 
-// CountHolds counts the holds that stand, and those of them whose review date has passed.
+// CountHolds counts the holds that have not been released, and how many of them are past their review date.
 func (tx *Tx) CountHolds(now lifecycle.Time) (standing, reviewDue int, err error) {
 	err = tx.each([]any{&standing, &reviewDue}, func() error { return nil },
 		"SELECT count(*), count(CASE WHEN review_at > 0 AND review_at <= ? THEN 1 END) FROM holds WHERE released_at = 0", int64(now))

@@ -2,7 +2,7 @@ package store
 
 import "sweeperd/sweeper/lifecycle"
 
-// Completion is the clocks of a complete case.
+// Completion holds the trigger and the dates of a complete case.
 type Completion struct {
 	Trigger                         string
 	StartedAt, DeadlineAt, ClosedAt lifecycle.Time
@@ -17,14 +17,15 @@ func (tx *Tx) Completions(from, to lifecycle.Time, visit func(Completion)) error
 	}, "SELECT trigger, started_at, deadline_at, closed_at FROM cases WHERE status = 'complete' AND closed_at >= ? AND closed_at < ?", int64(from), int64(to))
 }
 
-// Activity counts what happened in a period besides completions, and what stood at its end.
+// Activity holds the counts of a period other than completions: what happened in it, and what was still open
+// at its end.
 type Activity struct {
 	Cancelled, Overdue, Failures                                                      int
 	HoldsPlaced, HoldsReleased, HoldsStanding                                         int
 	RequestsReceived, RequestsAnswered, RequestsLate, RequestsCancelled, RequestsOpen int
 }
 
-// Activity counts from from up to, but not including, to.
+// Activity returns the counts for the period [from, to).
 func (tx *Tx) Activity(from, to lifecycle.Time) (a Activity, err error) {
 	within := func(column string) string { return column + " >= since AND " + column + " < until" }
 	for into, rows := range map[*int]string{

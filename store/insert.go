@@ -5,7 +5,8 @@ import (
 	"strings"
 )
 
-// insertRows is how many rows share a statement. Most of what one costs is the same for any number.
+// insertRows is the number of rows in one INSERT statement. Rows are grouped because most of the cost of a
+// statement does not depend on how many rows it has.
 const insertRows = 25
 
 // insertion is the SQL that adds rows to one table.
@@ -20,7 +21,8 @@ func newInsertion(table string, columns ...string) *insertion {
 	return &insertion{len(columns), one, one + strings.Repeat(", "+row, insertRows-1)}
 }
 
-// insert adds a row. The rows of one table go in in the order given, by queueInserts at the latest.
+// insert adds a row. It holds rows back until there are enough for one statement, and queueInserts sends the
+// rest. The rows of one table keep their order.
 func (tx *Tx) insert(into *insertion, values ...any) {
 	if tx.inserts == nil {
 		tx.inserts = map[*insertion][]any{}

@@ -22,7 +22,7 @@ type filter struct {
 }
 
 func (f *filter) and(condition string, args ...any) {
-	f.sql = f.sql + " AND " + condition
+	f.sql += " AND " + condition
 	f.args = append(f.args, args...)
 }
 
@@ -109,7 +109,7 @@ func (tx *Tx) RequestSubject(id string) (subject string, err error) {
 // RequestFilter picks requests.
 type RequestFilter struct{ Subject, Kind, Status string }
 
-// Requests lists pending requests by the end of their clock, then the others by the time of their answer.
+// Requests lists the pending requests by due date, and then the others by the time of their answer.
 func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lifecycle.Request], error) {
 	var f filter
 	f.equal("subject", by.Subject)
@@ -127,7 +127,7 @@ func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lif
 		index = "requests_cancelled"
 		f.and("status = 'cancelled'")
 	case lifecycle.RequestResponded:
-		after.Closed = max(after.Closed, 1) // start behind the pending ones
+		after.Closed = max(after.Closed, 1) // skips the pending requests, whose responded_at is 0
 	}
 	if by.Status == lifecycle.RequestPending {
 		order = "due_at, id"

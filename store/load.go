@@ -7,8 +7,9 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Load returns the subjects with these distinct ids, in that order, for the caller to change.
-// One that is not stored has revision zero. In a write transaction they are locked.
+// Load returns copies of the subjects with these ids, in the same order, for the caller to change. The ids
+// must be distinct. A subject that is not stored is returned empty, with revision zero. In a write transaction
+// the subjects are locked.
 func (tx *Tx) Load(ids []string) ([]*lifecycle.Subject, error) {
 	if !tx.write {
 		return clones(tx.load(ids, ""))
@@ -16,7 +17,8 @@ func (tx *Tx) Load(ids []string) ([]*lifecycle.Subject, error) {
 	return clones(tx.load(ids, tx.syntax().lock))
 }
 
-// Peek is Load for a caller who changes nothing, and so needs no copies.
+// Peek returns the subjects as Load does, but without copying or locking them. The caller must not change
+// them.
 func (tx *Tx) Peek(ids []string) ([]*lifecycle.Subject, error) { return tx.load(ids, "") }
 
 func clones(subjects []*lifecycle.Subject, err error) ([]*lifecycle.Subject, error) {
@@ -31,7 +33,8 @@ func (tx *Tx) Large(ids []string, rows int) ([]string, error) {
 	return tx.subjects("SELECT subject FROM subjects WHERE subject"+tx.syntax().anyOf+" AND chain_length > ?", tx.list(ids), rows)
 }
 
-// LoadFree is Load for stored subjects, but gives revision zero for one that another process has locked.
+// LoadFree loads stored subjects without waiting for locks. A subject that another process has locked is
+// returned empty, with revision zero.
 func (tx *Tx) LoadFree(ids []string) ([]*lifecycle.Subject, error) {
 	return clones(tx.load(ids, tx.syntax().skipLocked))
 }
@@ -74,8 +77,8 @@ func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
 	return subjects, nil
 }
 
-// Cache keeps recently used subjects, so that one run need not read them again at each step.
-// A copy is used only while its revision is the stored one. The zero Cache is ready.
+// Cache keeps recently used subjects, so that a run does not read them again at each step. A cached subject is
+// used only while its revision equals the stored one. The zero Cache is ready for use.
 type Cache struct {
 	mu           sync.Mutex
 	young, older map[string]*lifecycle.Subject
@@ -110,7 +113,9 @@ func (c *Cache) put(s *lifecycle.Subject) {
 	defer c.mu.Unlock()
 	if c.young[s.ID] == nil {
 		if c.young == nil || c.weight > cacheWeight {
-			c.young, c.older, c.weight = map[string]*lifecycle.Subject{}, c.young, 0
+			c.older = c.young
+			c.young = map[string]*lifecycle.Subject{}
+			c.weight = 0
 		}
 		c.weight += 4 + len(s.Items) + len(s.Tasks)
 		delete(c.older, s.ID)
@@ -124,7 +129,7 @@ func (tx *Tx) remember() {
 	}
 }
 
-// Texts reads refs and notes by their ids. One that was cleared is left out.
+// Texts reads refs and notes by their ids. Texts that have been cleared are left out.
 func (tx *Tx) Texts(ids []int64) (map[int64]string, error) {
 	texts := make(map[int64]string, len(ids))
 	var id int64
@@ -160,7 +165,7 @@ func (tx *Tx) Holders(digests []string) (map[string][]Holder, error) {
 	return holders, err
 }
 
-// Sighted is an event of a subject, by its digest.
+// Sighted identifies an event by its subject and its digest.
 type Sighted struct {
 	Subject string
 	Digest  int64
@@ -169,7 +174,7 @@ type Sighted struct {
 // Seen says which of the events were recorded before.
 func (tx *Tx) Seen(events []Sighted) (map[Sighted]bool, error) {
 	seen := map[Sighted]bool{}
-	// Every subject is tried with every digest, so the groups are small.
+	// The query combines every subject of a group with every digest of it, so the groups are kept small.
 	for group := range slices.Chunk(events, 8) {
 		var subjects []string
 		var digests []int64

@@ -35,10 +35,11 @@ func (s *Store) migrations() ([]*goose.Migration, error) {
 		if err != nil {
 			return nil, err
 		}
-		migrations = append(migrations, goose.NewGoMigration(version, &goose.GoFunc{RunTx: func(ctx context.Context, tx *sql.Tx) error {
+		up := func(ctx context.Context, tx *sql.Tx) error {
 			_, err := tx.ExecContext(ctx, s.dialect.syntax().schema.Replace(string(script)))
 			return err
-		}}, nil))
+		}
+		migrations = append(migrations, goose.NewGoMigration(version, &goose.GoFunc{RunTx: up}, nil))
 	}
 	return migrations, nil
 }
@@ -54,14 +55,15 @@ func (s *Store) version(ctx context.Context) (version int64, err error) {
 	return version, err
 }
 
-// migrate writes nothing to a ledger that is up to date.
+// migrate brings the ledger to the newest format. It writes nothing to a ledger that is up to date.
 func (s *Store) migrate(ctx context.Context, create bool) error {
 	migrations, err := s.migrations()
 	if err != nil {
 		return err
 	}
 	latest := migrations[len(migrations)-1].Version
-	switch version, err := s.version(ctx); {
+	version, err := s.version(ctx)
+	switch {
 	case err != nil || version == latest:
 		return err
 	case version > latest:
@@ -75,7 +77,7 @@ func (s *Store) migrate(ctx context.Context, create bool) error {
 		_, err = provider.Up(ctx)
 	}
 	if err != nil {
-		// Another process may have done the same at the same time.
+		// The error does not matter if another process has just finished the same migration.
 		if version, _ := s.version(ctx); version != latest {
 			return fmt.Errorf("cannot bring the ledger to format %d: %w", latest, err)
 		}

@@ -14,7 +14,8 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
-// Both settings hold the name of a move: which ledger it is, a slash, and which attempt.
+// Both settings hold the name of a move. The name is the ledger's identity, a slash, and a random id of the
+// attempt.
 const (
 	settingMoved    = "moved"    // in the old ledger, for ever
 	settingArriving = "arriving" // in the new one, until the old is retired
@@ -23,7 +24,8 @@ const (
 // ErrMoved means that a ledger has been retired by a move.
 var ErrMoved = errors.New("this ledger has moved to PostgreSQL; set ledger in the configuration to the secret that holds its URL")
 
-// refuseMoved leaves at most one of the two ledgers usable, wherever a move is cut off.
+// refuseMoved fails for a ledger that has moved away, and for one whose move has not finished. So at most one
+// of the two ledgers can be opened, wherever a move is interrupted.
 func (s *Store) refuseMoved(ctx context.Context) error {
 	return s.Read(ctx, func(tx *Tx) error {
 		moved, movedErr := tx.Setting(settingMoved)
@@ -47,12 +49,12 @@ type Move struct {
 	target  *pgx.Conn  // holds the advisory lock
 	tables  []string
 	name    string
-	retired bool // the source, by this attempt or an earlier one
+	retired bool // whether this attempt or an earlier one has retired the source
 	closers []func() error
 }
 
-// StartMove takes both databases for itself, and gives the target its tables. identity names a
-// setting that tells one ledger from another.
+// StartMove locks both databases and creates the tables in the target. identity is the name of a setting whose
+// value differs from ledger to ledger.
 func StartMove(ctx context.Context, path, url, identity string, options Options) (*Move, error) {
 	m := &Move{}
 	err := m.holdSource(ctx, path, identity)
@@ -126,14 +128,15 @@ func (m *Move) holdTarget(ctx context.Context, url string, options Options) erro
 	}
 	m.Target = newStore(db, dialect)
 	m.closers = append(m.closers, m.Target.Close)
-	// A ledger that is in use is refused before anything could migrate it.
+	// The check comes first, so that a ledger that is in use is never migrated.
 	if err := m.checkTarget(ctx); err != nil {
 		return err
 	}
 	return m.Target.migrate(ctx, true)
 }
 
-// checkTarget accepts a ledger that was never set up, and what an earlier move of this ledger left.
+// checkTarget fails unless the target is a ledger that was never set up, or holds what an earlier attempt to
+// move this same ledger left behind.
 func (m *Move) checkTarget(ctx context.Context) error {
 	var exists bool
 	var settings int
@@ -154,8 +157,8 @@ func (m *Move) checkTarget(ctx context.Context) error {
 	return nil
 }
 
-// Copy fills the target in one transaction, and counts the rows of each table. After a move that
-// lacked only its last step, it leaves the target as it is and counts nothing.
+// Copy fills the target in one transaction, and counts the rows of each table. If an earlier attempt had
+// already retired the source, the target is complete, so Copy leaves it alone and returns no counts.
 func (m *Move) Copy(ctx context.Context, progress func(table string, rows int64)) (map[string]int64, error) {
 	counts := map[string]int64{}
 	if m.retired {
@@ -173,7 +176,8 @@ func (m *Move) Copy(ctx context.Context, progress func(table string, rows int64)
 	})
 }
 
-// Discard empties the target, unless it holds the only usable copy by now.
+// Discard empties the target. It does nothing once the source is retired, because the target is then the only
+// usable copy.
 func (m *Move) Discard(ctx context.Context) error {
 	if m.retired || m.target.IsClosed() {
 		return nil
@@ -187,13 +191,14 @@ func (m *Move) refill(ctx context.Context, fill func() error) error {
 		if _, err := tx.Exec(ctx, "LOCK TABLE "+m.tableList()); err != nil {
 			return err
 		}
-		if err := m.checkTarget(ctx); err != nil { // again, now that no init can come between
+		// The target is checked again under the lock, since init may have set it up in the meantime.
+		if err := m.checkTarget(ctx); err != nil {
 			return err
 		}
 		var off, on string
 		for _, table := range m.tables {
-			off = off + "ALTER TABLE " + quoteName(table) + " DISABLE TRIGGER USER;"
-			on = on + "ALTER TABLE " + quoteName(table) + " ENABLE TRIGGER USER;"
+			off += "ALTER TABLE " + quoteName(table) + " DISABLE TRIGGER USER;"
+			on += "ALTER TABLE " + quoteName(table) + " ENABLE TRIGGER USER;"
 		}
 		if _, err := tx.Exec(ctx, off+"TRUNCATE "+m.tableList()+";"+on); err != nil {
 			return err
@@ -226,7 +231,7 @@ func (m *Move) copyTable(ctx context.Context, table string, progress func(table 
 	if err != nil {
 		return 0, err
 	}
-	var flags []string // SQLite keeps them as numbers
+	var flags []string // the boolean columns, which SQLite stores as numbers
 	err = m.target.QueryRow(ctx, "SELECT array_agg(attname::text) FROM pg_attribute WHERE attrelid = $1::text::regclass AND atttypid = 'boolean'::regtype", quoteName(table)).Scan(&flags)
 	if err != nil {
 		return 0, err
@@ -286,7 +291,7 @@ func (m *Move) retire(ctx context.Context) error {
 	return err
 }
 
-// Close lets go of both databases. Before Finish, that leaves the old ledger as it was.
+// Close unlocks and closes both databases. If Finish has not been called, the old ledger is unchanged.
 func (m *Move) Close() (err error) {
 	for _, closer := range slices.Backward(m.closers) {
 		err = errors.Join(err, closer())

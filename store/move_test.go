@@ -14,7 +14,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// mover is a closed SQLite ledger and an empty database.
+// mover holds the two ends of a move: a closed SQLite ledger and an empty PostgreSQL database.
 type mover struct {
 	t         *testing.T
 	path, url string
@@ -84,7 +84,7 @@ func (m *mover) exec(location, statement string) error {
 	return err
 }
 
-// query words each row the same for both databases.
+// query returns the rows as text, in a form that is the same for both databases.
 func (m *mover) query(location, query string) (lines []string) {
 	db := m.connect(location)
 	defer db.Close()

@@ -2,10 +2,10 @@ package store
 
 import "sweeperd/sweeper/lifecycle"
 
-// Notification is a message that a receiver has not yet taken.
+// Notification is a message that has not yet been delivered to its receiver.
 type Notification struct {
 	Receiver string
-	Seq      int64 // of the audit row that it tells of
+	Seq      int64 // the number of the audit row that the message is about
 	ID       string
 	Payload  string
 	Attempts int

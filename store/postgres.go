@@ -32,8 +32,9 @@ func postgresConfig(url string) (*pgx.ConnConfig, error) {
 		config.ConnectTimeout = 10 * time.Second
 	}
 	config.RuntimeParams["synchronous_commit"] = "on"
-	// Each query is written for an index. Left to its statistics, the planner reads whole tables
-	// after an import, and keeps such plans. The cost that it gives a forbidden scan would start the JIT.
+	// Table scans are turned off because every query is written for an index. After an import the statistics
+	// are out of date, and the planner would choose table scans and keep those plans. JIT is turned off
+	// because the high cost that the planner gives to a forbidden scan would start it.
 	for name, value := range map[string]string{"application_name": "sweeperd", "enable_seqscan": "off", "enable_bitmapscan": "off", "jit": "off"} {
 		config.RuntimeParams[name] = cmp.Or(config.RuntimeParams[name], value)
 	}
@@ -77,7 +78,8 @@ func (d *postgresDialect) begin(ctx context.Context, s *session, write bool) err
 	return s.run(ctx, "BEGIN ISOLATION LEVEL READ COMMITTED")
 }
 
-// connectWriter has the server end the transaction of a frozen process, which frees its locks.
+// connectWriter sets up a new connection for writing. It tells the server to end a transaction that stays idle
+// for longer than the lease, so that a frozen process does not keep its locks.
 func (d *postgresDialect) connectWriter(ctx context.Context, s *session) error {
 	if s.conn != nil {
 		return nil
@@ -93,9 +95,9 @@ func (d *postgresDialect) connectWriter(ctx context.Context, s *session) error {
 // writerPrefix starts the application name of the sessions that write.
 const writerPrefix = "ledger writer: "
 
-// watchStalled ends, until it is stopped, the writers that the server's timeout misses: those whose
-// process froze while it sent or received, since they count as active. It takes only sweeperd's own,
-// in this database and of this role.
+// watchStalled starts a goroutine that ends the sessions of writers that froze while sending or receiving. The
+// server counts those as active, so its idle timeout misses them. Only sweeperd's own sessions in this
+// database and under this role are ended.
 func watchStalled(db *sqlx.DB, lease time.Duration) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var watcher sync.WaitGroup
@@ -107,7 +109,8 @@ func watchStalled(db *sqlx.DB, lease time.Duration) (stop func()) {
 			case <-ctx.Done():
 				return
 			case <-ticker.C:
-				// If it fails, so does the work that it would free, and that is reported.
+				// The error can be ignored: while a lock is not freed, the work that waits for it fails and
+				// reports that.
 				_, _ = db.ExecContext(ctx, `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 					WHERE datname = current_database() AND usename = session_user AND starts_with(application_name, $1) AND backend_xid IS NOT NULL
 					AND wait_event_type = 'Client' AND state = 'active' AND state_change < now() - make_interval(secs => $2)`, writerPrefix, lease.Seconds())
@@ -135,14 +138,16 @@ func (d *postgresDialect) send(tx *Tx, statements []statement) error {
 	return nil
 }
 
-// conflict: a subject that does not exist yet cannot be locked, so two writers may both create it.
+// conflict reports a unique violation or a deadlock. The first happens when two writers create the same
+// subject, since a row that does not exist yet cannot be locked.
 func (d *postgresDialect) conflict(err error) bool {
 	const uniqueViolation, deadlock = "23505", "40P01"
 	failure, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && (failure.Code == uniqueViolation || failure.Code == deadlock)
 }
 
-// purge frees the old versions of cleared texts. The server's own log is out of its reach.
+// purge frees the old row versions that still hold cleared texts. It cannot remove them from the server's
+// write-ahead log.
 func (d *postgresDialect) purge(ctx context.Context, s *session) error {
 	if err := d.connectWriter(ctx, s); err != nil {
 		return err

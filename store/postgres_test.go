@@ -159,7 +159,10 @@ func dailyQueries() map[string]func(*Tx) error {
 		},
 		"Save": func(tx *Tx) error {
 			return errors.Join(changeWithRow(tx, "W-1", func(s *lifecycle.Subject) {
-				s.Items[0].Ref.Cleared, s.Cases[0].RetryAt, s.Tasks[0].Attempts, s.Facts[0].WatchFrom = true, 1, 1, 0
+				s.Items[0].Ref.Cleared = true
+				s.Cases[0].RetryAt = 1
+				s.Tasks[0].Attempts = 1
+				s.Facts[0].WatchFrom = 0
 			}), tx.flush())
 		},
 	}

@@ -40,8 +40,8 @@ func (tx *Tx) RenewRun(id string, lease time.Duration) error {
 	return tx.run(renewal(tx.syntax()), lease.Microseconds(), id)
 }
 
-// RenewRun is Tx.RenewRun by itself. Where there can be several writers it does not wait for a
-// turn among them: all may be waiting for the locks of a frozen process.
+// RenewRun renews a lease in a transaction of its own. On PostgreSQL it bypasses the pool of writers, because
+// all of them may be waiting for the locks of a frozen process.
 func (s *Store) RenewRun(ctx context.Context, id string, lease time.Duration) error {
 	sql := s.dialect.syntax()
 	if sql.writers == 1 {

@@ -7,7 +7,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Change is a loaded subject as it now stands, with what must commit together with it.
+// Change is the new state of a loaded subject, with the rows that must commit together with it.
 type Change struct {
 	Subject *lifecycle.Subject
 	Rows    []Row
@@ -23,8 +23,8 @@ type Row struct {
 	Receivers []string
 }
 
-// Save stores a change at the commit, and reports whether there was one. The subject must not be
-// changed afterwards.
+// Save schedules a change to be written at the commit. It reports false if nothing has changed. The subject
+// must not be changed afterwards.
 func (tx *Tx) Save(change Change) bool {
 	after := change.Subject
 	before := tx.loaded[after.ID]
@@ -37,8 +37,8 @@ func (tx *Tx) Save(change Change) bool {
 	return true
 }
 
-// flush writes the saved changes. It first locks the count of audit rows, and that makes the
-// numbers of rows follow the order of commits, with no gap.
+// flush writes the saved changes. It first locks the counter of audit rows, so that rows are numbered in the
+// order of the commits and without gaps.
 func (tx *Tx) flush() error {
 	if len(tx.saved) == 0 {
 		return tx.drain()
@@ -86,6 +86,8 @@ func (tx *Tx) flush() error {
 	return tx.drain()
 }
 
+// saveTexts stores new refs and notes, and overwrites those that have been cleared. It also drops their text
+// from the subject, so that the cache holds no personal data.
 func (tx *Tx) saveTexts(before, after *lifecycle.Subject, lastID *int64) {
 	save := func(text *lifecycle.Personal, wasCleared bool) {
 		switch {

@@ -28,8 +28,8 @@ var errHeld = errors.New("another process has kept the ledger to itself for too 
 
 type sqliteDialect struct {
 	sql syntax
-	// turnstile is the ledger's directory. A writer locks it while it waits for SQLite's own lock,
-	// so a process that writes without a break still has to let the others in.
+	// turnstile is the ledger's directory, used as a lock. A writer holds it while it waits for SQLite's own
+	// lock. That makes a process that writes continuously take turns with the others.
 	turnstile *os.File
 }
 
@@ -76,7 +76,8 @@ func connectSQLite(path string, options Options) (*sqlx.DB, dialect, error) {
 	}}, nil
 }
 
-// createPrivate sets the mode that SQLite then gives its other files too.
+// createPrivate creates the file so that only its owner can read it. SQLite gives the same mode to the files
+// that it adds.
 func createPrivate(path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err
@@ -91,7 +92,7 @@ func createPrivate(path string) error {
 func (d *sqliteDialect) syntax() *syntax { return &d.sql }
 
 func (d *sqliteDialect) list(values any) any {
-	encoded, _ := json.Marshal(values) // texts and numbers cannot fail
+	encoded, _ := json.Marshal(values) // encoding texts and numbers cannot fail
 	return string(encoded)
 }
 
@@ -108,8 +109,8 @@ func (d *sqliteDialect) begin(ctx context.Context, s *session, write bool) error
 	})
 }
 
-// inTurn passes the turnstile and repeats try until it is done. It polls by itself, since SQLite's
-// own waiting sleeps long and cannot be cancelled.
+// inTurn locks the turnstile and calls try until it reports that it is done. It polls because SQLite's own
+// waiting sleeps for long periods and cannot be cancelled.
 func (d *sqliteDialect) inTurn(ctx context.Context, s *session, patience time.Duration, try func() (done bool, err error)) error {
 	if s.conn == nil {
 		if err := errors.Join(s.run(ctx, "PRAGMA cache_size = -16000"), s.run(ctx, "PRAGMA busy_timeout = 0")); err != nil {
@@ -120,8 +121,10 @@ func (d *sqliteDialect) inTurn(ctx context.Context, s *session, patience time.Du
 	deadline := time.Now().Add(patience)
 	defer unix.Flock(fd, unix.LOCK_UN) //nolint:errcheck // the turnstile only makes waiting fair
 	for waited := 0; ; waited++ {
-		// After a while, go round a process that was stopped inside the turnstile.
-		if !errors.Is(unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) || waited > 2000 {
+		lockErr := unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB)
+		taken := errors.Is(lockErr, unix.EWOULDBLOCK)
+		// After about two seconds the turnstile is ignored, since its holder may be a stopped process.
+		if !taken || waited > 2000 {
 			if done, err := try(); done || err != nil {
 				return err
 			}
@@ -147,7 +150,7 @@ func (d *sqliteDialect) send(tx *Tx, statements []statement) error {
 
 func (d *sqliteDialect) conflict(error) bool { return false }
 
-// purge empties the write-ahead log, which still holds the pages as they were.
+// purge empties the write-ahead log, which still holds the old pages with the cleared texts.
 func (d *sqliteDialect) purge(ctx context.Context, s *session) error {
 	return d.inTurn(ctx, s, purgePatience, func() (bool, error) {
 		var busy, pages, moved int

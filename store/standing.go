@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	// Workers contend inside SQLite, so there is at most one for every two processors.
+	// lookupWorkers is the most workers that answer lookups. They compete for locks inside SQLite, so there is
+	// also at most one for every two CPUs.
 	lookupWorkers = 3
 	// A further worker starts when this many lookups wait, and takes at most maxLookups at once.
 	lookupsPerWorker = 24
@@ -20,8 +21,8 @@ const (
 	lookupTimeout    = 10 * time.Second
 )
 
-// lookups lets concurrent calls of Standing share a statement, most of whose cost is fixed. Nothing
-// is cached: each is answered by a statement that began after it was asked.
+// lookups is the queue of calls to Standing. Concurrent calls share one statement, because most of its cost is
+// fixed. Nothing is cached: every call is answered by a statement that began after the call.
 type lookups struct {
 	mu      sync.Mutex
 	waiting []*lookup
@@ -41,7 +42,7 @@ func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Su
 	q := &s.lookups
 	q.mu.Lock()
 	q.waiting = append(q.waiting, l)
-	if q.workers == 0 || len(q.waiting) > q.workers*lookupsPerWorker && q.workers < min(lookupWorkers, runtime.GOMAXPROCS(0)/2) {
+	if q.needsWorker() {
 		q.workers++
 		go s.answerLookups()
 	}
@@ -54,11 +55,20 @@ func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Su
 	}
 }
 
-// take returns the next lookups, or else ends the worker's turn.
+// needsWorker reports whether another worker should start. The caller holds the mutex.
+func (q *lookups) needsWorker() bool {
+	if q.workers == 0 {
+		return true
+	}
+	busy := len(q.waiting) > q.workers*lookupsPerWorker
+	return busy && q.workers < min(lookupWorkers, runtime.GOMAXPROCS(0)/2)
+}
+
+// take returns the next lookups. If none is waiting, it counts the calling worker as ended.
 func (q *lookups) take() []*lookup {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	// Yielding lets the requests that have arrived get in line. It costs nothing if there are none.
+	// Yielding lets requests that have just arrived join the queue. It costs nothing if there are none.
 	for before := -1; before < len(q.waiting) && len(q.waiting) < lookupsPerWorker; {
 		before = len(q.waiting)
 		q.mu.Unlock()
@@ -79,7 +89,9 @@ func (s *Store) answerLookups() {
 		ctx, cancel := context.WithTimeout(context.Background(), lookupTimeout)
 		err := s.with(ctx, s.guards, func(session *session) error {
 			tx := &Tx{ctx: ctx, store: s, session: session}
-			if idle, err := session.conn != nil, tx.readStandings(batch); err == nil || !idle {
+			wasConnected := session.conn != nil
+			err := tx.readStandings(batch)
+			if err == nil || !wasConnected {
 				return err
 			}
 			return tx.readStandings(batch) // the connection may have died while it was idle
@@ -119,7 +131,8 @@ func (tx *Tx) readStandings(batch []*lookup) (err error) {
 	list := tx.list(ids)
 	var no, first, second, deletedAt, scrubbedAt int64
 	var id, kind, scope, status string
-	// Whoever is soft-deleted or erased has a case, so most lookups need not search for the subject's own row.
+	// The subject's own row is read only through its cases. Every soft-deleted or erased subject has a case,
+	// so the other subjects do not need that row.
 	query := `SELECT subject, no, type, purpose, '', at, retention_until, 0, 0 FROM facts WHERE subject` + anyOf + ` AND purpose` + anyOf + `
 		UNION ALL SELECT cases.subject, no, cause, CASE WHEN is_full THEN '' ELSE purpose END, status, through, closed_at, deleted_at, scrubbed_at
 		FROM cases CROSS JOIN subjects WHERE subjects.subject = cases.subject AND cases.subject` + anyOf

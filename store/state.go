@@ -2,7 +2,7 @@ package store
 
 import "sweeperd/sweeper/lifecycle"
 
-// Setting reads one of the ledger's own values. One that is not set is "".
+// Setting reads one of the ledger's own values. It returns "" if the value is not set.
 func (tx *Tx) Setting(name string) (value string, err error) {
 	err = tx.get(&value, "SELECT value FROM settings WHERE name = ?", name)
 	return value, err
@@ -22,7 +22,7 @@ func byName[T any](tx *Tx, name func(T) string, query string) (map[string]T, err
 	return named, err
 }
 
-// Pin is a processor's identity, and what was last seen of it.
+// Pin is a processor's recorded identity, with the results of the last probe and the last search for orphans.
 type Pin struct {
 	Processor string
 	Identity  string
@@ -52,10 +52,10 @@ func (tx *Tx) SetOrphans(processor string, orphans int) error {
 	return tx.run("UPDATE pins SET orphans = ? WHERE processor = ?", orphans, processor)
 }
 
-// Source is how the last reading of a source went.
+// Source is the result of the last reading of a source.
 type Source struct {
 	Name        string
-	ReadAt      lifecycle.Time `db:"read_at"` // the last that succeeded
+	ReadAt      lifecycle.Time `db:"read_at"` // the time of the last reading that succeeded
 	Problem     string
 	RefusedRows int `db:"refused_rows"`
 }
@@ -65,7 +65,8 @@ func (tx *Tx) Sources() (map[string]Source, error) {
 	return byName(tx, func(s Source) string { return s.Name }, "SELECT name, read_at, problem, refused_rows FROM sources")
 }
 
-// SetSource stores a reading. One with a problem leaves the figures of the last good one.
+// SetSource stores the result of a reading. A failed reading stores only its problem, and keeps the figures of
+// the last good one.
 func (tx *Tx) SetSource(s Source) error {
 	const insert = "INSERT INTO sources (name, read_at, problem, refused_rows) VALUES (?, ?, ?, ?) ON CONFLICT (name) DO UPDATE SET problem = excluded.problem"
 	if s.Problem != "" {
@@ -74,7 +75,7 @@ func (tx *Tx) SetSource(s Source) error {
 	return tx.run(insert+", read_at = excluded.read_at, refused_rows = excluded.refused_rows", s.Name, int64(s.ReadAt), "", s.RefusedRows)
 }
 
-// Unsure maps the subjects with a source row that cannot be used to those sources.
+// Unsure returns the subjects that have an unusable row in a source, each with the names of those sources.
 func (tx *Tx) Unsure() (map[string]string, error) {
 	marked := map[string]string{}
 	var subject, sources string
@@ -85,12 +86,12 @@ func (tx *Tx) Unsure() (map[string]string, error) {
 	return marked, err
 }
 
-// Job is when a job last ran.
+// Job records when a job last ran, and how that went.
 type Job struct {
 	Name        string
 	KnownSince  lifecycle.Time `db:"known_since"`  // when a daemon first had it on its schedule
-	ScheduledAt lifecycle.Time `db:"scheduled_at"` // the schedule has been served up to here
-	Run         string         // the scheduled run that has started and not yet come to its end
+	ScheduledAt lifecycle.Time `db:"scheduled_at"` // every run scheduled up to this time has been made
+	Run         string         // the id of the scheduled run that has started and not finished
 	SucceededAt lifecycle.Time `db:"succeeded_at"`
 	TookMicros  int64          `db:"took_micros"`
 	OverCap     bool           `db:"over_cap"`

@@ -24,7 +24,7 @@ type Store struct {
 	tables  *tables
 	readers pool
 	writers pool
-	guards  pool // for Standing alone
+	guards  pool // used only by Standing
 	lookups lookups
 }
 
@@ -156,7 +156,7 @@ func (s *Store) transact(ctx context.Context, write bool, do func(*Tx) error) er
 	})
 }
 
-// begin connects once more if the session's connection has died while it was idle.
+// begin starts a transaction. It reconnects once if the session's connection has died while it was idle.
 func (s *Store) begin(ctx context.Context, session *session, write bool) error {
 	idle := session.conn != nil
 	err := s.dialect.begin(ctx, session, write)

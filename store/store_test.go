@@ -133,14 +133,25 @@ func everyFieldComesBack(l *suiteLedger) {
 			// Keys and links between records must be real.
 			s.ID = "W-1"
 			s.Requests[0].ID = "r-1"
-			s.Facts[0].No, s.Items[0].No, s.Cases[0].No, s.Tasks[0].No, s.Holds[0].No, s.Approvals[0].No, s.Notes[0].No = 1, 1, 1, 1, 1, 1, 1
-			s.Facts[0].Case, s.Tasks[0].Case, s.Tasks[0].Item, s.Requests[0].Case = round, 1, round, round
+			s.Facts[0].No = 1
+			s.Items[0].No = 1
+			s.Cases[0].No = 1
+			s.Tasks[0].No = 1
+			s.Holds[0].No = 1
+			s.Approvals[0].No = 1
+			s.Notes[0].No = 1
+			s.Facts[0].Case = round
+			s.Tasks[0].Case = 1
+			s.Tasks[0].Item = round
+			s.Requests[0].Case = round
 			if round == 0 { // the guards let these be written once
 				s.CreatedByKind = ""
 				s.CreatedByID = ""
 				s.ScrubbedAt = 0
-				s.Requests[0].Status, s.Requests[0].RespondedAt = lifecycle.RequestPending, 0
-				s.Items[0].Ref.Text, s.Notes[0].Text.Text = "W-1/ü'.jpg", "192.0.2.1"
+				s.Requests[0].Status = lifecycle.RequestPending
+				s.Requests[0].RespondedAt = 0
+				s.Items[0].Ref.Text = "W-1/ü'.jpg"
+				s.Notes[0].Text.Text = "192.0.2.1"
 			}
 			want = s
 		})
@@ -170,7 +181,10 @@ func clearedTextIsGone(l *suiteLedger) {
 		s.Items = []lifecycle.Item{{No: 1, Ref: lifecycle.Personal{Text: "gone"}}, {No: 2, Ref: lifecycle.Personal{Text: "kept"}}}
 		s.Notes = []lifecycle.Note{{No: 1, Text: lifecycle.Personal{Text: "gone"}}}
 	})
-	l.change("W-1", func(s *lifecycle.Subject) { s.Items[0].Ref.Cleared, s.Notes[0].Text.Cleared = true, true })
+	l.change("W-1", func(s *lifecycle.Subject) {
+		s.Items[0].Ref.Cleared = true
+		s.Notes[0].Text.Cleared = true
+	})
 	require.NoError(l.t, l.Purge(l.t.Context()))
 	assert.Equal(l.t, map[int64]string{2: "kept"}, suiteRead(l, func(tx *Tx) (map[int64]string, error) { return tx.Texts([]int64{1, 2, 3}) }))
 	assert.True(l.t, l.load("W-1").Items[0].Ref.Cleared)
@@ -207,7 +221,9 @@ func databaseGuardsItsRecords(l *suiteLedger) {
 	}
 	if IsPostgres(l.location) {
 		refusals["UPDATE subjects SET deleted_at = '' WHERE subject = 'W-2'"] = "invalid input syntax"
-		refusals["TRUNCATE audit_rows"], refusals["TRUNCATE subjects"], refusals["TRUNCATE requests"] = "an audit row", "a subject cannot", "five years"
+		refusals["TRUNCATE audit_rows"] = "an audit row"
+		refusals["TRUNCATE subjects"] = "a subject cannot"
+		refusals["TRUNCATE requests"] = "five years"
 		refusals["INSERT INTO audit_rows SELECT * FROM audit_rows ON CONFLICT (seq) DO UPDATE SET body = ''"] = "an audit row"
 	} else {
 		refusals["UPDATE subjects SET deleted_at = '' WHERE subject = 'W-2'"] = "cannot store TEXT"
@@ -238,12 +254,19 @@ func countersEqualCounts(l *suiteLedger) {
 			s.Cases = []lifecycle.Case{{No: 1, ID: "c" + s.ID, Trigger: "consent_withdrawal", Status: lifecycle.StatusPending}}
 		},
 		func(s *lifecycle.Subject) {
-			s.Items[0].State, s.Cases[0].Status, s.Cases[0].Blocker = lifecycle.ItemErasing, lifecycle.StatusInProgress, lifecycle.ReasonFailing
+			s.Items[0].State = lifecycle.ItemErasing
+			s.Cases[0].Status = lifecycle.StatusInProgress
+			s.Cases[0].Blocker = lifecycle.ReasonFailing
 			s.Tasks = []lifecycle.Task{{No: 1, Case: 1, Item: 1, Processor: "photos", Attempts: 1, Failure: "error"}}
 		},
 		func(s *lifecycle.Subject) {
-			s.Items[0].State, s.Cases[0].Status, s.Cases[0].Blocker, s.Cases[0].Trigger = lifecycle.ItemErased, lifecycle.StatusComplete, "", "rtbf"
-			s.Tasks[0].Attempts, s.Tasks[0].Failure, s.Tasks[0].Outcome = 2, "", lifecycle.Deleted
+			s.Items[0].State = lifecycle.ItemErased
+			s.Cases[0].Status = lifecycle.StatusComplete
+			s.Cases[0].Blocker = ""
+			s.Cases[0].Trigger = "rtbf"
+			s.Tasks[0].Attempts = 2
+			s.Tasks[0].Failure = ""
+			s.Tasks[0].Outcome = lifecycle.Deleted
 		},
 	} {
 		for _, id := range []string{"W-1", "W-2", "W-3"}[step:] {

@@ -11,7 +11,7 @@ import (
 // table maps one kind of a subject's records to SQL. Every table starts with the column subject.
 type table[T comparable] struct {
 	name    string
-	columns []string       // after subject; but for the subject's own table, the first is the rest of the key
+	columns []string       // without subject; in a list of records, the first completes the primary key
 	fields  func(*T) []any // pointers, in the order of the columns
 	records func(*lifecycle.Subject) *[]T
 
@@ -20,7 +20,7 @@ type table[T comparable] struct {
 	updateSQLs sync.Map // by the set of columns
 }
 
-// list is a table, whatever its kind of record.
+// list is a table of records, without its type parameter.
 type list interface {
 	load(tx *Tx, subjects map[string]*lifecycle.Subject, ids any) error
 	equal(before, after *lifecycle.Subject) bool
@@ -108,7 +108,7 @@ func newTables() *tables {
 	return t
 }
 
-// scan visits the records that the rest of a SELECT picks.
+// scan visits the records that a query selects. rest is the part of the query after the name of the table.
 func (t *table[T]) scan(tx *Tx, visit func(subject string, record T), rest string, args ...any) error {
 	var subject string
 	var record T

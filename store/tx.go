@@ -11,7 +11,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Tx is a transaction. What Save takes is written at the commit, and queries do not see it before.
+// Tx is a transaction. Changes given to Save are written at the commit, so queries in the same transaction do
+// not see them.
 type Tx struct {
 	ctx     context.Context
 	store   *Store
@@ -36,7 +37,8 @@ func (tx *Tx) syntax() *syntax { return tx.store.dialect.syntax() }
 
 func (tx *Tx) list(values any) any { return tx.store.dialect.list(values) }
 
-// use runs a prepared statement. On SQLite it is not interrupted, which would cost a goroutine for each.
+// use runs a prepared statement. On SQLite a running statement is not cancelled with its context, because that
+// would cost a goroutine for every statement.
 func (tx *Tx) use(query string, do func(context.Context, *sqlx.Stmt) error) error {
 	ctx := tx.ctx
 	if err := ctx.Err(); err != nil {
@@ -72,7 +74,7 @@ func (tx *Tx) run(query string, args ...any) error {
 	return err
 }
 
-// get leaves into as it is if there is no row.
+// get scans one row into a value. If there is no row, the value is left unchanged.
 func (tx *Tx) get(into any, query string, args ...any) error {
 	return tx.use(query, func(ctx context.Context, statement *sqlx.Stmt) error {
 		if err := statement.GetContext(ctx, into, args...); !errors.Is(err, sql.ErrNoRows) {
@@ -109,7 +111,7 @@ func (tx *Tx) each(targets []any, visit func() error, query string, args ...any)
 	return errors.Join(err, visitErr)
 }
 
-// queue adds a statement to those that are sent together. An error shows at drain.
+// queue adds a statement to the batch that is sent next. If it fails, drain returns the error.
 func (tx *Tx) queue(query string, args ...any) {
 	tx.queued = append(tx.queued, statement{query, args})
 	if len(tx.queued) >= 200 {

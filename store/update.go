@@ -6,11 +6,11 @@ import (
 	"strings"
 )
 
-// maxUpdates bounds the distinct updates that wait for others like them.
+// maxUpdates is the most distinct updates that are held back to be merged with later ones.
 const maxUpdates = 2000
 
-// updates gathers the changes to rows, so that one statement makes the same change to many
-// subjects. In a batch, most are the same.
+// updates merges identical changes to the rows of different subjects into one statement. Most changes in a
+// batch are identical.
 type updates struct {
 	alike map[string]*update
 	order []*update
@@ -23,7 +23,8 @@ type update struct {
 	subjects []string
 }
 
-// update sets only the columns that changed, which spares their indexes and guards.
+// update schedules the UPDATE of a record. It sets only the columns that changed, so that the indexes and
+// triggers of the other columns cost nothing.
 func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
 	u := &tx.updates
 	was := t.fields(old)
@@ -32,7 +33,7 @@ func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
 	u.key = append(u.key[:0], t.name...)
 	for i := range is {
 		if !same(was[i], is[i]) {
-			changed = changed | 1<<i
+			changed |= 1 << i
 			u.key = appendField(append(u.key, byte(i)), is[i])
 		}
 	}
@@ -57,7 +58,8 @@ func (t *table[T]) update(tx *Tx, subject string, old, record *T) {
 		u.alike = map[string]*update{}
 	}
 	fresh := &update{t.updateSQL(changed), args, []string{subject}}
-	u.alike[string(u.key)], u.order = fresh, append(u.order, fresh)
+	u.alike[string(u.key)] = fresh
+	u.order = append(u.order, fresh)
 	if len(u.order) >= maxUpdates {
 		tx.queueUpdates()
 	}

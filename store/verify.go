@@ -8,7 +8,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Span is the subjects' ids from From up to, but not including, Until. An empty Until is the end.
+// Span is the range of subject ids from From up to, but not including, Until. An empty Until means that the
+// range has no upper end.
 type Span struct{ From, Until string }
 
 // SpanOf returns the span that starts at from and holds up to n subjects.
@@ -49,8 +50,8 @@ func withoutReflection(targets ...any) []any {
 	return targets
 }
 
-// Outlines reads the subjects of a span, in order, with only what their audit rows speak of.
-// They cannot be saved.
+// Outlines reads the subjects of a span, in order. It reads only the fields that can be compared with their
+// audit rows, so the results must not be saved.
 func (tx *Tx) Outlines(span Span) (subjects []*lifecycle.Subject, err error) {
 	where, args := span.where()
 	var head lifecycle.Head
@@ -71,7 +72,8 @@ func (tx *Tx) Outlines(span Span) (subjects []*lifecycle.Subject, err error) {
 		targets []any
 		add     func(*lifecycle.Subject)
 	}{
-		// An item that came back has no row, and no other record is compared by an item's number.
+		// Items that reappeared are left out, since they have no audit row. That shifts the numbers of the
+		// others, which the comparison does not use.
 		{"purpose, processor, digest, at FROM items" + where + " AND reappeared_in = 0", []any{&i.Purpose, &i.Processor, &i.Digest, micros(&i.At)},
 			func(s *lifecycle.Subject) { s.Items = append(s.Items, i) }},
 		{"no, id, trigger, status, purpose, is_full, started_at, erase_after, deadline_at, approvals_needed, closed_at, window_ends_at FROM cases" + where,
