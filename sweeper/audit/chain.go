@@ -16,7 +16,8 @@ const KindAccepted = "chain_accepted"
 
 const subjectPrefix = `},"candidate_id":`
 
-// Sign makes the row the successor of prev, which is empty for a new chain.
+// Sign fills in the fixed members of the row and signs it as the successor of the row whose HMAC is prev. prev
+// is empty for the first row of a chain.
 func (k *Keyring) Sign(row *Row, keyID, prev string) (Link, error) {
 	key, err := k.key(keyID)
 	if err != nil {
@@ -39,7 +40,7 @@ func (k *Keyring) Sign(row *Row, keyID, prev string) (Link, error) {
 type Break struct {
 	Row        int    `json:"row,omitempty"` // from 1; zero for the chain as a whole
 	Reason     string `json:"reason"`
-	MissingKey string `json:"missing_key,omitempty"` // set if the row could not be judged
+	MissingKey string `json:"missing_key,omitempty"` // set if the row could not be checked because this key is missing
 }
 
 func (b *Break) Error() string {
@@ -52,18 +53,20 @@ func (b *Break) Error() string {
 // Chain verifies one subject's rows as they stream by.
 type Chain struct {
 	keys    *Keyring
-	subject string // as a row spells it
+	subject string // the JSON text that names the subject in each of its rows
 	length  int
 	root    string
 
-	first, standing *Break
-	// The rows before the first break are bound by the last good HMAC. This binds the rest.
+	first    *Break // the first break in the chain
+	standing *Break // the first break that no operator has accepted
+	// damaged hashes the last good HMAC and every row from the first break on. Those rows need a hash of
+	// their own, because their HMACs no longer prove what they contain.
 	damaged hash.Hash
 }
 
-// NewChain starts at a subject's first row.
+// NewChain returns a verifier that expects the subject's first row next.
 func (k *Keyring) NewChain(subject string) *Chain {
-	quoted, _ := jsontext.AppendQuote([]byte(subjectPrefix), subject) // an id that is no UTF-8 matches no row
+	quoted, _ := jsontext.AppendQuote([]byte(subjectPrefix), subject) // an id that is not valid UTF-8 matches no row
 	return &Chain{keys: k, subject: string(quoted), root: Genesis}
 }
 
@@ -89,13 +92,19 @@ func (c *Chain) Add(link Link) bool {
 	return broken == nil
 }
 
-// accepts reports whether the row accepts the rows before it exactly as they are now, or as they
-// were while a key that has since come back was missing.
+// accepts reports whether the row is a valid acceptance of the rows before it. It is if it carries their
+// present digest. It is also if the chain has no break at all, which happens when a key that was missing at
+// the time of the acceptance has been restored.
 func (c *Chain) accepts(link Link) bool {
 	prev := link.prev()
-	return c.judge(link, prev) == nil && (link.code(`"accepted_digest":"`) == c.Digest() || c.first == nil && prev == c.root)
+	if c.judge(link, prev) != nil {
+		return false
+	}
+	intact := c.first == nil && prev == c.root
+	return intact || link.code(`"accepted_digest":"`) == c.Digest()
 }
 
+// judge checks one row as the successor of prev. It returns nil if the row is right.
 func (c *Chain) judge(link Link, prev string) *Break {
 	id := link.keyID()
 	key, err := c.keys.key(id)

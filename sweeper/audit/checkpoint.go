@@ -22,7 +22,7 @@ type Checkpoint struct {
 	SealedAt time.Time `json:"sealed_at"`
 	// Missing counts the rows that were gone when this log was started.
 	Missing int64 `json:"missing,omitempty"`
-	// Restarted says when and by whom this log was started, unless it is the first.
+	// Restarted says when and by whom this log was started. It is empty for the first log.
 	Restarted string `json:"restarted,omitempty"`
 
 	Note      string `json:"note"`
@@ -49,7 +49,7 @@ func OpenCheckpoint(signed string, publicKeys ...string) (*Checkpoint, error) {
 		return nil, err
 	}
 	c := &Checkpoint{Note: signed, PublicKey: key}
-	// A line that does not parse fails the comparison below.
+	// Parse errors are ignored, because a line that does not parse makes the comparison below fail.
 	lines := append(strings.Split(text, "\n"), make([]string, 6)...)
 	c.Log, _ = strconv.Atoi(strings.TrimPrefix(lines[0], checkpointOrigin))
 	c.Size, _ = strconv.ParseInt(lines[1], 10, 64)

@@ -17,7 +17,7 @@ import (
 	"time"
 )
 
-// digestKeyID names the key of items' and notes' digests. It never rotates.
+// digestKeyID names the key for the digests of items and notes. That key is never rotated.
 const digestKeyID = "digest"
 
 // Keyring reads keys from a directory, each when it is first needed. It is safe for concurrent use.
@@ -105,7 +105,8 @@ func writeKey(dir, id string) error {
 	return writeOnce(dir, id+".key", hex.EncodeToString(secret))
 }
 
-// writeOnce links a finished file into place, so that a crash leaves no half key and no key is replaced.
+// writeOnce writes a temporary file and then links it under its name. So a crash cannot leave a partial key,
+// and an existing key is never replaced.
 func writeOnce(dir, name, line string) error {
 	path := filepath.Join(dir, name)
 	if _, err := os.Lstat(path); err == nil {
@@ -131,7 +132,8 @@ func writeOnce(dir, name, line string) error {
 	return errors.Join(directory.Sync(), directory.Close())
 }
 
-// isKeyID keeps an id that was read from a row inside the directory.
+// isKeyID reports whether the text has the form of a key id. Ids are read from rows and used as file names, so
+// this keeps a forged one from leading out of the directory.
 func isKeyID(id string) bool {
 	return id != "" && len(id) <= 64 && !strings.ContainsFunc(id, func(r rune) bool {
 		return r != '-' && (r < '0' || r > '9') && (r < 'a' || r > 'z')
@@ -162,7 +164,8 @@ func (k *Keyring) key(id string) (*key, error) {
 	return loaded, nil
 }
 
-// Fingerprint tells the digest key and one key for rows from any others, and gives neither away.
+// Fingerprint returns a value that identifies the digest key together with one key for rows. It reveals
+// neither key.
 func (k *Keyring) Fingerprint(id string) (string, error) {
 	key, err := k.key(id)
 	if err != nil {
@@ -171,7 +174,7 @@ func (k *Keyring) Fingerprint(id string) (string, error) {
 	return k.digest.hex("\x00fingerprint\x00", key.hex("fingerprint")), nil
 }
 
-// DigestFingerprint is Fingerprint for the digest key alone.
+// DigestFingerprint returns a value that identifies the digest key without revealing it.
 func (k *Keyring) DigestFingerprint() string { return k.digest.hex("\x00fingerprint") }
 
 // IsSecretFile reports whether a file in the directory of keys holds a secret, by its name.
@@ -206,13 +209,13 @@ func (k *Keyring) ItemDigest(processor, ref string) string {
 	return k.digest.hex(processor, "\x00", ref)
 }
 
-// NoteDigest is the keyed digest of personal evidence. It includes the subject, so that the rows
-// of two subjects do not show that they had one address.
+// NoteDigest is the keyed digest of personal evidence. It includes the subject, so that the audit rows do not
+// reveal that two subjects had the same evidence, such as one IP address.
 func (k *Keyring) NoteDigest(subject, note string) string {
 	return k.digest.hex("\x00note\x00", subject, "\x00", note)
 }
 
-// EventDigest is the keyed digest by which an event is known again.
+// EventDigest is the keyed digest by which a repeated event is recognised.
 func (k *Keyring) EventDigest(event string) [sha256.Size]byte {
 	return k.digest.sum("\x00event\x00", event)
 }

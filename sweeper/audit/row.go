@@ -97,19 +97,25 @@ type Meta struct {
 	Trigger               string         `json:"trigger,omitzero"`
 }
 
-// canonical writes the row as RFC 8785 does.
+// canonical encodes the row in the canonical JSON of RFC 8785. The fields are declared in canonical order, so
+// sorting is needed only for a row with free-form values or with a map of several keys.
 func (r *Row) canonical() ([]byte, error) {
 	body, err := json.Marshal(r)
+	if err != nil {
+		return nil, err
+	}
 	m := &r.Meta
-	if err != nil || m.Before == nil && m.After == nil && len(m.CascadeSummary) < 2 && len(m.Notes) < 2 && len(m.Retained) < 2 {
-		return body, err
+	hasFreeForm := m.Before != nil || m.After != nil
+	hasMaps := len(m.CascadeSummary) > 1 || len(m.Notes) > 1 || len(m.Retained) > 1
+	if !hasFreeForm && !hasMaps {
+		return body, nil
 	}
 	value := jsontext.Value(body)
 	err = value.Canonicalize()
 	return value, err
 }
 
-// Timestamp is how rows spell a time: in UTC, to the microsecond. The zero time gives "".
+// Timestamp formats a time for a row: in UTC, to the microsecond. The zero time gives "".
 func Timestamp(t time.Time) string {
 	if t.IsZero() {
 		return ""
@@ -149,17 +155,23 @@ func (l Link) Canonical() []byte {
 	return l.appendCanonical(nil)
 }
 
+// appendCanonical appends the body with row_hmac inserted before schema, which is its place in canonical
+// order.
 func (l Link) appendCanonical(to []byte) []byte {
-	const member, tail = `"schema":`, len(`"schema":"` + schema + `","ts":"2006-01-02T15:04:05.000000Z"}`)
+	const member = `"schema":`
+	const tail = len(`"schema":"` + schema + `","ts":"2006-01-02T15:04:05.000000Z"}`)
 	at := max(0, len(l.Body)-tail)
 	if !strings.HasPrefix(l.Body[at:], member) {
 		at = max(0, strings.LastIndex(l.Body, member))
 	}
-	to = append(append(to, l.Body[:at]...), `"row_hmac":"`...)
-	return append(append(append(to, l.HMAC...), `",`...), l.Body[at:]...)
+	to = append(to, l.Body[:at]...)
+	to = append(to, `"row_hmac":"`...)
+	to = append(to, l.HMAC...)
+	to = append(to, `",`...)
+	return append(to, l.Body[at:]...)
 }
 
-// MarshalJSON writes the whole row. One that was damaged beyond being JSON is shown as text.
+// MarshalJSON writes the whole row. A damaged row that is no longer valid JSON is written as a string.
 func (l Link) MarshalJSON() ([]byte, error) {
 	if whole := l.Canonical(); jsontext.Value(whole).IsValid() {
 		return whole, nil
@@ -175,7 +187,8 @@ func (l Link) Kind() string { return l.code(kindPrefix) }
 
 const kindPrefix = `{"accessor":{"daemon":"` + daemon + `","kind":"`
 
-// keyIDPrefix starts with the bracket before the member, which is found faster than a quote.
+// keyIDPrefix precedes the id of the key in a row. It starts with the bracket that closes the member before,
+// because searching for a rare character is faster than searching for a quote.
 const keyIDPrefix = `],"key_id":"`
 
 func (l Link) keyID() string { return l.code(keyIDPrefix) }
@@ -183,15 +196,16 @@ func (l Link) keyID() string { return l.code(keyIDPrefix) }
 // Case is meta.case, read without decoding the row.
 func (l Link) Case() string { return l.code(`"case":"`) }
 
-// code returns the first value that follows the prefix. A quote inside a text is escaped, so a
-// user's text cannot pass for a key.
+// code returns the string value that follows the first occurrence of the prefix. A user's text cannot be
+// mistaken for the prefix, because quotes inside a JSON string are escaped.
 func (l Link) code(prefix string) string {
 	_, rest, _ := strings.Cut(l.Body, prefix)
 	value, _, _ := strings.Cut(rest, `"`)
 	return value
 }
 
-// prev is prev_chain_hash. It is read from the end, since a caller's flag in meta may have that name.
+// prev returns prev_chain_hash. It searches from the end, because meta can hold a flag of the same name that a
+// caller chose.
 func (l Link) prev() string {
 	const prefix = `"prev_chain_hash":"`
 	return Link{Body: l.Body[max(0, strings.LastIndex(l.Body, prefix)):]}.code(prefix)

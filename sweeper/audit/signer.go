@@ -90,7 +90,8 @@ func (s *Signer) Seal(c *Checkpoint) (err error) {
 	return err
 }
 
-// CertificateText is what the signature of a certificate says. No checkpoint starts like it.
+// CertificateText is the text that is signed for a certificate. Its first line differs from that of a
+// checkpoint, so one signature cannot pass for the other.
 func CertificateText(digest Hash) string { return "sweeperd certificate\n" + digest.String() + "\n" }
 
 // Certify signs the SHA-256 of a certificate.

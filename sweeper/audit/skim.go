@@ -1,40 +1,103 @@
 package audit
 
 import (
+	"bytes"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// Skim reads the members of meta that describe a case, a hold, an approval or an item, several
-// times faster than Row. It is for rows that have verified, which are canonical.
+// skimmer is a JSON decoder with its input buffer. Both are reused from row to row.
+type skimmer struct {
+	input   bytes.Buffer
+	decoder jsontext.Decoder
+}
+
+var skimmers = sync.Pool{New: func() any { return new(skimmer) }}
+
+// start points the decoder at the inside of the object or array with which the text begins.
+func (s *skimmer) start(text string) error {
+	s.input.Reset()
+	s.input.WriteString(text)
+	// The row has been verified, so the search for duplicate names would be wasted.
+	s.decoder.Reset(&s.input, jsontext.AllowDuplicateNames(true))
+	_, err := s.decoder.ReadToken()
+	return err
+}
+
+// Skim reads the members of meta that describe a case, a hold, an approval or an item. It is several
+// times faster than Row. Use it only on rows that have verified, since it relies on their canonical form.
 func (l Link) Skim(meta *Meta) {
 	*meta = Meta{}
 	head, rest, _ := strings.Cut(l.Body, keyIDPrefix)
-	_, rest, _ = strings.Cut(rest, "{")
-	for strings.HasPrefix(rest, `"`) {
-		colon := valueEnd(rest)
-		if colon >= len(rest) {
-			return
-		}
-		name := rest[:colon]
-		end := colon + 1 + valueEnd(rest[colon+1:])
-		value := rest[colon+1 : end]
-		if text := meta.skimmedText(name); text != nil {
-			*text = unquote(value)
-		} else if name == `"approvals_needed"` {
-			meta.ApprovalsNeeded, _ = strconv.Atoi(value)
-		} else if name == `"hold_no"` {
-			meta.HoldNo, _ = strconv.Atoi(value)
-		}
-		rest = strings.TrimPrefix(rest[end:], ",")
+	metaAt := strings.IndexByte(rest, '{')
+	if metaAt < 0 {
+		return
 	}
-	if at := strings.LastIndexByte(head, '['); meta.ItemDigest != "" && at >= 0 {
-		meta.Processor = unquote(head[at+1:][:valueEnd(head[at+1:])]) // an item's fields_accessed
+	s := skimmers.Get().(*skimmer)
+	defer skimmers.Put(s)
+	s.readMeta(rest[metaAt:], meta)
+
+	// The row of an item names its processor in fields_accessed, the array just before key_id.
+	fieldsAt := strings.LastIndexByte(head, '[')
+	if meta.ItemDigest != "" && fieldsAt >= 0 {
+		meta.Processor = s.readFirstString(l.Body[fieldsAt : len(head)+1])
 	}
 }
 
+// readMeta reads the object with which the text begins. It stops at the first error.
+func (s *skimmer) readMeta(text string, meta *Meta) {
+	if err := s.start(text); err != nil {
+		return
+	}
+	for s.decoder.PeekKind() == '"' {
+		name, err := s.next(text)
+		if err != nil {
+			return
+		}
+		value, err := s.next(text)
+		if err != nil {
+			return
+		}
+		meta.setSkimmed(name, value)
+	}
+}
+
+// readFirstString returns the first element of an array of strings, or "" if there is none.
+func (s *skimmer) readFirstString(array string) string {
+	if err := s.start(array); err != nil {
+		return ""
+	}
+	value, err := s.next(array)
+	if err != nil {
+		return ""
+	}
+	return unquote(value)
+}
+
+// next reads a name or a value. It returns it as a part of the text that is being read, which saves a copy.
+func (s *skimmer) next(text string) (string, error) {
+	value, err := s.decoder.ReadValue()
+	end := int(s.decoder.InputOffset())
+	return text[end-len(value) : end], err
+}
+
+func (m *Meta) setSkimmed(quotedName, value string) {
+	switch quotedName {
+	case `"approvals_needed"`:
+		m.ApprovalsNeeded, _ = strconv.Atoi(value)
+	case `"hold_no"`:
+		m.HoldNo, _ = strconv.Atoi(value)
+	default:
+		if field := m.skimmedText(quotedName); field != nil {
+			*field = unquote(value)
+		}
+	}
+}
+
+// skimmedText returns the text field that Skim fills for a member, or nil if it skips that member.
 func (m *Meta) skimmedText(quotedName string) *string {
 	switch quotedName {
 	case `"approver"`:
@@ -79,45 +142,6 @@ func (m *Meta) skimmedText(quotedName string) *string {
 		return &m.Trigger
 	}
 	return nil
-}
-
-// valueEnd is the length of the JSON value that the text starts with.
-func valueEnd(text string) int {
-	depth := 0
-	for i := 0; i < len(text); i++ {
-		switch text[i] {
-		case '"':
-			i = closingQuote(text, i)
-			if depth == 0 {
-				return min(i+1, len(text))
-			}
-		case '{', '[':
-			depth++
-		case '}', ']':
-			depth--
-			if depth < 0 {
-				return i
-			}
-		case ',':
-			if depth == 0 {
-				return i
-			}
-		}
-	}
-	return len(text)
-}
-
-func closingQuote(text string, opening int) int {
-	if n := strings.IndexByte(text[opening+1:], '"'); n >= 0 && text[opening+n] != '\\' {
-		return opening + 1 + n
-	}
-	i := opening + 1
-	for ; i < len(text) && text[i] != '"'; i++ {
-		if text[i] == '\\' {
-			i++
-		}
-	}
-	return i
 }
 
 func unquote(value string) string {

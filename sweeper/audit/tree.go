@@ -16,12 +16,12 @@ const (
 // Hash is a node of the Merkle log. It is base64 in JSON.
 type Hash = tlog.Hash
 
-// Leaf is the row's hash in the log: tlog.RecordHash of Canonical, without the copy on the heap.
+// Leaf is the row's hash in the log. It equals tlog.RecordHash(l.Canonical()), but avoids an allocation.
 func (l Link) Leaf() Hash {
 	return sha256.Sum256(l.appendCanonical(make([]byte, 1, 1536)))
 }
 
-// MissingLeaf keeps the place of a row that was removed.
+// MissingLeaf is the hash that stands in for a removed row, so that later rows keep their positions.
 func MissingLeaf() Hash { return tlog.RecordHash(nil) }
 
 // Tree is a Merkle log that remembers one hash for each full block of rows.
@@ -48,7 +48,7 @@ func (t *Tree) Root() Hash {
 	return root
 }
 
-// Prove returns the inclusion proof of a leaf. It takes the leaves of that leaf's block.
+// Prove returns the inclusion proof of a leaf. block holds the leaves of the block in which that leaf lies.
 func (t *Tree) Prove(index int64, block []Hash) ([]Hash, error) {
 	if index < int64(len(t.Blocks))*BlockSize && len(block) != BlockSize {
 		return nil, fmt.Errorf("the block of row %d has %d leaves", index+1, len(block))
