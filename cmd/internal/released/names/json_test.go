@@ -1,0 +1,85 @@
+// Code generated from the JSON tags of the exported types at commit 4b75b5e. DO NOT EDIT.
+
+package names
+
+import (
+	"testing"
+
+	"sweeperd/store"
+	"sweeperd/sweeper"
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/client"
+	"sweeperd/sweeper/lifecycle"
+	"sweeperd/sweeper/report"
+)
+
+func TestReleasedFieldsKeepTheirJSONNames(t *testing.T) {
+	hasJSON[audit.Accessor](t, "Daemon:daemon Kind:kind Purpose:purpose TraceID:trace_id")
+	hasJSON[audit.Break](t, "Row:row Reason:reason MissingKey:missing_key")
+	hasJSON[audit.Checkpoint](t, "Log:log Size:size Root:root SealedAt:sealed_at Missing:missing Restarted:restarted Note:note PublicKey:public_key")
+	hasJSON[audit.Meta](t, "AcceptedDigest:accepted_digest Actor:actor After:after AlreadyAbsent:already_absent ApprovalsNeeded:approvals_needed Approver:approver At:at Authority:authority BackupWindowExpiresAt:backup_window_expires_at Basis:basis BatchID:batch_id Before:before CascadeSummary:cascade_summary Case:case CaseStatus:case_status ClosedAt:closed_at CreatedByID:created_by_id CreatedByKind:created_by_kind DeadlineAt:deadline_at RequestID:dsar_log_id EraseAfter:erase_after ErasedBy:erased_by ErasureProof:erasure_proof Failure:failure Hold:hold HoldNo:hold_no ItemDigest:item_digest Items:items Kind:kind Listing:listing Names:names NoteDigest:note_digest Notes:notes Phase:phase PreviousDeadlineAt:previous_deadline_at Processor:processor Purpose:purpose Reason:reason Records:records RecordsErased:records_erased ReleasedAt:released_at Retained:retained RetentionUntil:retention_until ReviewAt:review_at ScheduledDeletionAt:scheduled_deletion_at Scope:scope SLAMillis:sla_ms StartedAt:started_at Trigger:trigger")
+	hasJSON[audit.Row](t, "Accessor:accessor Subject:candidate_id FieldsAccessed:fields_accessed KeyID:key_id Meta:meta Prev:prev_chain_hash Result:result Schema:schema TS:ts")
+	hasJSON[lifecycle.Damage](t, "Gone:already_gone InFlight:in_flight")
+	hasJSON[lifecycle.Event](t, "Type:type Subject:subject At:at ID:id CreatedByKind:created_by_kind CreatedByID:created_by_id Purpose:purpose RetentionUntil:retention_until Processor:processor Ref:ref IP:ip Kind:kind Before:before After:after Trigger:trigger DeadlineAt:deadline_at Evidence:evidence Hold:hold Basis:basis Authority:authority ReviewAt:review_at")
+	hasJSON[store.Position](t, "Status:s Closed:c Due:d ID:i Ordinal:n")
+	hasJSON[sweeper.BackupReport](t, "File:file TakenAt:taken_at Bytes:bytes Subjects:subjects")
+	hasJSON[sweeper.Case](t, "ID:id Subject:subject Purpose:purpose Trigger:trigger Status:status Reason:reason StartedAt:started_at EraseAfter:erase_after DeadlineAt:deadline_at CompletedAt:completed_at CancelledAt:cancelled_at BackupWindowExpiresAt:backup_window_expires_at Overdue:overdue ApprovalsNeeded:approvals_needed Approvers:approvers Listing:listing Items:items Work:work Tasks:tasks")
+	hasJSON[sweeper.Check](t, "Name:name OK:ok Reason:reason Caveat:caveat")
+	hasJSON[sweeper.Consent](t, "Status:status GrantedAt:granted_at LastActivityAt:last_activity_at RetentionUntil:retention_until WithdrawnAt:withdrawn_at DeletedFromProcessors:deleted_from_processors DeletionLog:deletion_log Retained:retained")
+	hasJSON[sweeper.Created](t, "Ledger:ledger Keys:keys")
+	hasJSON[sweeper.DayFigures](t, "Day:day OnTime:on_time Late:late")
+	hasJSON[sweeper.Erasure](t, "Items:items Work:work Covered:covered")
+	hasJSON[sweeper.Export](t, "Status:status")
+	hasJSON[sweeper.Failure](t, "Case:case Subject:subject Processor:processor Reason:reason Detail:detail")
+	hasJSON[sweeper.Fault](t, "Subject:subject")
+	hasJSON[sweeper.Finding](t, "Key:key Problem:problem Warnings:warnings")
+	hasJSON[sweeper.Flag](t, "Subject:subject Purpose:purpose ExpiredAt:expired_at")
+	hasJSON[sweeper.History](t, "From:from To:to Ongoing:ongoing ByTrigger:by_trigger Triggers:timing_by_trigger Days:days Failures:failures Cancelled:cancelled OverdueAtEnd:overdue_at_end Holds:holds Requests:requests")
+	hasJSON[sweeper.Hold](t, "Subject:subject Hold:hold Purpose:purpose Basis:basis Authority:authority PlacedAt:placed_at ReviewAt:review_at ReviewDue:review_due ReleasedAt:released_at ReleasedBy:released_by")
+	hasJSON[sweeper.HoldFigures](t, "Placed:placed Released:released StandingAtEnd:standing_at_end")
+	hasJSON[sweeper.Holdings](t, "ExportedAt:exported_at Cases:cases Holds:holds Requests:requests Notes:notes")
+	hasJSON[sweeper.ImportReport](t, "Recorded:recorded Duplicates:duplicates RefusedCount:refused_count Refused:refused")
+	hasJSON[sweeper.Item](t, "Purpose:purpose Processor:processor Ref:ref AddedAt:added_at")
+	hasJSON[sweeper.JobStatus](t, "Job:job LastSuccess:last_success Seconds:duration_seconds Next:next Due:due")
+	hasJSON[sweeper.Manifest](t, "Consent:consent Items:items")
+	hasJSON[sweeper.MoveReport](t, "From:from Tables:tables Verified:verified")
+	hasJSON[sweeper.Note](t, "Kind:kind At:at Text:text")
+	hasJSON[sweeper.Orphan](t, "Processor:processor Ref:ref")
+	hasJSON[sweeper.Pause](t, "At:at By:by Reason:reason")
+	hasJSON[sweeper.Pinning](t, "Processor:processor Pinned:pinned Problem:problem")
+	hasJSON[sweeper.Plan](t, "AsOf:as_of Stopped:stopped Advice:advice Flag:flag Erase:erase Skip:skip Cancel:cancel Warnings:warnings")
+	hasJSON[sweeper.Planned](t, "Case:case Subject:subject Trigger:trigger Purpose:purpose EraseAfter:erase_after DeadlineAt:deadline_at")
+	hasJSON[sweeper.ProcessorStatus](t, "Name:name Up:up Problem:problem Items:items TasksFailing:tasks_failing Orphans:orphans Erasures:erasures")
+	hasJSON[sweeper.Receipt](t, "Duplicate:duplicate Case:case Status:status ScheduledDeletionAt:scheduled_deletion_at BackupWindowExpiresAt:backup_window_expires_at")
+	hasJSON[sweeper.Refused](t, "File:file Line:line Subject:subject Error:error Detail:detail")
+	hasJSON[sweeper.Request](t, "ID:id Subject:subject Kind:kind Status:status RequestedAt:requested_at DueAt:due_at Overdue:overdue RespondedAt:responded_at RequestedByKind:requested_by_kind RequestedByID:requested_by_id VerificationMethod:verification_method ResponseRef:response_ref Meta:meta FollowsCase:follows_case")
+	hasJSON[sweeper.RequestFigures](t, "Received:received Answered:answered AnsweredLate:answered_late Cancelled:cancelled PendingAtEnd:pending_at_end")
+	hasJSON[sweeper.RequestStatus](t, "Kind:kind Pending:pending Overdue:overdue AtRisk:at_risk")
+	hasJSON[sweeper.RestoreReport](t, "Ledger:ledger TakenAt:taken_at Subjects:subjects Breaks:breaks Pause:pause Replaced:replaced")
+	hasJSON[sweeper.Rotation](t, "KeyID:key_id PublicKey:public_key")
+	hasJSON[sweeper.RunRecord](t, "ID:id Jobs:jobs Caller:caller StartedAt:started_at FinishedAt:finished_at Flagged:flagged Completed:completed Failed:failed Stopped:stopped")
+	hasJSON[sweeper.RunReport](t, "ID:id Jobs:jobs Stopped:stopped Advice:advice Flagged:flagged Cancelled:cancelled Completed:completed Failed:failed Scrubbed:scrubbed Skipped:skipped Errors:errors Reappeared:reappeared Orphans:orphans")
+	hasJSON[sweeper.Skip](t, "Reason:reason")
+	hasJSON[sweeper.SourceStatus](t, "Name:name ReadAt:read_at Stale:stale Problem:problem RefusedRows:refused_rows")
+	hasJSON[sweeper.Status](t, "AsOf:as_of Open:open Overdue:overdue AtRisk:at_risk Paused:paused Pause:pause OverCap:over_cap Subjects:subjects ChainsBroken:chains_broken Holds:holds HoldsReviewDue:holds_review_due NotificationsPending:notifications_pending LogProblem:log_problem Triggers:triggers Requests:requests Processors:processors Sources:sources Jobs:jobs")
+	hasJSON[sweeper.Subject](t, "Manifest:manifest Cases:cases Holds:holds Requests:requests")
+	hasJSON[sweeper.SubjectSummary](t, "ID:id Status:status CreatedAt:created_at CreatedByKind:created_by_kind CreatedByID:created_by_id DeletedAt:deleted_at ScrubbedAt:scrubbed_at")
+	hasJSON[sweeper.SubjectVerdict](t, "OK:ok Subject:subject Case:case Checks:checks")
+	hasJSON[sweeper.Task](t, "Processor:processor BySubject:by_subject Outcome:outcome Attempts:attempts Records:records DoneAt:done_at Held:held Note:note Error:error RetryAt:retry_at")
+	hasJSON[sweeper.Timing](t, "Total:total OnTime:on_time Late:late MedianSeconds:median_seconds WorstSeconds:worst_seconds")
+	hasJSON[sweeper.Trail](t, "AuditLog:audit_log ChainVerified:chain_verified ChainRoot:chain_root ChainBreak:chain_break BreakAccepted:break_accepted")
+	hasJSON[sweeper.TriggerStatus](t, "Trigger:trigger Cases:cases Overdue:overdue AtRisk:at_risk NextDeadline:next_deadline")
+	hasJSON[sweeper.Verdict](t, "OK:ok Subjects:subjects Rows:rows Broken:broken BrokenCount:broken_count Accepted:accepted AcceptedCount:accepted_count Sealed:checkpoint")
+	hasJSON[sweeper.Work](t, "Processor:processor Items:items BySubject:by_subject Open:open Held:held Gone:gone Retained:retained Instructions:instructions Records:records Steps:steps")
+	hasJSON[report.Certificate](t, "Schema:schema IssuedAt:issued_at Confirmations:confirmed_by_hand FirstDeadlineAt:first_deadline_at LaterCases:later_cases AcceptedBreak:accepted_break ChainRoot:chain_root Row:completion_row Inclusion:inclusion_proof Checkpoint:checkpoint PublicKey:public_key Signature:signature")
+	hasJSON[report.Confirmation](t, "Processor:processor Name:name At:at")
+	hasJSON[report.Erasure](t, "Case:case Subject:subject Scope:scope Trigger:trigger StartedAt:started_at DeadlineAt:deadline_at CompletedAt:completed_at OnTime:on_time Approvers:approvers ErasedBy:erased_by Processors:processors RecordsErased:records_erased Cascade:cascade_summary AlreadyAbsent:already_absent Retained:retained Caveats:caveats ErasureProof:erasure_proof BackupWindowExpiresAt:backup_window_expires_at")
+	hasJSON[report.Inclusion](t, "Index:index Hashes:hashes")
+	hasJSON[report.LaterCase](t, "Case:case Cause:cause Status:status CompletedAt:completed_at")
+	hasJSON[report.Monthly](t, "Month:month Zone:timezone GeneratedAt:generated_at Checkpoint:checkpoint")
+	hasJSON[report.Packet](t, "Files:files Months:months Checkpoint:checkpoint Broken:broken Accepted:accepted")
+	hasJSON[report.Retained](t, "Processor:processor Tasks:tasks Reason:reason")
+	hasJSON[client.Error](t, "Code:error Detail:detail Index:index Request:request")
+	hasJSON[client.Event](t, "Type:type Subject:subject At:at ID:id Purpose:purpose CreatedByKind:created_by_kind CreatedByID:created_by_id RetentionUntil:retention_until Processor:processor Ref:ref IP:ip Kind:kind Before:before After:after Trigger:trigger DeadlineAt:deadline_at Evidence:evidence")
+	hasJSON[client.Receipt](t, "Duplicate:duplicate Case:case Status:status ScheduledDeletionAt:scheduled_deletion_at BackupWindowExpiresAt:backup_window_expires_at AlreadyGone:already_gone InFlight:in_flight")
+}
