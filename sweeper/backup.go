@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -29,19 +30,19 @@ type BackupReport struct {
 // The copy is paused, so that it erases nothing however it is put back. It holds no keys.
 func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error) {
 	if store.IsPostgres(e.options.Ledger) {
-		return nil, invalid("the ledger is in PostgreSQL; back it up with pg_dump")
+		return nil, ledger.Invalid("the ledger is in PostgreSQL; back it up with pg_dump")
 	}
-	taken := invalid("%s already exists; name a new file", path)
+	taken := ledger.Invalid("%s already exists; name a new file", path)
 	if _, err := os.Lstat(path); err == nil {
 		return nil, taken
 	}
 	draft, err := store.NewDraft(path)
 	if err != nil {
-		return nil, &InputError{err}
+		return nil, &InputError{Err: err}
 	}
 	defer draft.Discard()
 	report := &BackupReport{File: path, TakenAt: e.Now()}
-	err = draft.Snapshot(ctx, e.store)
+	err = draft.Snapshot(ctx, e.ledger.Store)
 	if err == nil {
 		err = e.finishBackup(ctx, draft.Path, report)
 	}
@@ -74,7 +75,7 @@ func (e *Engine) finishBackup(ctx context.Context, path string, report *BackupRe
 		totals, err := tx.Counters()
 		report.Subjects = totals[store.Counter{Name: store.CountSubjects}]
 		return errors.Join(err, tx.Set(settingBackedUp, report.TakenAt.String()),
-			writePause(tx, &Pause{At: report.TakenAt, By: "backup", Reason: restoredReason(report.TakenAt)}))
+			ledger.WritePause(tx, &Pause{At: report.TakenAt, By: "backup", Reason: restoredReason(report.TakenAt)}))
 	})
 }
 
@@ -110,31 +111,31 @@ type RestoreReport struct {
 // ledger open. The calling process must not have it open either.
 func Restore(ctx context.Context, options Options, path string, allow RestoreOptions) (*RestoreReport, error) {
 	if store.IsPostgres(options.Ledger) {
-		return nil, invalid("the ledger is in PostgreSQL; restore it with pg_restore, and run sweeperd pause before you start a daemon")
+		return nil, ledger.Invalid("the ledger is in PostgreSQL; restore it with pg_restore, and run sweeperd pause before you start a daemon")
 	}
 	if info, err := os.Stat(path); err != nil {
-		return nil, invalid("cannot read the backup: %w", err)
+		return nil, ledger.Invalid("cannot read the backup: %w", err)
 	} else if !info.Mode().IsRegular() {
-		return nil, invalid("%s is not a file; name one that sweeperd backup wrote", path)
+		return nil, ledger.Invalid("%s is not a file; name one that sweeperd backup wrote", path)
 	}
 	report := &RestoreReport{Ledger: options.Ledger}
 	place, err := filepath.EvalSymlinks(options.Ledger)
 	exists := err == nil
 	place = cmp.Or(place, options.Ledger)
 	if exists && !allow.Replace {
-		return nil, invalid("there is a ledger at %s; add --replace to move it aside and restore over it", place)
+		return nil, ledger.Invalid("there is a ledger at %s; add --replace to move it aside and restore over it", place)
 	}
 	release, err := store.Exclude(place) // only to fail early: the copy may take long
 	if err != nil {
-		return nil, &InputError{err}
+		return nil, &InputError{Err: err}
 	}
 	release()
 	if err := os.MkdirAll(filepath.Dir(place), 0o700); err != nil {
-		return nil, &InputError{err}
+		return nil, &InputError{Err: err}
 	}
 	draft, err := store.NewDraft(place)
 	if err != nil {
-		return nil, &InputError{err}
+		return nil, &InputError{Err: err}
 	}
 	defer draft.Discard()
 	err = draft.Copy(path)
@@ -145,11 +146,11 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	} else if err != nil {
-		return nil, invalid("cannot restore %s, and nothing has changed: %w", path, err)
+		return nil, ledger.Invalid("cannot restore %s, and nothing has changed: %w", path, err)
 	}
-	aside := place + ".replaced-" + report.Pause.At.Std().Format("20060102T150405Z") + "-" + newID()[:4]
+	aside := place + ".replaced-" + report.Pause.At.Std().Format("20060102T150405Z") + "-" + ledger.NewID()[:4]
 	if err := draft.Replace(aside); errors.Is(err, store.ErrInUse) {
-		return nil, &InputError{err}
+		return nil, &InputError{Err: err}
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot put the backup in place; a former ledger is at %s or %s: %w", place, aside, err)
 	}
@@ -167,7 +168,7 @@ func prepareRestored(ctx context.Context, options Options, allow RestoreOptions,
 		return err
 	}
 	defer func() { err = errors.Join(err, e.Close()) }()
-	if err := e.store.CheckIntegrity(ctx); err != nil {
+	if err := e.ledger.Store.CheckIntegrity(ctx); err != nil {
 		return err
 	}
 	verdict, err := e.Verify(ctx, VerifyOptions{})
@@ -181,11 +182,11 @@ func prepareRestored(ctx context.Context, options Options, allow RestoreOptions,
 		return fmt.Errorf("its audit trail has %d break(s), the first in %.256q: %s; take another backup, or add --allow-broken",
 			verdict.BrokenCount, cmp.Or(first.Subject, "the log"), first.Reason)
 	}
-	return e.store.Write(ctx, func(tx *store.Tx) error {
+	return e.ledger.Store.Write(ctx, func(tx *store.Tx) error {
 		text, err := tx.Setting(settingBackedUp)
 		takenAt, _ := time.Parse(time.RFC3339, text) // a plain copy of a ledger has none
 		report.TakenAt = lifecycle.At(takenAt)
 		report.Pause = &Pause{At: e.Now(), By: "restore", Reason: restoredReason(report.TakenAt)}
-		return errors.Join(err, tx.Set(settingBackedUp, ""), writePause(tx, report.Pause))
+		return errors.Join(err, tx.Set(settingBackedUp, ""), ledger.WritePause(tx, report.Pause))
 	})
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/internal/runner"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -44,26 +46,6 @@ type Case struct {
 	no       int
 }
 
-// Work is a case's tasks in one processor.
-type Work struct {
-	Processor string `json:"processor"`
-	Items     int    `json:"items"`
-	// BySubject is true if the processor also erases whatever it has under the subject's id.
-	BySubject bool `json:"by_subject"`
-	// These count tasks.
-	Open     int `json:"open"`
-	Held     int `json:"held,omitempty"`
-	Gone     int `json:"gone,omitempty"`
-	Retained int `json:"retained,omitempty"`
-	// Instructions are set for a processor that a person must clear.
-	Instructions string `json:"instructions,omitempty"`
-	// Records and Steps are set in a plan, for a processor that has no items.
-	Records *int           `json:"records,omitempty"`
-	Steps   map[string]int `json:"steps,omitempty"`
-
-	openItems int
-}
-
 // Task is a case's work on one item, or on one processor by subject id.
 type Task struct {
 	Processor string         `json:"processor"`
@@ -78,46 +60,25 @@ type Task struct {
 	RetryAt   lifecycle.Time `json:"retry_at,omitzero"`
 }
 
-// situation is what holds for all cases at one moment.
-type situation struct {
-	lifecycle.Conditions
-	overCap map[Job]bool
-}
-
-func (e *Engine) conditions(tx *store.Tx) (situation, error) {
-	when := situation{Conditions: lifecycle.Conditions{Now: e.Now()}, overCap: map[Job]bool{}}
-	pause, pauseErr := readPause(tx)
-	jobs, jobsErr := tx.Jobs()
-	sources, err := tx.Sources()
-	when.Paused = pause != nil
-	for name, job := range jobs {
-		when.overCap[Job(name)] = job.OverCap
-	}
-	for _, source := range e.options.Sources {
-		when.StaleSource = when.StaleSource || sources[source.Name].Problem != ""
-	}
-	return when, errors.Join(pauseErr, jobsErr, err)
-}
-
-func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when situation) Case {
+func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when runner.Situation) Case {
 	steps := s.Steps(e.policy, c)
 	view := Case{
-		ID: c.ID, Subject: s.ID, Purpose: nullable(c.Scope()), Trigger: c.Trigger, Status: c.Status, closedAt: c.ClosedAt, no: c.No,
+		ID: c.ID, Subject: s.ID, Purpose: ledger.Nullable(c.Scope()), Trigger: c.Trigger, Status: c.Status, closedAt: c.ClosedAt, no: c.No,
 		StartedAt: c.StartedAt, EraseAfter: c.EraseAfter, DeadlineAt: c.DeadlineAt, CompletedAt: c.CompletedAt(),
-		BackupWindowExpiresAt: e.windowEnd(c), Overdue: c.Overdue(when.Now), ApprovalsNeeded: c.ApprovalsNeeded,
-		Approvers: append([]string{}, s.Approvers(e.policy, c)...), Listing: s.Listing(e.policy, c), Work: e.work(steps), Tasks: []Task{},
+		BackupWindowExpiresAt: e.ledger.WindowEnd(c), Overdue: c.Overdue(when.Now), ApprovalsNeeded: c.ApprovalsNeeded,
+		Approvers: append([]string{}, s.Approvers(e.policy, c)...), Listing: s.Listing(e.policy, c), Work: e.runner.Work(steps), Tasks: []Task{},
 	}
 	if c.Status == lifecycle.StatusCancelled {
 		view.CancelledAt = c.ClosedAt
 	}
 	if c.Open() {
-		when.OverCap = when.overCap[jobOf(c.Trigger)]
+		when.OverCap = when.JobOverCap[runner.JobOf(c.Trigger)]
 		when.StaleSource = when.StaleSource || s.UnsureIn != ""
 		decision := lifecycle.Decide(e.policy, s, c, when.Conditions)
 		if decision.Action == lifecycle.Erase && (c.Blocker == lifecycle.ReasonFailing || c.Blocker == lifecycle.ReasonManual) {
 			decision.Reason = c.Blocker
 		}
-		view.Reason = nullable(decision.Reason)
+		view.Reason = ledger.Nullable(decision.Reason)
 	}
 	for _, work := range view.Work {
 		view.Items += work.Items
@@ -128,55 +89,21 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when situatio
 	for _, step := range steps[:min(len(steps), maxTasks)] {
 		t := step.Task
 		view.Tasks = append(view.Tasks, Task{
-			Processor: step.Processor, BySubject: step.Item == 0, Outcome: nullable(string(t.Outcome)), Attempts: t.Attempts,
+			Processor: step.Processor, BySubject: step.Item == 0, Outcome: ledger.Nullable(string(t.Outcome)), Attempts: t.Attempts,
 			Records: t.Count, DoneAt: t.DoneAt, Held: step.Held, Note: t.Note, Error: t.Detail, RetryAt: t.RetryAt,
 		})
 	}
 	return view
 }
 
-// work adds up a case's steps by processor.
-func (e *Engine) work(steps []lifecycle.Step) []Work {
-	works := []Work{}
-	for i := range steps {
-		step := &steps[i]
-		at, found := slices.BinarySearchFunc(works, step.Processor, func(w Work, name string) int { return cmp.Compare(w.Processor, name) })
-		if !found {
-			works = slices.Insert(works, at, Work{Processor: step.Processor})
-			if e.policy.Processors[step.Processor].Manual {
-				works[at].Instructions = e.options.Processors[step.Processor].Traits().Instructions
-			}
-		}
-		work := &works[at]
-		work.BySubject = work.BySubject || step.Item == 0
-		if step.Item != 0 {
-			work.Items++
-		}
-		switch {
-		case step.Task.Outcome.Gone():
-			work.Gone++
-		case step.Task.Outcome != "":
-			work.Retained++
-		case step.Held:
-			work.Held++
-		default:
-			work.Open++
-			if step.Item != 0 {
-				work.openItems++
-			}
-		}
-	}
-	return works
-}
-
 // Case reads one case.
 func (e *Engine) Case(ctx context.Context, id string) (*Case, error) {
-	return read(ctx, e, func(tx *store.Tx) (*Case, error) {
-		s, c, err := loadCase(tx, id)
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (*Case, error) {
+		s, c, err := ledger.LoadCase(tx, id)
 		if err != nil {
 			return nil, err
 		}
-		when, err := e.conditions(tx)
+		when, err := e.runner.Situation(tx)
 		return new(e.viewCase(s, c, when)), err
 	})
 }
@@ -202,7 +129,7 @@ func (e *Engine) Cases(ctx context.Context, filter CaseFilter, page Page) ([]Cas
 		return nil, "", err
 	}
 	return paged(ctx, e, page, func(tx *store.Tx, after store.Position, limit int) ([]Case, error) {
-		when, err := e.conditions(tx)
+		when, err := e.runner.Situation(tx)
 		if err != nil {
 			return nil, err
 		}
@@ -214,7 +141,7 @@ func (e *Engine) Cases(ctx context.Context, filter CaseFilter, page Page) ([]Cas
 		for i, owned := range found {
 			ids[i] = owned.Subject
 		}
-		ids = union(ids)
+		ids = ledger.Union(ids)
 		subjects, err := tx.Load(ids)
 		if err != nil {
 			return nil, err
@@ -230,7 +157,7 @@ func (e *Engine) Cases(ctx context.Context, filter CaseFilter, page Page) ([]Cas
 	})
 }
 
-func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when situation, after store.Position, limit int) (found []store.Owned[lifecycle.Case], err error) {
+func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when runner.Situation, after store.Position, limit int) (found []store.Owned[lifecycle.Case], err error) {
 	by := store.CaseFilter{Subject: filter.Subject, Trigger: filter.Trigger, Blocker: filter.Blocker}
 	statuses := lifecycle.Statuses() // in progress, pending, exempt, then the closed ones
 	switch {
@@ -241,7 +168,7 @@ func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when situation, afte
 		statuses = statuses[:2]
 		by.DeadlineFrom = when.Now
 		by.DeadlineBefore = e.warnUntil(when.Now)
-		by.Blocked = !when.Paused && !when.StaleSource && !when.overCap[Cleanup] && !when.overCap[Finalize]
+		by.Blocked = !when.Paused && !when.StaleSource && !when.JobOverCap[Cleanup] && !when.JobOverCap[Finalize]
 	case filter.Open || filter.Blocker != "":
 		statuses = statuses[:3]
 	}

@@ -6,23 +6,25 @@ package sweeper
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
-	"maps"
-	"slices"
-	"strings"
-	"sync"
 	"time"
 
 	"github.com/robfig/cron/v3"
 
 	"sweeperd/processors"
 	"sweeperd/store"
-	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/internal/gateway"
+	"sweeperd/sweeper/internal/intake"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/internal/proof"
+	"sweeperd/sweeper/internal/runner"
+	"sweeperd/sweeper/internal/schedule"
 	"sweeperd/sweeper/lifecycle"
 )
+
+const defaultLease = 30 * time.Second
 
 // Options are the parts that an engine is built from.
 type Options struct {
@@ -51,35 +53,18 @@ type Options struct {
 type Engine struct {
 	options Options
 	policy  *lifecycle.Policy
-	log     *slog.Logger
-	store   *store.Store
-	keys    *audit.Keyring
-	machine string
 
-	recorder recorder
-	probes   probes
-	reading  sync.Mutex // held while sources are read, so that an older state never follows a newer
+	ledger   *ledger.Ledger
+	gateway  *gateway.Gateway
+	intake   *intake.Intake
+	prover   *proof.Prover
+	runner   *runner.Runner
+	calendar schedule.Calendar
 }
-
-// Caller is who asks for a change. Both fields reach the audit trail.
-type Caller struct {
-	Name    string
-	TraceID string
-}
-
-// The names of the ledger's settings.
-const (
-	settingKeyID       = "key_id"
-	settingFingerprint = "key_fingerprint"
-	settingSigningKey  = "signing_key" // the public half
-	settingDigestKey   = "digest_key_fingerprint"
-	settingLogProblem  = "log_problem" // why the log could not be sealed, as last found
-	settingPause       = "pause"
-)
 
 // Open opens an existing ledger with its keys. It creates nothing.
 func Open(ctx context.Context, options Options) (*Engine, error) {
-	return open(ctx, options, false, (*Engine).openKeys)
+	return open(ctx, options, false, (*ledger.Ledger).OpenKeys)
 }
 
 // Created says what Init had to make.
@@ -92,54 +77,62 @@ type Created struct {
 // for a ledger that has had some.
 func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 	var created Created
-	e, err := open(ctx, options, true, func(e *Engine, ctx context.Context) error {
-		err := e.store.Write(ctx, func(tx *store.Tx) error {
-			if id, err := tx.Setting(settingKeyID); err != nil || id != "" {
-				return err
-			}
-			keys, err := audit.CreateKeyring(options.Keys)
-			if err != nil {
-				return err
-			}
-			e.keys = keys
-			created = Created{Ledger: true, Keys: true}
-			_, err = e.useNewKey(tx)
-			if err == nil {
-				_, err = e.useNewSigningKey(tx)
-			}
-			return err
-		})
+	e, err := open(ctx, options, true, func(l *ledger.Ledger, ctx context.Context) error {
+		made, err := l.CreateKeys(ctx)
+		created = Created{Ledger: made, Keys: made}
 		if err != nil {
 			return err
 		}
-		return e.openKeys(ctx)
+		return l.OpenKeys(ctx)
 	})
 	return e, created, err
 }
 
-func open(ctx context.Context, options Options, create bool, keys func(*Engine, context.Context) error) (*Engine, error) {
-	options.Lease = cmp.Or(options.Lease, 30*time.Second)
-	if options.Now == nil {
-		options.Now = time.Now
-	}
-	ledger, err := store.Open(ctx, options.Ledger, store.Options{Create: create, Lease: options.Lease})
+// open opens the store, lets openKeys read the keys, and checks that the configuration fits the ledger.
+func open(ctx context.Context, options Options, create bool, openKeys func(*ledger.Ledger, context.Context) error) (*Engine, error) {
+	options.Lease = cmp.Or(options.Lease, defaultLease)
+	opened, err := store.Open(ctx, options.Ledger, store.Options{Create: create, Lease: options.Lease})
 	if err != nil {
-		return nil, &SetupError{err}
+		return nil, &SetupError{Err: err}
 	}
-	e := &Engine{options: options, policy: options.Policy, store: ledger, machine: machineName()}
-	e.log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	err = keys(e, ctx)
+	e := assemble(options, opened)
+	err = openKeys(e.ledger, ctx)
 	if err == nil {
 		err = e.refuseDroppedProcessors(ctx)
 	}
 	if err != nil {
-		return nil, &SetupError{errors.Join(err, ledger.Close())}
+		return nil, &SetupError{Err: errors.Join(err, opened.Close())}
 	}
 	return e, nil
 }
 
+// assemble builds the parts of an engine around an open store. Its keys are not yet read.
+func assemble(options Options, opened *store.Store) *Engine {
+	l := &ledger.Ledger{
+		Store:    opened,
+		Policy:   options.Policy,
+		Log:      cmp.Or(options.Log, slog.New(slog.DiscardHandler)),
+		Clock:    options.Now,
+		KeyDir:   options.Keys,
+		Location: options.Ledger,
+		Lease:    cmp.Or(options.Lease, defaultLease),
+	}
+	if l.Clock == nil {
+		l.Clock = time.Now
+	}
+	for _, receiver := range options.Receivers {
+		l.Receivers = append(l.Receivers, receiver.key())
+	}
+	e := &Engine{options: options, policy: options.Policy, ledger: l, calendar: options.Schedules}
+	e.gateway = gateway.New(l, options.Processors)
+	e.intake = intake.New(l, e.gateway, options.Sources)
+	e.prover = proof.New(l, e.gateway)
+	e.runner = runner.New(l, e.gateway, e.intake, e.prover, options.MaxCasesPerRun)
+	return e
+}
+
 func (e *Engine) refuseDroppedProcessors(ctx context.Context) error {
-	totals, err := read(ctx, e, (*store.Tx).Counters)
+	totals, err := ledger.Read(ctx, e.ledger, (*store.Tx).Counters)
 	for counter, n := range totals {
 		if _, configured := e.policy.Processors[counter.Label]; counter.Name == store.CountItems && n > 0 && !configured {
 			err = errors.Join(err, fmt.Errorf("processors.%s: is not in the configuration, but the ledger has %d live items there; put it back until they are erased", counter.Label, n))
@@ -149,33 +142,7 @@ func (e *Engine) refuseDroppedProcessors(ctx context.Context) error {
 }
 
 // Close closes the ledger.
-func (e *Engine) Close() error { return e.store.Close() }
+func (e *Engine) Close() error { return e.ledger.Store.Close() }
 
 // Policy is what the engine decides by. It must not be changed.
 func (e *Engine) Policy() *lifecycle.Policy { return e.policy }
-
-// Now is the time by the engine's clock.
-func (e *Engine) Now() lifecycle.Time { return lifecycle.At(e.options.Now()) }
-
-// Ping reports whether the ledger can be read.
-func (e *Engine) Ping(ctx context.Context) error {
-	_, err := read(ctx, e, readPause)
-	return err
-}
-
-func (e *Engine) env(now lifecycle.Time) lifecycle.Env {
-	return lifecycle.Env{Policy: e.policy, Now: now, NewID: newID}
-}
-
-func newID() string { return strings.ToLower(rand.Text()[:14]) }
-
-func (e *Engine) processorNames() []string { return slices.Sorted(maps.Keys(e.policy.Processors)) }
-
-// read returns what one query finds.
-func read[T any](ctx context.Context, e *Engine, query func(*store.Tx) (T, error)) (result T, err error) {
-	err = e.store.Read(ctx, func(tx *store.Tx) error {
-		result, err = query(tx)
-		return err
-	})
-	return result, err
-}

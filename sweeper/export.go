@@ -3,6 +3,7 @@ package sweeper
 import (
 	"context"
 
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -32,8 +33,8 @@ type Note struct {
 // Export hands out a subject's data, and logs that as an answered access request unless one is pending.
 func (e *Engine) Export(ctx context.Context, by Caller, id string) (*Export, error) {
 	var export Export
-	err := e.updateSubject(ctx, by, id, func(c *change, s *lifecycle.Subject) error {
-		s.LogExport(c.env, lifecycle.Request{RequestedByKind: "caller", RequestedByID: by.Name})
+	err := e.ledger.UpdateSubject(ctx, by, id, func(c *ledger.Change, s *lifecycle.Subject) error {
+		s.LogExport(c.Env, lifecycle.Request{RequestedByKind: "caller", RequestedByID: by.Name})
 		export = (Export{Status: summarize(&s.Head).Status})
 		if s.ScrubbedAt != 0 {
 			return nil
@@ -42,7 +43,7 @@ func (e *Engine) Export(ctx context.Context, by Caller, id string) (*Export, err
 		if err != nil {
 			return err
 		}
-		export.Holdings = &Holdings{Manifest: view.Manifest, ExportedAt: c.env.Now, Cases: view.Cases, Holds: view.Holds, Requests: view.Requests, Notes: []Note{}}
+		export.Holdings = &Holdings{Manifest: view.Manifest, ExportedAt: c.Env.Now, Cases: view.Cases, Holds: view.Holds, Requests: view.Requests, Notes: []Note{}}
 		ids := make([]int64, len(s.Notes))
 		for i, note := range s.Notes {
 			ids[i] = note.Text.ID

@@ -7,6 +7,7 @@ import (
 
 	"sweeperd/store"
 	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -66,7 +67,7 @@ const monthLayout = "2006-01"
 func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	first, err := time.Parse(monthLayout, month)
 	if err != nil || first.Year() <= 1970 {
-		return nil, invalid("month: %.32q is not a month; write YYYY-MM, such as 2026-05", month)
+		return nil, ledger.Invalid("month: %.32q is not a month; write YYYY-MM, such as 2026-05", month)
 	}
 	end := e.startOfMonth(first.AddDate(0, 1, 0))
 	h := &History{From: e.startOfMonth(first), ByTrigger: map[string]int{}, Triggers: map[string]Timing{}}
@@ -77,7 +78,7 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	}
 	took := map[string][]time.Duration{}
 	late := map[string]int{}
-	a, err := read(ctx, e, func(tx *store.Tx) (store.Activity, error) {
+	a, err := ledger.Read(ctx, e.ledger, func(tx *store.Tx) (store.Activity, error) {
 		err := tx.Completions(h.From, h.To, func(c store.Completion) {
 			took[c.Trigger] = append(took[c.Trigger], max(0, c.ClosedAt.Sub(c.StartedAt)))
 			day := &h.Days[min(c.ClosedAt.Std().In(e.policy.Zone).Day(), len(h.Days))-1]
@@ -98,7 +99,8 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	}
 	var all []time.Duration
 	for trigger, times := range took {
-		h.ByTrigger[trigger], h.Triggers[trigger] = len(times), newTiming(times, late[trigger])
+		h.ByTrigger[trigger] = len(times)
+		h.Triggers[trigger] = newTiming(times, late[trigger])
 		all = append(all, times...)
 		h.Late += late[trigger]
 	}
@@ -129,7 +131,7 @@ func newTiming(took []time.Duration, late int) Timing {
 
 // Months lists the months from that of the first audit row to the present one, as YYYY-MM.
 func (e *Engine) Months(ctx context.Context) (months []string, err error) {
-	body, err := read(ctx, e, (*store.Tx).FirstRow)
+	body, err := ledger.Read(ctx, e.ledger, (*store.Tx).FirstRow)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -25,7 +26,7 @@ type Hold struct {
 
 func viewHold(subject string, h lifecycle.Hold, now lifecycle.Time) Hold {
 	return Hold{
-		Subject: subject, Hold: h.Name, Purpose: nullable(h.Purpose), Basis: h.Basis, Authority: h.Authority, PlacedAt: h.PlacedAt, ReviewAt: h.ReviewAt,
+		Subject: subject, Hold: h.Name, Purpose: ledger.Nullable(h.Purpose), Basis: h.Basis, Authority: h.Authority, PlacedAt: h.PlacedAt, ReviewAt: h.ReviewAt,
 		ReviewDue: h.ReleasedAt == 0 && h.ReviewAt != 0 && h.ReviewAt <= now, ReleasedAt: h.ReleasedAt, ReleasedBy: h.ReleasedBy, no: h.No,
 	}
 }

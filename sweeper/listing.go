@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/internal/runner"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -31,18 +33,18 @@ type ListedItem struct {
 // Listings reads cases by subject, all at one moment, so each Listing stands for the items beside it.
 func (e *Engine) Listings(ctx context.Context, ids []string) ([]ListedCase, error) {
 	if len(ids) > maxPage {
-		return nil, invalid("cases: there are %d; the limit is %d", len(ids), maxPage)
+		return nil, ledger.Invalid("cases: there are %d; the limit is %d", len(ids), maxPage)
 	}
-	return read(ctx, e, func(tx *store.Tx) (listed []ListedCase, err error) {
-		owners, err := caseSubjects(tx, ids)
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (listed []ListedCase, err error) {
+		owners, err := ledger.CaseSubjects(tx, ids)
 		if err != nil {
 			return nil, err
 		}
-		subjects, err := tx.Load(union(slices.Collect(maps.Values(owners))))
+		subjects, err := tx.Load(ledger.Union(slices.Collect(maps.Values(owners))))
 		if err != nil {
 			return nil, err
 		}
-		when, err := e.conditions(tx)
+		when, err := e.runner.Situation(tx)
 		for _, s := range subjects {
 			for i := 0; i < len(s.Cases) && err == nil; i++ {
 				if c := &s.Cases[i]; owners[c.ID] != "" {
@@ -93,11 +95,11 @@ func (e *Engine) fillListing(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Ca
 func (e *Engine) sharedManualRefs(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case, works []Work) (map[string]bool, error) {
 	shared := map[string]bool{}
 	for _, work := range works {
-		if !c.Open() || c.BegunAt == 0 || work.openItems == 0 || !e.policy.Processors[work.Processor].Manual {
+		if !c.Open() || c.BegunAt == 0 || runner.OpenItems(work) == 0 || !e.policy.Processors[work.Processor].Manual {
 			continue
 		}
 		begun := s.Clone()
-		env := e.env(e.Now())
+		env := e.ledger.Env(e.Now())
 		begun.Begin(env, &begun.Cases[c.No-1])
 		begun.Refresh(env)
 		more, err := sharedRefs(tx, begun, work.Processor)

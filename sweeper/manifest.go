@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -66,8 +67,8 @@ type Item struct {
 
 func summarize(head *lifecycle.Head) SubjectSummary {
 	summary := SubjectSummary{
-		ID: head.ID, Status: "active", CreatedAt: head.CreatedAt, CreatedByKind: nullable(head.CreatedByKind),
-		CreatedByID: nullable(head.CreatedByID), DeletedAt: head.DeletedAt, ScrubbedAt: head.ScrubbedAt,
+		ID: head.ID, Status: "active", CreatedAt: head.CreatedAt, CreatedByKind: ledger.Nullable(head.CreatedByKind),
+		CreatedByID: ledger.Nullable(head.CreatedByID), DeletedAt: head.DeletedAt, ScrubbedAt: head.ScrubbedAt,
 	}
 	if head.ScrubbedAt != 0 {
 		summary.Status = "erased"

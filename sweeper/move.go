@@ -5,10 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
-	"time"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -36,9 +35,9 @@ type MoveReport struct {
 func MoveLedger(ctx context.Context, options Options, to MoveOptions) (report *MoveReport, err error) {
 	switch {
 	case store.IsPostgres(options.Ledger):
-		return nil, invalid("the ledger is in PostgreSQL already; move it between servers with pg_dump")
+		return nil, ledger.Invalid("the ledger is in PostgreSQL already; move it between servers with pg_dump")
 	case !store.IsPostgres(to.URL):
-		return nil, invalid("the target must be a postgres:// URL")
+		return nil, ledger.Invalid("the target must be a postgres:// URL")
 	case to.Progress == nil:
 		to.Progress = func(string, int64) {}
 	}
@@ -50,9 +49,9 @@ func MoveLedger(ctx context.Context, options Options, to MoveOptions) (report *M
 	if err != nil && !errors.Is(err, store.ErrMoved) {
 		return nil, err
 	}
-	move, err := store.StartMove(ctx, options.Ledger, to.URL, settingDigestKey, store.Options{Lease: options.Lease})
+	move, err := store.StartMove(ctx, options.Ledger, to.URL, ledger.SettingDigestKey, store.Options{Lease: options.Lease})
 	if err != nil {
-		return nil, &InputError{err}
+		return nil, &InputError{Err: err}
 	}
 	defer func() { err = errors.Join(err, move.Close()) }()
 	report, err = copyAndVerify(ctx, move, options, to)
@@ -73,8 +72,8 @@ func copyAndVerify(ctx context.Context, move *store.Move, options Options, to Mo
 		return nil, err
 	}
 	options.Ledger = to.URL
-	arrived := newArrivedEngine(options, move.Target)
-	if err := arrived.openKeys(ctx); err != nil {
+	arrived := assemble(options, move.Target) // Open refuses the copy until the move is finished
+	if err := arrived.ledger.OpenKeys(ctx); err != nil {
 		return nil, err
 	}
 	report.Verified, err = arrived.Verify(ctx, VerifyOptions{Progress: func(rows, _ int64) { to.Progress("Verifying", rows) }})
@@ -84,12 +83,4 @@ func copyAndVerify(ctx context.Context, move *store.Move, options Options, to Mo
 	fault := report.Verified.Broken[0]
 	return nil, lifecycle.Refuse(lifecycle.ReasonChainBroken, "the copy does not verify (%s: %s); run sweeperd verify, deal with what it finds, and move again",
 		cmp.Or(fault.Subject, "the log"), fault.Reason)
-}
-
-// newArrivedEngine is enough of an engine to verify a ledger that Open still refuses.
-func newArrivedEngine(options Options, ledger *store.Store) *Engine {
-	if options.Now == nil {
-		options.Now = time.Now
-	}
-	return &Engine{options: options, policy: options.Policy, store: ledger, log: cmp.Or(options.Log, slog.New(slog.DiscardHandler))}
 }

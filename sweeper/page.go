@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -25,16 +26,16 @@ type Page struct {
 func paged[T any](ctx context.Context, e *Engine, page Page, query func(*store.Tx, store.Position, int) ([]T, error), position func(last T) store.Position) ([]T, string, error) {
 	limit := cmp.Or(page.Limit, 100)
 	if limit < 1 || limit > maxPage {
-		return nil, "", invalid("limit: must be from 1 to %d", maxPage)
+		return nil, "", ledger.Invalid("limit: must be from 1 to %d", maxPage)
 	}
 	var after store.Position
 	if page.After != "" {
 		text, err := base64.RawURLEncoding.DecodeString(page.After)
 		if err != nil || json.Unmarshal(text, &after) != nil || strings.ContainsRune(after.ID, 0) {
-			return nil, "", invalid("after: is not a cursor; use the one that came with the page before")
+			return nil, "", ledger.Invalid("after: is not a cursor; use the one that came with the page before")
 		}
 	}
-	list, err := read(ctx, e, func(tx *store.Tx) ([]T, error) { return query(tx, after, limit+1) })
+	list, err := ledger.Read(ctx, e.ledger, func(tx *store.Tx) ([]T, error) { return query(tx, after, limit+1) })
 	if err != nil || len(list) <= limit {
 		return append([]T{}, list...), "", err
 	}
@@ -47,7 +48,7 @@ func checkFilter(field, value string) error {
 	if value == "" {
 		return nil
 	}
-	return checked(field, lifecycle.CheckName(value))
+	return ledger.Checked(field, lifecycle.CheckName(value))
 }
 
 // checkChoice is checkFilter for a closed set.
@@ -59,5 +60,5 @@ func checkChoice[T ~string](field string, value T, choices ...T) error {
 			return nil
 		}
 	}
-	return invalid("%s: %.64q is not known; write one of %s", field, value, strings.Join(names, ", "))
+	return ledger.Invalid("%s: %.64q is not known; write one of %s", field, value, strings.Join(names, ", "))
 }

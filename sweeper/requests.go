@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -34,8 +35,8 @@ type Request struct {
 func viewRequest(subject string, r lifecycle.Request, now lifecycle.Time) Request {
 	view := Request{
 		ID: r.ID, Subject: subject, Kind: r.Kind, Status: r.Status, RequestedAt: r.RequestedAt, DueAt: r.DueAt, RespondedAt: r.RespondedAt,
-		Overdue: r.RespondedAt == 0 && r.Case == 0 && now > r.DueAt, RequestedByKind: nullable(r.RequestedByKind), RequestedByID: nullable(r.RequestedByID),
-		VerificationMethod: nullable(r.VerificationMethod), ResponseRef: nullable(r.ResponseRef), Meta: map[string]json.RawMessage{}, FollowsCase: r.Case != 0,
+		Overdue: r.RespondedAt == 0 && r.Case == 0 && now > r.DueAt, RequestedByKind: ledger.Nullable(r.RequestedByKind), RequestedByID: ledger.Nullable(r.RequestedByID),
+		VerificationMethod: ledger.Nullable(r.VerificationMethod), ResponseRef: ledger.Nullable(r.ResponseRef), Meta: map[string]json.RawMessage{}, FollowsCase: r.Case != 0,
 	}
 	if r.Meta != "" {
 		_ = json.Unmarshal([]byte(r.Meta), &view.Meta) // it was checked when it was stored
@@ -61,14 +62,14 @@ func (r *NewRequest) check(now lifecycle.Time) error {
 	var meta map[string]json.RawMessage
 	switch {
 	case r.Kind == "":
-		return invalid("kind: is missing; write access_request, erasure_request or portability_request")
+		return ledger.Invalid("kind: is missing; write access_request, erasure_request or portability_request")
 	case r.RequestedAt > now.Add(24*time.Hour) || r.RequestedAt != 0 && r.RequestedAt.Std().Year() <= 1970:
-		return invalid("requested_at: %s is more than a day ahead, or a placeholder; write when the request came in", r.RequestedAt)
+		return ledger.Invalid("requested_at: %s is more than a day ahead, or a placeholder; write when the request came in", r.RequestedAt)
 	case len(r.Meta) > 0 && (json.Unmarshal(r.Meta, &meta) != nil || meta == nil):
-		return invalid("meta: is not a JSON object")
+		return ledger.Invalid("meta: is not a JSON object")
 	}
 	return errors.Join(checkChoice("kind", r.Kind, lifecycle.RequestKinds()...), checkFilter("requested_by_kind", r.RequestedByKind),
-		checkFilter("requested_by_id", r.RequestedByID), checkFilter("verification_method", r.VerificationMethod), checked("meta", lifecycle.CheckNote(string(r.Meta))))
+		checkFilter("requested_by_id", r.RequestedByID), checkFilter("verification_method", r.VerificationMethod), ledger.Checked("meta", lifecycle.CheckNote(string(r.Meta))))
 }
 
 // OpenRequest starts a request's clock. It opens no case.
@@ -77,11 +78,11 @@ func (e *Engine) OpenRequest(ctx context.Context, by Caller, r NewRequest) (*Req
 		return nil, err
 	}
 	var view Request
-	err := e.updateSubject(ctx, by, r.Subject, func(c *change, s *lifecycle.Subject) error {
-		view = viewRequest(s.ID, *s.OpenRequest(c.env, lifecycle.Request{
-			Kind: r.Kind, RequestedAt: cmp.Or(r.RequestedAt, c.env.Now), RequestedByKind: r.RequestedByKind, RequestedByID: r.RequestedByID,
+	err := e.ledger.UpdateSubject(ctx, by, r.Subject, func(c *ledger.Change, s *lifecycle.Subject) error {
+		view = viewRequest(s.ID, *s.OpenRequest(c.Env, lifecycle.Request{
+			Kind: r.Kind, RequestedAt: cmp.Or(r.RequestedAt, c.Env.Now), RequestedByKind: r.RequestedByKind, RequestedByID: r.RequestedByID,
 			VerificationMethod: r.VerificationMethod, Meta: string(r.Meta),
-		}), c.env.Now)
+		}), c.Env.Now)
 		return nil
 	})
 	if err != nil {
@@ -92,7 +93,7 @@ func (e *Engine) OpenRequest(ctx context.Context, by Caller, r NewRequest) (*Req
 
 // RespondToRequest marks a pending request as answered. responseRef, which may be empty, says where the answer is kept.
 func (e *Engine) RespondToRequest(ctx context.Context, by Caller, id, responseRef string) (*Request, error) {
-	if err := checked("response_ref", lifecycle.CheckNote(responseRef)); err != nil {
+	if err := ledger.Checked("response_ref", lifecycle.CheckNote(responseRef)); err != nil {
 		return nil, err
 	}
 	return e.closeRequest(ctx, by, id, lifecycle.RequestResponded, responseRef)
@@ -105,21 +106,21 @@ func (e *Engine) CancelRequest(ctx context.Context, by Caller, id string) (*Requ
 
 func (e *Engine) closeRequest(ctx context.Context, by Caller, id, status, responseRef string) (*Request, error) {
 	if lifecycle.CheckCode(id) != nil {
-		return nil, &NotFoundError{"request", id}
+		return nil, &NotFoundError{Kind: "request", ID: id}
 	}
 	var view Request
-	err := e.write(ctx, origin{Caller: by}, func(c *change) error {
+	err := e.ledger.Write(ctx, ledger.Origin{Caller: by}, func(c *ledger.Change) error {
 		subject, err := c.RequestSubject(id)
 		if err != nil || subject == "" {
-			return cmp.Or[error](err, &NotFoundError{"request", id})
+			return cmp.Or[error](err, &NotFoundError{Kind: "request", ID: id})
 		}
-		return c.update([]string{subject}, func(s *lifecycle.Subject) error {
+		return c.Update([]string{subject}, func(s *lifecycle.Subject) error {
 			r := s.Request(id)
 			if r == nil {
-				return &NotFoundError{"request", id}
+				return &NotFoundError{Kind: "request", ID: id}
 			}
-			err := s.CloseRequest(c.env, r, status, responseRef)
-			view = viewRequest(s.ID, *r, c.env.Now)
+			err := s.CloseRequest(c.Env, r, status, responseRef)
+			view = viewRequest(s.ID, *r, c.Env.Now)
 			return err
 		})
 	})

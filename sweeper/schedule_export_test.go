@@ -8,8 +8,8 @@ import (
 // NewTicker returns one daemon's look at the schedule, and a wait for the work that it started.
 func (e *Engine) NewTicker() (tick func(context.Context) error, wait func()) {
 	s := e.newScheduler()
-	return s.tick, s.work.Wait
+	return s.Tick, s.Wait
 }
 
 // SetProbeTimeout shortens the wait for a processor that does not answer.
-func (e *Engine) SetProbeTimeout(d time.Duration) { e.probes.timeout = d }
+func (e *Engine) SetProbeTimeout(d time.Duration) { e.gateway.ProbeTimeout = d }

@@ -10,6 +10,9 @@ import (
 	"time"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/gateway"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/internal/runner"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -89,24 +92,24 @@ type JobStatus struct {
 
 // Status reads everything from the ledger now, so it does not depend on any worker being well.
 func (e *Engine) Status(ctx context.Context) (*Status, error) {
-	return read(ctx, e, func(tx *store.Tx) (*Status, error) {
-		when, whenErr := e.conditions(tx)
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (*Status, error) {
+		when, whenErr := e.runner.Situation(tx)
 		totals, err := tx.Counters()
 		err = errors.Join(whenErr, err)
 		if err != nil {
 			return nil, err
 		}
-		status := &Status{AsOf: when.Now, Paused: when.Paused, OverCap: when.overCap[Cleanup] || when.overCap[Finalize], Sources: []SourceStatus{}}
+		status := &Status{AsOf: when.Now, Paused: when.Paused, OverCap: when.JobOverCap[Cleanup] || when.JobOverCap[Finalize], Sources: []SourceStatus{}}
 		status.Subjects = totals[store.Counter{Name: store.CountSubjects}]
 		for _, receiver := range e.options.Receivers {
 			status.NotificationsPending += totals[store.Counter{Name: store.CountNotifications, Label: receiver.key()}]
 		}
 		var pauseErr, holdsErr, logErr error
-		status.Pause, pauseErr = readPause(tx)
+		status.Pause, pauseErr = ledger.ReadPause(tx)
 		status.Holds, status.HoldsReviewDue, holdsErr = tx.CountHolds(when.Now)
 		broken, err := tx.Broken()
 		status.ChainsBroken = len(broken)
-		status.LogProblem, logErr = tx.Setting(settingLogProblem)
+		status.LogProblem, logErr = tx.Setting(ledger.SettingLogProblem)
 		if status.LogProblem != "" {
 			status.ChainsBroken = max(status.ChainsBroken, 1)
 		}
@@ -115,7 +118,7 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 	})
 }
 
-func (e *Engine) countCases(tx *store.Tx, status *Status, totals map[store.Counter]int, when situation) error {
+func (e *Engine) countCases(tx *store.Tx, status *Status, totals map[store.Counter]int, when runner.Situation) error {
 	triggers := map[string]*TriggerStatus{}
 	of := func(name string) *TriggerStatus {
 		if triggers[name] == nil {
@@ -181,10 +184,10 @@ func (e *Engine) countRequests(tx *store.Tx, status *Status) error {
 
 func (e *Engine) describeProcessors(tx *store.Tx, status *Status, totals map[store.Counter]int) error {
 	pins, err := tx.Pins()
-	for _, name := range e.processorNames() {
+	for _, name := range e.gateway.Names() {
 		pin, pinned := pins[name]
 		if !pinned {
-			pin.Problem = errUnpinned.Error()
+			pin.Problem = gateway.ErrUnpinned.Error()
 		}
 		p := ProcessorStatus{
 			Name: name, Up: pin.Problem == "", Problem: pin.Problem, Orphans: pin.Orphans, Erasures: map[string]int{},
@@ -220,7 +223,7 @@ func (e *Engine) describeJobs(tx *store.Tx, status *Status) error {
 		state := states[string(job)]
 		status.Jobs = append(status.Jobs, JobStatus{
 			Job: job, LastSuccess: state.SucceededAt, Seconds: (time.Duration(state.TookMicros) * time.Microsecond).Seconds(),
-			Next: e.nextRun(job, cmp.Or(state.ScheduledAt, status.AsOf)), Due: e.dueAt(job, state, setUp),
+			Next: e.calendar.Next(job, cmp.Or(state.ScheduledAt, status.AsOf)), Due: e.calendar.DueAt(job, state, setUp),
 		})
 	}
 	return errors.Join(jobsErr, err)
@@ -253,7 +256,8 @@ func (e *Engine) Deadlines(ctx context.Context, days int) ([]DayDeadlines, error
 		counts[i].Day = time.Date(year, month, day+i, 12, 0, 0, 0, e.policy.Zone)
 	}
 	return counts, e.eachGroup(ctx, func(tx *store.Tx, group store.Group) error {
-		for i, from := 0, now; i < days && group.Blocker != lifecycle.ReasonOnHold; i++ {
+		from := now
+		for i := 0; i < days && group.Blocker != lifecycle.ReasonOnHold; i++ {
 			until := lifecycle.Days(i).Deadline(now, e.policy.Zone) + 1 // a deadline at midnight belongs to the day that it ends
 			n, err := tx.CountDeadlines(group, from, until)
 			if err != nil {
@@ -271,7 +275,7 @@ func (e *Engine) Deadlines(ctx context.Context, days int) ([]DayDeadlines, error
 }
 
 func (e *Engine) eachGroup(ctx context.Context, visit func(*store.Tx, store.Group) error) error {
-	return e.store.Read(ctx, func(tx *store.Tx) error {
+	return e.ledger.Store.Read(ctx, func(tx *store.Tx) error {
 		groups, err := tx.Groups()
 		for i := 0; i < len(groups) && err == nil; i++ {
 			err = visit(tx, groups[i])

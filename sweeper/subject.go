@@ -5,6 +5,8 @@ import (
 
 	"sweeperd/store"
 	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/internal/trail"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -28,7 +30,7 @@ type Trail struct {
 }
 
 func (e *Engine) viewSubject(tx *store.Tx, s *lifecycle.Subject) (view Subject, err error) {
-	when, err := e.conditions(tx)
+	when, err := e.runner.Situation(tx)
 	if err != nil {
 		return view, err
 	}
@@ -48,8 +50,8 @@ func (e *Engine) viewSubject(tx *store.Tx, s *lifecycle.Subject) (view Subject, 
 
 // Subject reads one subject.
 func (e *Engine) Subject(ctx context.Context, id string) (*Subject, error) {
-	return read(ctx, e, func(tx *store.Tx) (*Subject, error) {
-		s, err := loadSubject(tx, id)
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (*Subject, error) {
+		s, err := ledger.LoadSubject(tx, id)
 		if err != nil {
 			return nil, err
 		}
@@ -60,26 +62,26 @@ func (e *Engine) Subject(ctx context.Context, id string) (*Subject, error) {
 
 // Trail reads one subject with every row of its chain, and verifies it.
 func (e *Engine) Trail(ctx context.Context, id string) (*Trail, error) {
-	return read(ctx, e, func(tx *store.Tx) (*Trail, error) {
-		s, err := loadSubject(tx, id)
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (*Trail, error) {
+		s, err := ledger.LoadSubject(tx, id)
 		if err != nil {
 			return nil, err
 		}
-		trail := &Trail{AuditLog: []audit.Link{}, ChainRoot: audit.Genesis}
-		found, err := e.examine(tx, []*lifecycle.Subject{s}, func(link audit.Link) {
-			trail.AuditLog = append(trail.AuditLog, link)
-			trail.ChainRoot = link.HMAC
+		view := &Trail{AuditLog: []audit.Link{}, ChainRoot: audit.Genesis}
+		found, err := trail.Examine(e.ledger.Keys, tx, []*lifecycle.Subject{s}, func(link audit.Link) {
+			view.AuditLog = append(view.AuditLog, link)
+			view.ChainRoot = link.HMAC
 		})
 		if err != nil {
 			return nil, err
 		}
 		x := found[id]
-		s.ChainBroken = x.standing != nil
-		trail.ChainVerified = x.first == nil
-		trail.ChainBreak = x.first
-		trail.BreakAccepted = x.first != nil && x.standing == nil
-		trail.Subject, err = e.viewSubject(tx, s)
-		return trail, err
+		s.ChainBroken = x.Standing != nil
+		view.ChainVerified = x.First == nil
+		view.ChainBreak = x.First
+		view.BreakAccepted = x.First != nil && x.Standing == nil
+		view.Subject, err = e.viewSubject(tx, s)
+		return view, err
 	})
 }
 
@@ -97,13 +99,13 @@ func (e *Engine) Subjects(ctx context.Context, includeDeleted bool, page Page) (
 
 // Access is the consent guard. It says why a subject's data may not be used for a purpose, or "" if it may.
 func (e *Engine) Access(ctx context.Context, id, purpose string) (refusal string, err error) {
-	if err := checked("subject", lifecycle.CheckSubject(id)); err != nil {
+	if err := ledger.Checked("subject", lifecycle.CheckSubject(id)); err != nil {
 		return "no_consent", err
 	}
-	if err := checked("purpose", e.policy.CheckPurpose(purpose)); err != nil {
+	if err := ledger.Checked("purpose", e.policy.CheckPurpose(purpose)); err != nil {
 		return "no_consent", err
 	}
-	s, err := e.store.Standing(ctx, id, purpose)
+	s, err := e.ledger.Store.Standing(ctx, id, purpose)
 	if err != nil {
 		return "no_consent", err
 	}

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"sweeperd/sweeper/internal/wallclock"
 )
 
 // Period is a length of time as a configuration spells it: 90s, 15min, 12h, 30d, 6mo or 3y.
@@ -97,7 +99,8 @@ func (p Period) shift(from Time, n int, zone *time.Location) Time {
 	if !p.calendar() || n == 0 {
 		return from.Add(time.Duration(n) * unitLength(p.unit))
 	}
-	return inZone(p.shiftWall(wallClock(from, zone), n), zone)
+	wall := p.shiftWall(wallclock.Read(from.Std(), zone), n)
+	return At(wallclock.Place(wall, zone))
 }
 
 // Deadline is the end of a legal period: for days, months and years the midnight that ends
@@ -106,8 +109,8 @@ func (p Period) Deadline(start Time, zone *time.Location) Time {
 	if !p.calendar() {
 		return p.After(start, zone)
 	}
-	lastDay := p.shiftWall(wallClock(start, zone), p.n).Truncate(day)
-	return inZone(lastDay.Add(day), zone)
+	lastDay := p.shiftWall(wallclock.Read(start.Std(), zone), p.n).Truncate(day)
+	return At(wallclock.Place(lastDay.Add(day), zone))
 }
 
 func (p Period) shiftWall(wall time.Time, n int) time.Time {
@@ -119,17 +122,4 @@ func (p Period) shiftWall(wall time.Time, n int) time.Time {
 	}
 	first := wall.AddDate(0, 0, 1-wall.Day()).AddDate(0, n, 0)
 	return first.AddDate(0, 0, min(wall.Day(), first.AddDate(0, 1, -1).Day())-1)
-}
-
-// wallClock is what a clock in the zone shows, as a UTC time, so that arithmetic on it meets no
-// change of offset.
-func wallClock(t Time, zone *time.Location) time.Time {
-	_, offset := t.Std().In(zone).Zone()
-	return t.Std().Add(time.Duration(offset) * time.Second)
-}
-
-// inZone undoes wallClock. A time that the zone skips moves forward, so no wait is cut short.
-func inZone(wall time.Time, zone *time.Location) Time {
-	t := At(time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), wall.Nanosecond(), zone))
-	return t.Add(max(0, wall.Sub(wallClock(t, zone))))
 }

@@ -81,3 +81,9 @@ func (s *Subject) expiryDismissed(k *Consent, expiry Time) bool {
 		return c.Cause == CauseExpiry && c.CancelledBy != "" && c.coversConsent(k) && expiry <= c.StartedAt
 	})
 }
+
+// WouldFlag reports whether Flag would open a case. It changes nothing.
+func (s *Subject) WouldFlag(env Env) bool {
+	opened, _ := s.Clone().Flag(env)
+	return len(opened) > 0
+}

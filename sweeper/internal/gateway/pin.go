@@ -1,0 +1,145 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"sweeperd/processors"
+	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
+)
+
+// The reasons for which Identify fails.
+var (
+	ErrUnpinned      = errors.New("the processor is not pinned, so it erases nothing; run sweeperd init")
+	ErrOtherIdentity = errors.New("the processor is not the one that was pinned")
+	ErrUnidentified  = errors.New("cannot tell that the processor is the right one")
+)
+
+const sampleSize = 20
+
+// Identify fails unless the processor shows that it is the pinned one. It keeps nothing.
+func (g *Gateway) Identify(ctx context.Context, name string) error {
+	pins, err := ledger.Read(ctx, g.ledger, (*store.Tx).Pins)
+	if err != nil {
+		return err
+	}
+	pin, pinned := pins[name]
+	if !pinned {
+		return ErrUnpinned
+	}
+	if g.probes.hung(name) {
+		return fmt.Errorf("%w: %w", ErrUnidentified, errNoAnswer)
+	}
+	identity, err := g.identity(ctx, name)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w: %w", ErrUnidentified, err)
+	case identity != pin.Identity:
+		return fmt.Errorf("%w; correct its settings or its mount or, if the data has moved, run sweeperd init --repin %s", ErrOtherIdentity, name)
+	}
+	return nil
+}
+
+func (g *Gateway) identity(ctx context.Context, name string) (string, error) {
+	for pace := (Pace{}); ; {
+		var identity string
+		err := g.shielded(name, func() (err error) {
+			identity, err = g.processors[name].Identify(ctx)
+			return err
+		})
+		if !pace.Again(ctx, []processors.Result{{Err: err}}) {
+			return identity, err
+		}
+	}
+}
+
+// Pinning is what Pin did about one processor.
+type Pinning struct {
+	Processor string `json:"processor"`
+	Pinned    bool   `json:"pinned"` // by this call
+	Problem   string `json:"problem,omitempty"`
+}
+
+// Pin stores the identity of each processor that has none, and of those named in repin. It refuses
+// one that has none of a sample of its live items. One that fails does not stop the others.
+func (g *Gateway) Pin(ctx context.Context, repin []string) ([]Pinning, error) {
+	for _, name := range repin {
+		if _, configured := g.ledger.Policy.Processors[name]; !configured {
+			return nil, ledger.Invalid("%.64q is not a configured processor", name)
+		}
+	}
+	pins, err := ledger.Read(ctx, g.ledger, (*store.Tx).Pins)
+	if err != nil {
+		return nil, err
+	}
+	var results []Pinning
+	for _, name := range g.Names() {
+		result := Pinning{Processor: name}
+		if _, pinned := pins[name]; !pinned || slices.Contains(repin, name) {
+			if err := g.pin(ctx, name); err != nil {
+				result.Problem = err.Error()
+			}
+			result.Pinned = result.Problem == ""
+		}
+		results = append(results, result)
+	}
+	return results, ctx.Err()
+}
+
+func (g *Gateway) pin(ctx context.Context, name string) error {
+	asked, missing, err := g.sample(ctx, name)
+	if err != nil {
+		return err
+	}
+	if asked > 0 && missing == asked {
+		return fmt.Errorf("none of a sample of %d live items is there, so this may be the wrong place; check its settings and its mount", asked)
+	}
+	if marker, ok := g.processors[name].(processors.Marker); ok {
+		if err := g.shielded(name, func() error { return marker.Mark(ctx) }); err != nil {
+			return err
+		}
+	}
+	identity, err := g.identity(ctx, name)
+	if err != nil {
+		return err
+	}
+	return g.ledger.Store.Write(ctx, func(tx *store.Tx) error { return tx.SetPin(name, identity, g.ledger.Now()) })
+}
+
+// sample looks for some of a processor's live items. It fails only if no look succeeds in finding one.
+func (g *Gateway) sample(ctx context.Context, name string) (asked, missing int, err error) {
+	if g.ledger.Policy.Processors[name].Manual {
+		return 0, 0, nil
+	}
+	items, err := ledger.Read(ctx, g.ledger, func(tx *store.Tx) ([]store.Owned[string], error) {
+		totals, err := tx.Counters()
+		if err != nil || totals[store.Counter{Name: store.CountItems, Label: name}] == 0 {
+			return nil, err
+		}
+		return tx.SampleRefs(name, sampleSize)
+	})
+	if err != nil || len(items) == 0 {
+		return 0, 0, err
+	}
+	targets := make([]processors.Target, len(items))
+	for i, item := range items {
+		targets[i] = processors.Target{Subject: item.Subject, Ref: item.Record}
+	}
+	for _, result := range g.lookPatiently(ctx, name, targets) {
+		err = cmp.Or(err, result.Err)
+		if result.Err == nil {
+			asked++
+			if result.Count == 0 {
+				missing++
+			}
+		}
+	}
+	if missing < asked {
+		err = nil
+	}
+	return asked, missing, err
+}

@@ -1,0 +1,94 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"sweeperd/processors"
+	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// lookBatch bounds the targets of one look.
+const lookBatch = 1500
+
+// Revisit is one erased target that is looked at again.
+type Revisit struct {
+	Subject, CaseID string
+	lifecycle.Sighting
+	Seen processors.Result
+}
+
+// Revisits lists what the chosen cases erased and can be looked at again. A ref that an item holds
+// anew is left out: what is there is that item's.
+func (g *Gateway) Revisits(tx *store.Tx, subjects []*lifecycle.Subject, choose func(*lifecycle.Case) bool) (visits []*Revisit, err error) {
+	var items []*lifecycle.Item
+	var ofItems []*Revisit
+	for _, s := range subjects {
+		for i := range s.Cases {
+			c := &s.Cases[i]
+			if !choose(c) {
+				continue
+			}
+			for _, target := range s.Erased(g.ledger.Policy, c) {
+				if v := (&Revisit{Subject: s.ID, CaseID: c.ID, Sighting: lifecycle.Sighting{Target: target}}); target.Item == 0 {
+					visits = append(visits, v)
+				} else {
+					items = append(items, &s.Items[target.Item-1])
+					ofItems = append(ofItems, v)
+				}
+			}
+		}
+	}
+	refs, holders, err := Resolve(tx, items)
+	if err != nil {
+		return nil, err
+	}
+	for i, v := range ofItems {
+		v.Ref = refs[i]
+		if v.Ref != "" && !slices.ContainsFunc(holders[items[i].Digest], IsLive) {
+			visits = append(visits, v)
+		}
+	}
+	return visits, nil
+}
+
+// LookAgain fills in what each processor sees now.
+func (g *Gateway) LookAgain(ctx context.Context, visits []*Revisit) {
+	byProcessor := map[string][]*Revisit{}
+	for _, v := range visits {
+		byProcessor[v.Processor] = append(byProcessor[v.Processor], v)
+	}
+	for name, all := range byProcessor {
+		for batch := range slices.Chunk(all, lookBatch) {
+			targets := make([]processors.Target, len(batch))
+			for i, v := range batch {
+				targets[i] = (processors.Target{Subject: v.Subject, Ref: v.Ref})
+				if v.Item == 0 {
+					targets[i].Keep = g.Keeper(ctx, name, IsLive)
+				}
+			}
+			for i, seen := range g.Look(ctx, name, targets) {
+				batch[i].Seen = seen
+			}
+		}
+	}
+}
+
+// FindByDigest searches a processor for items of which only the digest is left, and that no live item holds anew.
+func (g *Gateway) FindByDigest(ctx context.Context, name string, digests map[string]bool) (back bool, err error) {
+	if err := g.Identify(ctx, name); err != nil {
+		return false, err
+	}
+	keeps := g.Keeper(ctx, name, IsLive)
+	err = g.list(ctx, name, func(found processors.Target) error {
+		if !digests[g.ledger.Keys.ItemDigest(name, found.Ref)] {
+			return nil
+		}
+		kept, err := keeps(found.Ref)
+		back = back || !kept
+		return err
+	})
+	return back, cmp.Or(err, g.Identify(ctx, name))
+}

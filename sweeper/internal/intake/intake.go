@@ -1,0 +1,27 @@
+// Package intake records events, from callers, files and sources. It erases nothing.
+package intake
+
+import (
+	"sync"
+
+	"sweeperd/sweeper/internal/gateway"
+	"sweeperd/sweeper/internal/ledger"
+)
+
+// Intake takes events in. It is safe for concurrent use.
+type Intake struct {
+	ledger  *ledger.Ledger
+	gateway *gateway.Gateway
+	sources []Source
+
+	recorder recorder
+	reading  sync.Mutex // held while sources are read, so that an older state never follows a newer
+}
+
+// New builds an intake that also reads the given sources.
+func New(l *ledger.Ledger, g *gateway.Gateway, sources []Source) *Intake {
+	return &Intake{ledger: l, gateway: g, sources: sources}
+}
+
+// Sources lists the configured sources.
+func (in *Intake) Sources() []Source { return in.sources }

@@ -1,0 +1,175 @@
+package intake
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Source is a query whose rows say how things stand in the application.
+type Source struct {
+	Name       string
+	StaleAfter time.Duration
+	// Read reads all rows, and passes each event that they imply through check.
+	Read func(ctx context.Context, check func(*lifecycle.Event) error) (SourceRows, error)
+}
+
+// SourceRows is one whole reading of a source.
+type SourceRows interface {
+	Events
+	Malformed() (count int, first []error)
+	// MalformedSubjects names who had a malformed row. If the list is not complete, anyone may have.
+	MalformedSubjects() (subjects []string, complete bool)
+	Close() error
+}
+
+// Freshness is what reading the sources showed.
+type Freshness struct {
+	Problems []string
+	// Unsure holds the subjects with a row that cannot be used, which may hide a reversal.
+	Unsure map[string]bool
+}
+
+// Stale reports whether a source could not be read.
+func (f *Freshness) Stale() bool { return len(f.Problems) > 0 }
+
+func (f *Freshness) markUnsure(subjects []string) {
+	for _, id := range subjects {
+		if f.Unsure == nil {
+			f.Unsure = map[string]bool{}
+		}
+		f.Unsure[id] = true
+	}
+}
+
+// readSource reads a source and passes its rows to use. If the source cannot be read, that is noted in f and
+// returned as the problem, not as an error.
+func (in *Intake) readSource(ctx context.Context, source Source, f *Freshness, use func(SourceRows) error) (problem string, malformed int, err error) {
+	// A query that hangs must not hold up the schedule for ever.
+	reading, cancel := context.WithTimeout(ctx, max(source.StaleAfter, 10*time.Minute))
+	defer cancel()
+	rows, err := source.Read(reading, in.CheckEvent)
+	if err != nil {
+		f.Problems = append(f.Problems, err.Error())
+		return err.Error(), 0, ctx.Err()
+	}
+	defer rows.Close()
+	malformed, _ = rows.Malformed()
+	subjects, complete := rows.MalformedSubjects()
+	if !complete {
+		problem = fmt.Sprintf("source %s has %d malformed rows; sweeperd check shows the first", source.Name, malformed)
+		f.Problems = append(f.Problems, problem)
+	}
+	f.markUnsure(subjects)
+	return problem, malformed, use(rows)
+}
+
+// SyncSources records what the sources say now.
+func (in *Intake) SyncSources(ctx context.Context, sources []Source) (f Freshness, err error) {
+	if len(sources) == 0 {
+		return f, in.storeUnsure(ctx, "", nil)
+	}
+	in.reading.Lock()
+	defer in.reading.Unlock()
+	for _, source := range sources {
+		state := store.Source{Name: source.Name, ReadAt: in.ledger.Now()}
+		var report ImportReport
+		state.Problem, state.RefusedRows, err = in.readSource(ctx, source, &f, func(rows SourceRows) (err error) {
+			report, err = in.Import(ctx, ledger.Caller{Name: "source:" + source.Name}, rows, ImportOptions{})
+			if err != nil {
+				return err
+			}
+			f.markUnsure(report.unsure)
+			malformed, _ := rows.MalformedSubjects()
+			return in.storeUnsure(ctx, source.Name, ledger.Union(malformed, report.unsure))
+		})
+		if err != nil {
+			return f, err
+		}
+		state.RefusedRows += report.RefusedCount
+		if state.Problem != "" {
+			in.ledger.Log.Error("cannot read a source", "source", source.Name, "error", state.Problem)
+		} else if state.RefusedRows > 0 {
+			in.ledger.Log.Warn("a source has rows that cannot be used; sweeperd check shows them", "source", source.Name, "rows", state.RefusedRows)
+		}
+		if err := in.ledger.Store.Write(ctx, func(tx *store.Tx) error { return tx.SetSource(state) }); err != nil {
+			return f, err
+		}
+	}
+	return f, nil
+}
+
+// storeUnsure marks the subjects whose rows in a source cannot be used, so that their cases show as blocked. The
+// list must be sorted. It clears the source's mark from all other subjects, and also the marks of sources that
+// are no longer configured.
+func (in *Intake) storeUnsure(ctx context.Context, source string, unsure []string) error {
+	marked, err := ledger.Read(ctx, in.ledger, (*store.Tx).Unsure)
+	if err != nil {
+		return err
+	}
+	marks := func(id, stored string) string {
+		var names []string
+		for _, other := range in.sources {
+			_, now := slices.BinarySearch(unsure, id)
+			if other.Name == source && now || other.Name != source && slices.Contains(strings.Split(stored, ","), other.Name) {
+				names = append(names, other.Name)
+			}
+		}
+		return strings.Join(names, ",")
+	}
+	ids := slices.DeleteFunc(ledger.Union(unsure, slices.Collect(maps.Keys(marked))), func(id string) bool {
+		return lifecycle.CheckSubject(id) != nil || marks(id, marked[id]) == marked[id]
+	})
+	for batch := range slices.Chunk(ids, ledger.BatchSize) {
+		err := in.ledger.Write(ctx, ledger.Origin{}, func(c *ledger.Change) error {
+			subjects, err := c.Load(batch)
+			for _, s := range subjects {
+				if s.Revision != 0 && err == nil {
+					s.UnsureIn = marks(s.ID, s.UnsureIn)
+					err = c.SaveSubject(s)
+				}
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// PreviewSources reads the sources and stores nothing. It returns the subjects as the reading would leave them,
+// but only those that could matter to a run at the given time.
+func (in *Intake) PreviewSources(ctx context.Context, asOf lifecycle.Time) (f Freshness, changed map[string]*Draft, err error) {
+	changed = map[string]*Draft{}
+	now := in.ledger.Now()
+	for i, source := range in.sources {
+		keep := func(batch eventBatch) error {
+			found, report, err := in.pretend(ctx, batch, changed, now)
+			f.markUnsure(report.unsure)
+			for id, d := range found {
+				s := d.Subject
+				if !d.news {
+					continue
+				}
+				s.Refresh(in.ledger.Env(now))
+				s.Journal = nil
+				if i < len(in.sources)-1 || s.Revision != 0 || len(s.Cases) > 0 || changed[id] != nil || s.WouldFlag(in.ledger.Env(asOf)) {
+					changed[id] = d
+				}
+			}
+			return err
+		}
+		_, _, failed := in.readSource(ctx, source, &f, func(rows SourceRows) error { return in.eachBatch(ctx, rows, keep) })
+		err = errors.Join(err, failed)
+	}
+	return f, changed, err
+}

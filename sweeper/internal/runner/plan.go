@@ -1,0 +1,292 @@
+package runner
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"sweeperd/processors"
+	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/internal/trail"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// Plan is what a run would do.
+type Plan struct {
+	AsOf lifecycle.Time `json:"as_of"`
+	// Stopped names the safeguard that would stop the whole run: paused, over_cap or stale_source.
+	Stopped  string    `json:"stopped,omitempty"`
+	Advice   string    `json:"advice,omitempty"`
+	Flag     []Flag    `json:"flag"`
+	Erase    []Erasure `json:"erase"`
+	Skip     []Skip    `json:"skip"`
+	Cancel   []Skip    `json:"cancel"` // retention cases whose consent is no longer expired
+	Warnings []string  `json:"warnings,omitempty"`
+}
+
+// Flag is an expired consent.
+type Flag struct {
+	Subject   string         `json:"subject"`
+	Purpose   string         `json:"purpose"`
+	ExpiredAt lifecycle.Time `json:"expired_at"`
+}
+
+// Planned names a case in a plan.
+type Planned struct {
+	Case       *string        `json:"case"` // null for one that the run itself would open
+	Subject    string         `json:"subject"`
+	Trigger    string         `json:"trigger"`
+	Purpose    *string        `json:"purpose"` // null for a full erasure
+	EraseAfter lifecycle.Time `json:"erase_after"`
+	DeadlineAt lifecycle.Time `json:"deadline_at"`
+}
+
+// Erasure is a case that would be erased.
+type Erasure struct {
+	Planned
+	Items int    `json:"items"`
+	Work  []Work `json:"work"`
+	// Covered marks a case that completes because another erases all of its data.
+	Covered bool `json:"covered,omitempty"`
+	capped  bool
+}
+
+// Skip is a case that would be left alone.
+type Skip struct {
+	Planned
+	Reason string `json:"reason"`
+}
+
+// Plan is the dry run. It writes nothing, here or in any processor. With no asOf it plans for now.
+func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.Time) (*Plan, error) {
+	sc, err := rn.newScope(options, cmp.Or(asOf, rn.ledger.Now()))
+	if err != nil {
+		return nil, err
+	}
+	sc.fresh, sc.preview, err = rn.intake.PreviewSources(ctx, sc.asOf)
+	if err != nil {
+		return nil, err
+	}
+	pause, err := ledger.Read(ctx, rn.ledger, ledger.ReadPause)
+	if err != nil {
+		return nil, err
+	}
+	ids, err := sc.subjects(ctx, math.MaxInt64)
+	if err != nil {
+		return nil, err
+	}
+	var expiring []string
+	if slices.Contains(sc.jobs, Retention) {
+		expiring, err = rn.expiring(ctx, sc.asOf)
+		if err != nil {
+			return nil, err
+		}
+	}
+	plan := &Plan{AsOf: sc.asOf, Flag: []Flag{}, Erase: []Erasure{}, Skip: []Skip{}, Cancel: []Skip{}}
+	err = sc.survey(ctx, ledger.Union(ids, expiring, slices.Collect(maps.Keys(sc.preview))), func(s *lifecycle.Subject) { sc.plan(plan, s, pause != nil) })
+	if err != nil {
+		return nil, err
+	}
+	plan.Stopped, plan.Advice = sc.stop(pause)
+	if plan.Stopped == "" {
+		sc.applyCap(plan)
+	}
+	if slices.Contains(sc.jobs, Recheck) {
+		plan.Warnings = append(plan.Warnings, "a dry run does not look for data that came back, so it shows nothing of the job recheck")
+	}
+	return plan, rn.countRecords(ctx, plan)
+}
+
+// survey visits copies of the subjects. Those with a due case have had their chain verified.
+func (sc *scope) survey(ctx context.Context, ids []string, visit func(*lifecycle.Subject)) error {
+	for batch := range slices.Chunk(ids, ledger.BatchSize) {
+		subjects, _, err := sc.inspect(ctx, batch, nil)
+		if err != nil {
+			return err
+		}
+		for _, s := range subjects {
+			if d := sc.preview[s.ID]; d != nil {
+				d.Subject.ChainBroken = s.ChainBroken
+				s = d.Subject
+			}
+			visit(s)
+		}
+	}
+	return nil
+}
+
+// inspect loads subjects, and verifies the chain of each one that this run could erase.
+func (sc *scope) inspect(ctx context.Context, ids []string, cache *store.Cache) (subjects []*lifecycle.Subject, found map[string]*trail.Examination, err error) {
+	err = sc.ledger.Store.Read(ctx, func(tx *store.Tx) error {
+		tx.Use(cache)
+		subjects, err = tx.Load(ids)
+		if err != nil {
+			return err
+		}
+		due := func(c lifecycle.Case) bool { return c.Open() && c.EraseAfter <= sc.asOf }
+		found, err = trail.Examine(sc.ledger.Keys, tx, slices.DeleteFunc(slices.Clone(subjects), func(s *lifecycle.Subject) bool {
+			return sc.preview[s.ID] == nil && !slices.ContainsFunc(s.Cases, due) && !s.WouldFlag(sc.ledger.Env(sc.asOf))
+		}), nil)
+		return err
+	})
+	for _, s := range subjects {
+		if x := found[s.ID]; x != nil {
+			s.ChainBroken = x.Standing != nil
+		}
+	}
+	return subjects, found, err
+}
+
+// plan adds one subject to the plan, taking the run's steps on a copy.
+func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
+	env := sc.ledger.Env(sc.asOf)
+	stored := len(s.Cases)
+	if d := sc.preview[s.ID]; d != nil {
+		stored = d.StoredCases
+	}
+	name := func(c *lifecycle.Case) Planned {
+		planned := Planned{Subject: s.ID, Trigger: c.Trigger, Purpose: ledger.Nullable(c.Scope()), EraseAfter: c.EraseAfter, DeadlineAt: c.DeadlineAt}
+		if c.No <= stored {
+			planned.Case = ledger.Nullable(c.ID)
+		}
+		return planned
+	}
+	flag := func(jobs []Job) {
+		if !slices.Contains(jobs, Retention) || sc.conditions(s, paused).StaleSource {
+			return
+		}
+		opened, cancelled := s.Flag(env)
+		for _, no := range opened {
+			plan.Flag = append(plan.Flag, Flag{s.ID, s.Cases[no-1].Purpose, s.Cases[no-1].StartedAt})
+		}
+		for _, no := range cancelled {
+			plan.Cancel = append(plan.Cancel, Skip{name(&s.Cases[no-1]), lifecycle.ReasonNotExpired})
+		}
+	}
+
+	flag(sc.before)
+	decisions := make([]lifecycle.Decision, len(s.Cases))
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		if !sc.takes(c) {
+			continue
+		}
+		decisions[i] = sc.approveAndDecide(env, s, c, paused)
+		if decisions[i].Action == lifecycle.Cancel && c.EraseAfter > sc.asOf {
+			decisions[i] = lifecycle.Decision{Action: lifecycle.Skip, Reason: lifecycle.ReasonWaiting}
+		} else if decisions[i].Action == lifecycle.Cancel {
+			s.Lapse(env, c)
+			plan.Cancel = append(plan.Cancel, Skip{name(c), decisions[i].Reason})
+		}
+	}
+	for i := range s.Cases {
+		c := &s.Cases[i]
+		erased := decisions[i].Action == lifecycle.Erase
+		if covered := !erased && sc.covered(s, c, decisions); erased || covered {
+			erasure := Erasure{Planned: name(c), Work: []Work{}, Covered: covered, capped: erased && c.Capped()}
+			for _, work := range sc.Work(s.Steps(env.Policy, c)) {
+				if work.Open > 0 {
+					erasure.Items += work.openItems
+					erasure.Work = append(erasure.Work, work)
+				}
+			}
+			plan.Erase = append(plan.Erase, erasure)
+		} else if sc.takes(c) {
+			plan.Skip = append(plan.Skip, Skip{name(c), decisions[i].Reason})
+		}
+	}
+	// What the run has just erased does not expire afterwards.
+	if !erasesAll(s, decisions) {
+		flag(sc.after)
+	}
+}
+
+func erasesAll(s *lifecycle.Subject, decisions []lifecycle.Decision) bool {
+	for i, decision := range decisions {
+		if c := &s.Cases[i]; decision.Action == lifecycle.Erase && c.Full && c.Cause != lifecycle.CauseReappeared {
+			return true
+		}
+	}
+	return false
+}
+
+// covered reports whether the run would erase another case that leaves the given one nothing to do.
+func (sc *scope) covered(s *lifecycle.Subject, other *lifecycle.Case, decisions []lifecycle.Decision) bool {
+	policy := sc.ledger.Policy
+	for i, decision := range decisions {
+		c := &s.Cases[i]
+		if decision.Action == lifecycle.Erase && s.Covers(policy, c, other) && !slices.ContainsFunc(s.Steps(policy, c), func(step lifecycle.Step) bool { return step.Held }) {
+			return true
+		}
+	}
+	return false
+}
+
+// stop names the safeguard, other than the cap, that stops the whole run, and says how to go on.
+func (sc *scope) stop(pause *ledger.Pause) (reason, advice string) {
+	switch {
+	case sc.fresh.Stale():
+		return lifecycle.ReasonStaleSource, "nothing is erased while a source cannot be read, since a reversal may be waiting in it: " + sc.fresh.Problems[0]
+	case pause != nil && len(sc.erasing) > 0:
+		return lifecycle.ReasonPaused, fmt.Sprintf("%s paused erasing at %s (%s); go on with: sweeperd resume", pause.By, pause.At, cmp.Or(pause.Reason, "no reason given"))
+	}
+	return "", ""
+}
+
+func (sc *scope) applyCap(plan *Plan) {
+	starts := 0
+	for _, erasure := range plan.Erase {
+		if erasure.capped {
+			starts++
+		}
+	}
+	if starts <= sc.MaxCases {
+		return
+	}
+	plan.Stopped = lifecycle.ReasonOverCap
+	plan.Advice = sc.capAdvice(starts)
+	for _, erasure := range plan.Erase {
+		plan.Skip = append(plan.Skip, Skip{erasure.Planned, lifecycle.ReasonOverCap})
+	}
+	plan.Erase = []Erasure{}
+}
+
+func (sc *scope) capAdvice(starts int) string {
+	return fmt.Sprintf("the run would start %d cases that need no approval, and max_cases_per_run is %d; check the periods and the clock, "+
+		"look at sweeperd plan --max-cases %[1]d, and if that is right: sweeperd run --max-cases %[1]d", starts, sc.MaxCases)
+}
+
+// countRecords asks the processors that have no items how many records they would erase.
+func (rn *Runner) countRecords(ctx context.Context, plan *Plan) error {
+	for _, name := range rn.gateway.Names() {
+		if rn.ledger.Policy.Processors[name].Items {
+			continue
+		}
+		var works []*Work
+		var targets []processors.Target
+		for _, erasure := range plan.Erase {
+			if at := slices.IndexFunc(erasure.Work, func(w Work) bool { return w.Processor == name }); at >= 0 {
+				works = append(works, &erasure.Work[at])
+				targets = append(targets, processors.Target{Subject: erasure.Subject})
+			}
+		}
+		var failed error
+		for start := 0; start < len(targets) && failed == nil; start += ledger.BatchSize {
+			for i, result := range rn.gateway.Look(ctx, name, targets[start:min(start+ledger.BatchSize, len(targets))]) {
+				if result.Err == nil {
+					works[start+i].Records = &result.Count
+					works[start+i].Steps = result.Steps
+				}
+				failed = cmp.Or(failed, result.Err)
+			}
+		}
+		if failed != nil {
+			plan.Warnings = append(plan.Warnings, fmt.Sprintf("%s: cannot count its records: %v", name, failed))
+		}
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,70 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"sweeperd/store"
+	"sweeperd/sweeper/internal/ledger"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// expiring lists, sorted, the subjects with a consent that has expired or is flagged as such.
+func (rn *Runner) expiring(ctx context.Context, now lifecycle.Time) ([]string, error) {
+	return ledger.Read(ctx, rn.ledger, func(tx *store.Tx) ([]string, error) {
+		flagged, flaggedErr := tx.Flagged()
+		expired, err := tx.Expired(now)
+		err = errors.Join(flaggedErr, err)
+		if err != nil {
+			return nil, err
+		}
+		for name, purpose := range rn.ledger.Policy.Purposes {
+			if purpose.Retain.IsZero() {
+				continue
+			}
+			// Several days can lead to one month's end, so counting back is not exact.
+			latest := purpose.Retain.Before(now, rn.ledger.Policy.Zone).Add(4 * 24 * time.Hour)
+			err := tx.Idle(name, latest, func(subject string, since lifecycle.Time) {
+				if purpose.Retain.After(since, rn.ledger.Policy.Zone) <= now {
+					expired = append(expired, subject)
+				}
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
+		return ledger.Union(flagged, expired), nil
+	})
+}
+
+// flag is the job retention: it opens a case for each expired consent.
+func (r *run) flag(ctx context.Context) error {
+	ids, err := r.expiring(ctx, r.asOf)
+	if err != nil {
+		return err
+	}
+	ids = slices.DeleteFunc(ids, func(id string) bool { return r.fresh.Unsure[id] })
+	for batch := range slices.Chunk(ids, ledger.BatchSize) {
+		var flagged, cancelled int
+		err := r.ledger.Write(ctx, r.by, func(c *ledger.Change) error {
+			flagged = 0
+			cancelled = 0
+			env := c.Env
+			env.Now = r.asOf // what the run flags is then due in the same run
+			return c.Update(batch, func(s *lifecycle.Subject) error {
+				opened, closed := s.Flag(env)
+				flagged += len(opened)
+				cancelled += len(closed)
+				return nil
+			})
+		})
+		if err != nil {
+			return err
+		}
+		r.report.Flagged += flagged
+		r.report.Cancelled += cancelled
+	}
+	return nil
+}
