@@ -17,9 +17,10 @@ linters:
       rules:
         pure:
           list-mode: lax
-          files: ["**/sweeper/lifecycle/**", "**/sweeper/audit/**", "**/sweeper/client/**", "!$test"]
+          files: ["**/sweeper/lifecycle/**", "**/sweeper/audit/**", "**/sweeper/client/**", "**/sweeper/auth/**", "**/sweeper/internal/wallclock/**", "!$test"]
+          allow: [sweeperd/sweeper/internal/wallclock$]
           deny:
-            - {pkg: sweeperd/, desc: "lifecycle, audit and client import nothing else of ours"}
+            - {pkg: sweeperd/, desc: "the pure packages import nothing else of ours"}
         processors:
           list-mode: lax
           files: ["**/processors/**", "!$test"]
@@ -38,12 +39,99 @@ linters:
           allow: [sweeperd/store$, sweeperd/processors$, sweeperd/sweeper/lifecycle$, sweeperd/sweeper/audit$, sweeperd/sweeper/internal/]
           deny:
             - {pkg: sweeperd/, desc: "the engine imports store, lifecycle, audit and the processor contract only"}
+        trail:
+          list-mode: lax
+          files: ["**/sweeper/internal/trail/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+          deny:
+            - {pkg: sweeperd/, desc: "trail imports only the packages listed for it"}
+        ledger:
+          list-mode: lax
+          files: ["**/sweeper/internal/ledger/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+            - sweeperd/sweeper/internal/trail$
+          deny:
+            - {pkg: sweeperd/, desc: "ledger imports only the packages listed for it"}
+        gateway:
+          list-mode: lax
+          files: ["**/sweeper/internal/gateway/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+            - sweeperd/sweeper/internal/ledger$
+            - sweeperd/processors$
+          deny:
+            - {pkg: sweeperd/, desc: "gateway imports only the packages listed for it"}
+        intake:
+          list-mode: lax
+          files: ["**/sweeper/internal/intake/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+            - sweeperd/sweeper/internal/ledger$
+            - sweeperd/sweeper/internal/gateway$
+          deny:
+            - {pkg: sweeperd/, desc: "intake imports only the packages listed for it"}
+        proof:
+          list-mode: lax
+          files: ["**/sweeper/internal/proof/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+            - sweeperd/sweeper/internal/trail$
+            - sweeperd/sweeper/internal/ledger$
+            - sweeperd/sweeper/internal/gateway$
+          deny:
+            - {pkg: sweeperd/, desc: "proof imports only the packages listed for it"}
+        runner:
+          list-mode: lax
+          files: ["**/sweeper/internal/runner/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+            - sweeperd/sweeper/internal/trail$
+            - sweeperd/sweeper/internal/ledger$
+            - sweeperd/sweeper/internal/gateway$
+            - sweeperd/sweeper/internal/intake$
+            - sweeperd/sweeper/internal/proof$
+            - sweeperd/processors$
+          deny:
+            - {pkg: sweeperd/, desc: "runner imports only the packages listed for it"}
+        schedule:
+          list-mode: lax
+          files: ["**/sweeper/internal/schedule/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/audit$
+            - sweeperd/sweeper/internal/ledger$
+            - sweeperd/sweeper/internal/runner$
+            - sweeperd/sweeper/internal/wallclock$
+          deny:
+            - {pkg: sweeperd/, desc: "schedule imports only the packages listed for it"}
+        config:
+          list-mode: lax
+          files: ["**/config/**", "!$test"]
+          allow: [sweeperd/sweeper/lifecycle$, sweeperd/processors]
+          deny:
+            - {pkg: sweeperd/, desc: "config imports lifecycle and processors only"}
         edges:
           list-mode: lax
           files: ["**/sweeper/api/**", "**/sweeper/console/**", "**/sweeper/report/**", "**/sweeper/importer/**", "**/alerts/**", "!$test"]
-          allow: [sweeperd/processors/httpheader$]
+          allow: [sweeperd/processors/httpheader$, sweeperd/sweeper/internal/wallclock$]
           deny:
             - {pkg: sweeperd/store, desc: "go through the engine"}
+            - {pkg: sweeperd/sweeper/internal/, desc: "go through the engine"}
             - {pkg: sweeperd/processors/, desc: "go through the engine"}
         wiring:
           list-mode: lax

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"sweeperd/sweeper/internal/wallclock"
+
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -76,7 +78,7 @@ func (p *Parser) parse(text string, endOfDay bool) (time.Time, error) {
 		}
 	case len(text) >= len(time.DateTime) && text[10] == ' ':
 		if wall, err := time.Parse(time.DateTime, text); err == nil {
-			return p.inZone(wall), nil
+			return wallclock.Place(wall, p.Zone), nil
 		}
 	}
 	if len(text) > 100 {
@@ -192,31 +194,24 @@ func (p *Parser) withClock(date time.Time, clock string) (time.Time, error) {
 		return wall.Add(-offset), nil
 	case name != "":
 		// Names such as CST stand for several zones, so only the configured zone's own is trusted.
-		if own, _ := p.inZone(wall).Zone(); !strings.EqualFold(own, name) {
+		if own, _ := wallclock.Place(wall, p.Zone).Zone(); !strings.EqualFold(own, name) {
 			return time.Time{}, errors.New("names a zone by its letters; write an offset such as +01:00")
 		}
 	}
-	return p.inZone(wall), nil
+	return wallclock.Place(wall, p.Zone), nil
 }
 
 func (p *Parser) day(wall time.Time, endOfDay bool) time.Time {
 	if !endOfDay {
-		return p.inZone(wall)
+		return wallclock.Place(wall, p.Zone)
 	}
 	// 9999-12-31 is how many databases say "for ever", and its end would be out of range.
-	end := p.inZone(wall.AddDate(0, 0, 1))
+	end := wallclock.Place(wall.AddDate(0, 0, 1), p.Zone)
 	last := time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)
 	if end.After(last) {
 		return last
 	}
 	return end
-}
-
-// inZone places a wall clock's reading. A time that the zone skips moves forward, so no wait is cut short.
-func (p *Parser) inZone(wall time.Time) time.Time {
-	t := time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), wall.Nanosecond(), p.Zone)
-	_, offset := t.Zone()
-	return t.Add(max(0, wall.Sub(t.Add(time.Duration(offset)*time.Second))))
 }
 
 // number reads a few digits that a pattern has matched. None give zero.
