@@ -41,7 +41,7 @@ func traceID(header http.Header) string {
 	if parts := strings.SplitN(header.Get("Traceparent"), "-", 4); len(parts) == 4 && len(parts[1]) == 32 {
 		ofParent = parts[1]
 	}
-	for _, id := range [...]string{header.Get("X-Trace-Id"), ofParent, header.Get("X-Request-Id")} {
+	for _, id := range [...]string{header.Get("X-Trace-Id"), header.Get("X-Lakehouse-Trace-Id"), ofParent, header.Get("X-Request-Id")} {
 		if id != "" && len(id) <= maxTraceID && !strings.ContainsFunc(id, notInTraceID) {
 			return id
 		}

@@ -14,6 +14,7 @@ type Receipt struct {
 	Duplicate bool
 	Case      int // the case that erases what the event is about
 	Damage    Damage
+	Warning   string // what is suspicious about the event, if anything
 }
 
 // Apply records an event. On an error, which is a *Refusal, the subject is unchanged.
@@ -28,7 +29,7 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	if e.Origin != "" {
 		known := s.standsSo(e)
 		if known {
-			return Receipt{Duplicate: true}, nil
+			return Receipt{Duplicate: true, Warning: s.provenanceWarning(e)}, nil
 		}
 	}
 	undated := e.At == 0
@@ -41,11 +42,7 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	var err error
 	switch e.Type {
 	case SubjectCreated:
-		if s.CreatedByKind == "" && s.CreatedByID == "" && s.ScrubbedAt == 0 {
-			s.CreatedAt = e.At
-			s.CreatedByKind = e.CreatedByKind
-			s.CreatedByID = e.CreatedByID
-		}
+		receipt.Warning = s.create(e)
 		s.log(entry)
 	case ConsentGranted:
 		err = s.grant(env, e, undated, &entry)

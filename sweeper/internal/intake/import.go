@@ -3,6 +3,7 @@ package intake
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -31,6 +32,8 @@ type ImportReport struct {
 	Duplicates   int       `json:"duplicates"`
 	RefusedCount int       `json:"refused_count"`
 	Refused      []Refused `json:"refused"` // the first 10,000
+	// Warnings say what is suspicious about events that were accepted. Only the first 100 are kept.
+	Warnings []string `json:"warnings,omitempty"`
 
 	unsure []string // the subjects whose source has taken back a withdrawal
 }
@@ -47,6 +50,7 @@ type Refused struct {
 const (
 	importBatch = 8000 // events in one transaction; a subject's events always stay together
 	maxRefused  = 10_000
+	maxWarnings = 100
 )
 
 type eventBatch struct {
@@ -68,6 +72,7 @@ func (in *Intake) Import(ctx context.Context, by ledger.Caller, events Events, o
 		if err != nil {
 			return err
 		}
+		report.Warnings = append(report.Warnings, part.Warnings[:min(len(part.Warnings), maxWarnings-len(report.Warnings))]...)
 		report.Recorded += part.Recorded
 		report.Duplicates += part.Duplicates
 		report.RefusedCount += len(part.Refused)
@@ -187,6 +192,10 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*Draft) (r
 			report.unsure = append(report.unsure, event.Subject)
 		} else {
 			receipt, err = d.apply(env, event)
+		}
+		if receipt.Warning != "" {
+			place := batch.places[i]
+			report.Warnings = append(report.Warnings, fmt.Sprintf("%s:%d: %s", place.File, place.Line, receipt.Warning))
 		}
 		if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok {
 			refused := batch.places[i]

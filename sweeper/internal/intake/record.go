@@ -20,6 +20,8 @@ type Receipt struct {
 	BackupWindowExpiresAt lifecycle.Time   `json:"backup_window_expires_at,omitzero"`
 	// What a hold or a reversal came too late for.
 	lifecycle.Damage
+	// Warning says what is suspicious about an event that was accepted.
+	Warning string `json:"warning,omitempty"`
 }
 
 // recorder lets concurrent callers share one commit. A caller who finds no commit under way writes the events of
@@ -162,7 +164,7 @@ func (in *Intake) try(c *ledger.Change, events []prepared, found map[string]*Dra
 }
 
 func (in *Intake) receipt(s *lifecycle.Subject, event *lifecycle.Event, answer lifecycle.Receipt) Receipt {
-	receipt := Receipt{Duplicate: answer.Duplicate, Damage: answer.Damage}
+	receipt := Receipt{Duplicate: answer.Duplicate, Damage: answer.Damage, Warning: answer.Warning}
 	if answer.Duplicate {
 		answer.Case = ledger.CaseOfRepeat(s, event)
 	}

@@ -92,10 +92,11 @@ func CaseOfRepeat(s *lifecycle.Subject, event *lifecycle.Event) int {
 	return 0
 }
 
-// WindowEnd is the end of a case's backup window, or for an open case the earliest that it can be.
+// WindowEnd is the end of a case's backup window. For an open case it counts from the earliest time at
+// which the data can still go, which is now if the wait has already ended.
 func (l *Ledger) WindowEnd(c *lifecycle.Case) lifecycle.Time {
 	if !c.Open() {
 		return c.WindowEndsAt
 	}
-	return l.Policy.BackupWindow.After(c.EraseAfter, l.Policy.Zone)
+	return l.Policy.BackupWindow.After(max(c.EraseAfter, l.Now()), l.Policy.Zone)
 }
