@@ -21,6 +21,7 @@ func TestDatabases(t *testing.T) {
 	cases := map[string]func(*testing.T, server){
 		"suite":                 passesSuite,
 		"shop":                  scrubsShop,
+		"schema":                readsSchema,
 		"failing subject":       failingSubjectStaysWhole,
 		"locked subject":        lockedSubjectFailsAlone,
 		"undone step":           undoneStepFails,
