@@ -15,7 +15,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// settingBackedUp is in a backup only, and holds the time at which it was taken.
+// settingBackedUp holds the time at which a backup was taken. Only the backup has it, not the live ledger.
 const settingBackedUp = "backed_up_at"
 
 // BackupReport describes a backup that was written.
@@ -26,8 +26,8 @@ type BackupReport struct {
 	Subjects int            `json:"subjects"`
 }
 
-// Backup writes one consistent state of a SQLite ledger to a new file, while other work goes on.
-// The copy is paused, so that it erases nothing however it is put back. It holds no keys.
+// Backup writes a consistent copy of a SQLite ledger to a new file, while other work goes on. The copy is paused, so
+// it erases nothing even if someone puts it back without Restore. It holds no keys.
 func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error) {
 	if store.IsPostgres(e.options.Ledger) {
 		return nil, ledger.Invalid("the ledger is in PostgreSQL; back it up with pg_dump")
@@ -91,7 +91,7 @@ func restoredReason(takenAt lifecycle.Time) string {
 type RestoreOptions struct {
 	// Replace allows moving an existing ledger aside.
 	Replace bool
-	// Broken allows a backup whose audit trail does not verify. Its breaks then stand in the ledger.
+	// Broken allows a backup whose audit trail does not verify. The restored ledger then has those breaks.
 	Broken bool
 }
 
@@ -106,9 +106,9 @@ type RestoreReport struct {
 	Replaced string `json:"replaced,omitempty"`
 }
 
-// Restore makes the backup at path the SQLite ledger of the options, paused. It first checks that
-// the file is whole, belongs to the keys, and verifies. It refuses while another process has the
-// ledger open. The calling process must not have it open either.
+// Restore puts the backup at path in the place of the SQLite ledger, and pauses it. It first checks that the file is
+// undamaged, belongs to the keys, and verifies. It refuses while another process has the ledger open. The calling
+// process must not have it open either.
 func Restore(ctx context.Context, options Options, path string, allow RestoreOptions) (*RestoreReport, error) {
 	if store.IsPostgres(options.Ledger) {
 		return nil, ledger.Invalid("the ledger is in PostgreSQL; restore it with pg_restore, and run sweeperd pause before you start a daemon")
@@ -125,7 +125,7 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 	if exists && !allow.Replace {
 		return nil, ledger.Invalid("there is a ledger at %s; add --replace to move it aside and restore over it", place)
 	}
-	release, err := store.Exclude(place) // only to fail early: the copy may take long
+	release, err := store.Exclude(place) // this only fails early, because the copy may take long
 	if err != nil {
 		return nil, &InputError{Err: err}
 	}

@@ -12,7 +12,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// maxTasks bounds the tasks that one case shows. Work counts them all.
+// maxTasks is the most tasks that one case lists. The counts in Work still include all of them.
 const maxTasks = 1000
 
 // Case is one duty to erase, as it stands.
@@ -22,7 +22,7 @@ type Case struct {
 	Purpose *string          `json:"purpose"` // null for a full erasure
 	Trigger string           `json:"trigger"`
 	Status  lifecycle.Status `json:"status"`
-	// Reason is why an open case is not being erased, or null if the next run does that.
+	// Reason says why an open case is not being erased. It is null if the next run will erase it.
 	Reason *string `json:"reason"`
 
 	StartedAt             lifecycle.Time `json:"started_at"`
@@ -35,7 +35,7 @@ type Case struct {
 
 	ApprovalsNeeded int      `json:"approvals_needed"`
 	Approvers       []string `json:"approvers"`
-	// Listing changes when the case comes to cover anything else.
+	// Listing is a digest of what the case covers. An approval can name it, to make sure that nothing was added.
 	Listing string `json:"listing"`
 
 	Items int    `json:"items"`
@@ -113,7 +113,7 @@ type CaseFilter struct {
 	Subject string
 	Status  lifecycle.Status
 	Trigger string
-	// Blocker picks open cases by what stands in their way besides their wait, such as needs_approval.
+	// Blocker picks open cases by what blocks them, such as needs_approval. The waiting period is not a blocker.
 	Blocker string
 	Open    bool
 	Overdue bool
@@ -186,7 +186,7 @@ func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when runner.Situatio
 	return found, nil
 }
 
-// warnUntil is the time before which a deadline is near.
+// warnUntil returns the end of the warning period. A deadline before that time counts as near.
 func (e *Engine) warnUntil(now lifecycle.Time) lifecycle.Time {
 	return e.policy.WarnBefore.After(now, e.policy.Zone)
 }

@@ -7,8 +7,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// logDeletion says what became of a consent's data. The cases show what was done, and anything
-// that the ledger knows to be left overrules them.
+// logDeletion works out which processors are confirmed for a consent. It starts from what the cases did. A processor
+// is not confirmed if the ledger knows of data that is left there.
 func (e *Engine) logDeletion(s *lifecycle.Subject, k *lifecycle.Consent, view *Consent) {
 	log := DeletionLog{Processors: map[string]bool{}}
 	complete := false
@@ -50,7 +50,7 @@ func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose strin
 	used := e.policy.Purposes[purpose].Processors
 	confirmed := map[string]bool{}
 	seen := map[string]bool{}
-	// A case that was cancelled before its intent has no steps to show what came back.
+	// A case that was cancelled before its intent has no steps, so the data that came back is noted here.
 	for name := range strings.SplitSeq(c.Only, ",") {
 		if slices.Contains(used, name) {
 			confirmed[name] = false
@@ -66,7 +66,7 @@ func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose strin
 				view.Retained = map[string]int{}
 			}
 			view.Retained[step.Processor]++
-			// Where the erasure by subject id never ran, only listed items can speak for the processor.
+			// If the erasure by subject id never ran, only the listed items show whether the processor is cleared.
 			done = step.Item != 0 || step.Task.Fence != 0 || seen[step.Processor]
 			if !done {
 				later := erasedSince(s, &step.Task)
@@ -82,7 +82,7 @@ func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose strin
 	}
 }
 
-// erasedSince is when a later case ran the erasure by subject id that a task left out, or none.
+// erasedSince returns when a later case ran the erasure by subject id that a task skipped, or zero if none has.
 func erasedSince(s *lifecycle.Subject, left *lifecycle.Task) lifecycle.Time {
 	for _, t := range s.Tasks {
 		if t.Item == 0 && t.Processor == left.Processor && t.Outcome.Gone() && t.DoneAt > left.DoneAt {
@@ -92,8 +92,8 @@ func erasedSince(s *lifecycle.Subject, left *lifecycle.Task) lifecycle.Time {
 	return 0
 }
 
-// leftIn names the processors with an item of the purpose that is still to be erased, or whose ref
-// was left to another holder and has not been seen gone since.
+// leftIn names the processors that still have an item of the purpose. Such an item is either waiting to be erased,
+// or was kept for another holder and has not been seen gone since.
 func leftIn(s *lifecycle.Subject, purpose string) map[string]bool {
 	goneAt := map[string]lifecycle.Time{}
 	keptAt := map[int]lifecycle.Time{}

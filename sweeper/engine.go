@@ -36,7 +36,7 @@ type Options struct {
 	// Processors has one entry for each in the policy. The caller closes them.
 	Processors     map[string]processors.Processor
 	MaxCasesPerRun int
-	// Schedules leaves out a job that is off.
+	// Schedules has no entry for a job that is off.
 	Schedules map[Job]cron.Schedule
 	Sources   []Source
 	Receivers []Receiver
@@ -45,7 +45,7 @@ type Options struct {
 	Log *slog.Logger
 	// Now defaults to the system's clock.
 	Now func() time.Time
-	// Lease is how long the tasks of a silent process stay its own. It defaults to 30 seconds.
+	// Lease is how long a process keeps its tasks after it stops renewing them. It defaults to 30 seconds.
 	Lease time.Duration
 }
 
@@ -144,5 +144,5 @@ func (e *Engine) refuseDroppedProcessors(ctx context.Context) error {
 // Close closes the ledger.
 func (e *Engine) Close() error { return e.ledger.Store.Close() }
 
-// Policy is what the engine decides by. It must not be changed.
+// Policy returns the rules by which the engine decides. The caller must not change them.
 func (e *Engine) Policy() *lifecycle.Policy { return e.policy }

@@ -15,24 +15,26 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// OrderResult is what became of an order to erase at once.
+// OrderResult is the result of an order to erase at once.
 type OrderResult struct {
 	// Case is the case as it now stands. If the data was already erased, it is the last one that erased it.
 	Case          *Case
 	AlreadyErased bool
 	// Errors lists the deletions that failed. They are tried again.
 	Errors []Failure
-	// Retained names the processors that keep an item of the order's scope for another holder, by whichever case.
+	// Retained names the processors that keep one of the ordered items for another holder. An earlier case may have
+	// kept it.
 	Retained []string
-	// Manifest and ChainRoot are the subject's afterwards.
+	// Manifest and ChainRoot describe the subject after the order.
 	Manifest  Manifest
 	ChainRoot string
 	// LastRow is the HMAC of the last audit row that the order wrote. Others may have written since.
 	LastRow string
 }
 
-// EraseNow erases a subject, or one of its purposes, with no wait, on the word of two people.
-// A veto is a *lifecycle.Refusal. After any error but one from the run itself, nothing has changed.
+// EraseNow erases a subject, or one of its purposes, with no waiting period. Two people must give the order. If a
+// safeguard forbids it, the error is a *lifecycle.Refusal. After an error nothing has changed, unless the error came
+// from the run itself.
 func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order lifecycle.Order) (*OrderResult, error) {
 	if err := e.checkOrder(order); err != nil {
 		return nil, err
@@ -50,7 +52,7 @@ func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order 
 	err = e.ledger.Write(ctx, origin, func(c *ledger.Change) error {
 		return c.Update([]string{subject}, func(s *lifecycle.Subject) error {
 			if _, err := trail.RecheckChain(e.ledger.Keys, c.Tx, s); err != nil || s.ChainBroken {
-				broken = s.ChainBroken // the finding is stored, and nothing else
+				broken = s.ChainBroken // only the broken chain is stored, not the order
 				return err
 			}
 			ordered, err := s.Order(c.Env, order)
@@ -97,7 +99,8 @@ func (e *Engine) lastRowOf(ctx context.Context, subject, run string) (string, er
 	return "", fmt.Errorf("the trail of %q has lost the rows of %s", subject, run)
 }
 
-// retainedIn leaves out an item whose ref has since been erased as another item of the subject.
+// retainedIn names the processors that keep an item for another holder. It leaves out an item whose ref has since
+// been erased as another item of the subject.
 func retainedIn(s *lifecycle.Subject, purpose string) (names []string) {
 	goneAt := map[string]lifecycle.Time{}
 	for _, t := range s.Tasks {
@@ -118,8 +121,8 @@ func retainedIn(s *lifecycle.Subject, purpose string) (names []string) {
 	return ledger.Union(names)
 }
 
-// orderedCase finds the case of an order or, with no id, the one that had erased the data before.
-// A later case for a part of it says nothing of the rest.
+// orderedCase finds the case that an order opened. With no id, it finds the earlier case that had already erased the
+// data. It passes over a later case that covered only a part of that data.
 func orderedCase(s *lifecycle.Subject, id, purpose string) (found *lifecycle.Case) {
 	if id != "" {
 		return s.Case(id)
@@ -151,7 +154,8 @@ func (e *Engine) checkOrder(order lifecycle.Order) error {
 	return nil
 }
 
-// beginOrder commits the intent with the order. A trigger that wants more than two approvals waits for them.
+// beginOrder records the intent in the order's own transaction. If the trigger needs more than two approvals, the
+// case waits for them instead.
 func (e *Engine) beginOrder(c *ledger.Change, s *lifecycle.Subject, ordered *lifecycle.Case, fresh intake.Freshness) error {
 	err := e.refuseUnlessErasable(c.Tx, s, ordered, fresh)
 	if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok && refusal.Code == lifecycle.ReasonNeedsApproval {
@@ -163,7 +167,7 @@ func (e *Engine) beginOrder(c *ledger.Change, s *lifecycle.Subject, ordered *lif
 	return err
 }
 
-// awaitOrder fills in the result, once no other run is at work on the case or a lease has passed.
+// awaitOrder waits until no other run works on the case, but at most for one lease, and then fills in the result.
 func (e *Engine) awaitOrder(ctx context.Context, subject, caseID, purpose string, result *OrderResult) error {
 	for until := time.Now().Add(e.ledger.Lease); ; {
 		busy, err := ledger.Read(ctx, e.ledger, func(tx *store.Tx) (bool, error) {

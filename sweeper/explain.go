@@ -4,7 +4,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Explain words a reason for which a case is not being erased.
+// Explain turns the reason for which a case is skipped into words for people.
 func Explain(reason string) string {
 	switch reason {
 	case "":

@@ -30,7 +30,8 @@ type Note struct {
 	Text string         `json:"text"`
 }
 
-// Export hands out a subject's data, and logs that as an answered access request unless one is pending.
+// Export returns what the ledger holds on a subject. It logs that as an answered access request, unless such a
+// request is pending.
 func (e *Engine) Export(ctx context.Context, by Caller, id string) (*Export, error) {
 	var export Export
 	err := e.ledger.UpdateSubject(ctx, by, id, func(c *ledger.Change, s *lifecycle.Subject) error {

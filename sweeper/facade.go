@@ -24,8 +24,8 @@ type Pause = ledger.Pause
 // SetupError means that the ledger, the keys and the configuration are missing or do not fit together.
 type SetupError = ledger.SetupError
 
-// InputError is a malformed argument. Nothing has changed. What is well-formed but forbidden by
-// the subject's state is a *lifecycle.Refusal.
+// InputError means that an argument is malformed, and that nothing has changed. If the argument is well formed but
+// the subject's state forbids it, the error is a *lifecycle.Refusal instead.
 type InputError = ledger.InputError
 
 // NotFoundError means that the ledger has no such record.
@@ -44,8 +44,8 @@ func (e *Engine) Ping(ctx context.Context) error {
 	return e.ledger.Ping(ctx)
 }
 
-// Pause stops all erasing from the next batch on, until Resume. Deadlines keep running. A pause
-// that already stands is kept, and returned.
+// Pause stops all erasing from the next batch on, until Resume. Deadlines keep running. If erasing is already
+// paused, it keeps and returns that pause.
 func (e *Engine) Pause(ctx context.Context, by Caller, reason string) (pause *Pause, err error) {
 	return e.ledger.Pause(ctx, by, reason)
 }
@@ -73,7 +73,7 @@ func (e *Engine) KeyWarnings() (warnings []string) {
 // Pinning is what Pin did about one processor.
 type Pinning = gateway.Pinning
 
-// Orphan is something in a processor that is no item. It is reported and never erased.
+// Orphan is something in a processor that was never reported as an item. It is listed and never erased.
 type Orphan = gateway.Orphan
 
 // Pin stores the identity of each processor that has none, and of those named in repin. It refuses
@@ -95,7 +95,7 @@ func (e *Engine) Orphans(ctx context.Context, visit func(Orphan) error) error {
 // Receipt is the answer to one event.
 type Receipt = intake.Receipt
 
-// Events is input that has been read to its end, and each event of which has passed CheckEvent.
+// Events is input that has been read to its end. Each of its events has passed CheckEvent.
 type Events = intake.Events
 
 // ImportOptions change how events are imported.
@@ -107,13 +107,14 @@ type ImportReport = intake.ImportReport
 // Refused is an event that its subject's state forbids.
 type Refused = intake.Refused
 
-// Source is a query whose rows say how things stand in the application.
+// Source is a query whose rows give the current state of subjects in the application.
 type Source = intake.Source
 
 // SourceRows is one whole reading of a source.
 type SourceRows = intake.SourceRows
 
-// CheckEvent says why an event is malformed, and gives its ref the one spelling that the ledger keeps.
+// CheckEvent returns an error if an event is malformed. It also rewrites the event's ref in the form that the ledger
+// stores.
 func (e *Engine) CheckEvent(event *lifecycle.Event) error {
 	return e.intake.CheckEvent(event)
 }
@@ -124,7 +125,7 @@ func (e *Engine) Record(ctx context.Context, by Caller, events []lifecycle.Event
 	return e.intake.Record(ctx, by, events)
 }
 
-// Import records events in batches. A refused event stops only itself.
+// Import records events in batches. If an event is refused, the others are still recorded.
 func (e *Engine) Import(ctx context.Context, by Caller, events Events, options ImportOptions) (ImportReport, error) {
 	return e.intake.Import(ctx, by, events, options)
 }
@@ -162,14 +163,14 @@ func (e *Engine) VerifySubject(ctx context.Context, id string) (*SubjectVerdict,
 	return e.prover.VerifySubject(ctx, id)
 }
 
-// Seal reads every audit row and signs a checkpoint over them. It refuses a ledger that has lost
-// rows or contradicts its last checkpoint. With no new row, a checkpoint of the last hour stands.
+// Seal reads every audit row and signs a checkpoint over them. It refuses a ledger that has lost rows or contradicts
+// its last checkpoint. If no row is new, it returns a checkpoint of the last hour.
 func (e *Engine) Seal(ctx context.Context) (*audit.Checkpoint, error) {
 	return e.prover.Seal(ctx)
 }
 
-// RestartLog gives up a log that Seal refuses, and starts the next over the rows as they are.
-// Every later checkpoint says so and names the operator. Earlier ones go on failing.
+// RestartLog abandons a log that Seal refuses, and starts a new log over the rows as they are. Every later
+// checkpoint says so and names the operator. Earlier checkpoints still fail to verify.
 func (e *Engine) RestartLog(ctx context.Context, name string) (*audit.Checkpoint, error) {
 	return e.prover.RestartLog(ctx, name)
 }
@@ -199,7 +200,7 @@ type RunOptions = runner.RunOptions
 // RunReport is what a run did.
 type RunReport = runner.RunReport
 
-// Failure is work that is still to be done. One with no case is about a processor as a whole.
+// Failure is work that failed and is still to be done. If it names no case, it is about a processor as a whole.
 type Failure = runner.Failure
 
 // Plan is what a run would do.
@@ -220,8 +221,8 @@ type Skip = runner.Skip
 // Work is a case's tasks in one processor.
 type Work = runner.Work
 
-// Run runs jobs now. A safeguard that stops it and a deletion that fails show in the report and
-// are no error. When ctx ends, deletions under way get a moment to finish and are recorded.
+// Run runs jobs now. If a safeguard stops the run or a deletion fails, the report says so and the error is nil. When
+// ctx ends, deletions under way get a moment to finish and are recorded.
 func (e *Engine) Run(ctx context.Context, by Caller, options RunOptions) (*RunReport, error) {
 	return e.runner.Run(ctx, by, options, runner.Manner{})
 }

@@ -89,7 +89,7 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 				day.OnTime++
 			}
 		})
-		if err != nil || h.To == h.From { // nothing is yet known of the end of a month that has not begun
+		if err != nil || h.To == h.From { // a month that has not begun has no figures for its end
 			return store.Activity{}, err
 		}
 		return tx.Activity(h.From, h.To)
@@ -113,7 +113,7 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	return h, nil
 }
 
-// startOfMonth also holds in a zone that skips that midnight.
+// startOfMonth returns the first instant of a month, also in a zone where daylight saving skips that midnight.
 func (e *Engine) startOfMonth(first time.Time) lifecycle.Time {
 	noonBefore := time.Date(first.Year(), first.Month(), 0, 12, 0, 0, 0, e.policy.Zone)
 	return lifecycle.Days(0).Deadline(lifecycle.At(noonBefore), e.policy.Zone)

@@ -31,7 +31,7 @@ func viewHold(subject string, h lifecycle.Hold, now lifecycle.Time) Hold {
 	}
 }
 
-// HoldFilter picks holds. Its zero value picks all that stand.
+// HoldFilter picks holds. Its zero value picks all holds that have not been released.
 type HoldFilter struct {
 	Subject         string
 	IncludeReleased bool

@@ -11,8 +11,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// ListedCase is a case with what a person must see before they approve or confirm it. Both parts
-// are personal.
+// ListedCase is a case with the details that a person must see before approving or confirming it. The refs and the
+// evidence are personal data.
 type ListedCase struct {
 	Case
 	// Remaining are the items that it has yet to erase, without those that a hold keeps.
@@ -30,7 +30,8 @@ type ListedItem struct {
 	Shared bool
 }
 
-// Listings reads cases by subject, all at one moment, so each Listing stands for the items beside it.
+// Listings reads cases in the order of their subjects. It uses one snapshot of the ledger, so each case's Listing
+// matches the items that are returned with it.
 func (e *Engine) Listings(ctx context.Context, ids []string) ([]ListedCase, error) {
 	if len(ids) > maxPage {
 		return nil, ledger.Invalid("cases: there are %d; the limit is %d", len(ids), maxPage)

@@ -19,7 +19,7 @@ type SubjectSummary struct {
 	ScrubbedAt    lifecycle.Time `json:"scrubbed_at"`
 }
 
-// Manifest says how things stand for a subject.
+// Manifest is the current state of a subject's consents and data.
 type Manifest struct {
 	SubjectSummary
 	Consent map[string]Consent `json:"consent"`
@@ -34,8 +34,8 @@ type Consent struct {
 	LastActivityAt lifecycle.Time `json:"last_activity_at"`
 	RetentionUntil lifecycle.Time `json:"retention_until"`
 	WithdrawnAt    lifecycle.Time `json:"withdrawn_at"`
-	// DeletedFromProcessors is null until every processor is confirmed, and whenever the ledger knows
-	// of data of the purpose that was retained, came back or was reported late.
+	// DeletedFromProcessors is null until every processor is confirmed. It is also null while the ledger knows of
+	// data of the purpose that was retained, came back or was reported late.
 	DeletedFromProcessors lifecycle.Time `json:"deleted_from_processors"`
 	DeletionLog           *DeletionLog   `json:"deletion_log"`
 	// Retained counts, by processor, the tasks that left data because another holder needs it.
@@ -48,7 +48,7 @@ type DeletionLog struct {
 	ProcessedAt lifecycle.Time
 }
 
-// MarshalJSON writes one flat object.
+// MarshalJSON writes the processors and processed_at as members of one object.
 func (l DeletionLog) MarshalJSON() ([]byte, error) {
 	flat := map[string]any{"processed_at": l.ProcessedAt}
 	for name, confirmed := range l.Processors {

@@ -15,7 +15,7 @@ import (
 type MoveOptions struct {
 	// URL names an empty PostgreSQL database.
 	URL string
-	// Progress, if set, is told what is being done, and how many rows of that are done.
+	// Progress, if set, is called with the current step and the number of rows that the step has done.
 	Progress func(step string, rows int64)
 }
 
@@ -23,15 +23,15 @@ type MoveOptions struct {
 type MoveReport struct {
 	// From is the retired file.
 	From string `json:"from"`
-	// Tables counts the rows of each.
+	// Tables has the number of rows that were copied, by table.
 	Tables map[string]int64 `json:"tables"`
 	// Verified is what Verify found in the new ledger.
 	Verified *Verdict `json:"verified"`
 }
 
-// MoveLedger copies the SQLite ledger of the options to PostgreSQL, verifies the copy, and retires
-// the file. At no time can both be used. If it is cut off, the same call finishes it. It refuses
-// while any process has the file open, the calling one included.
+// MoveLedger copies the SQLite ledger to PostgreSQL, verifies the copy, and retires the file. The two ledgers are
+// never usable at the same time. If the move is interrupted, calling it again finishes it. It refuses while any
+// process has the file open, including the calling one.
 func MoveLedger(ctx context.Context, options Options, to MoveOptions) (report *MoveReport, err error) {
 	switch {
 	case store.IsPostgres(options.Ledger):

@@ -20,7 +20,8 @@ import (
 type Receiver struct {
 	// Name tells receivers apart across restarts. The ledger keeps only its digest.
 	Name string
-	// Send delivers one message, whose id stays the same on every try. A *processors.BusyError sets when the next is.
+	// Send delivers one message. The id is the same on every try. If it returns a *processors.BusyError, the next
+	// try waits for as long as that asks.
 	Send func(ctx context.Context, id string, payload []byte) error
 }
 
@@ -31,7 +32,7 @@ func (r Receiver) key() string {
 
 const (
 	notifyBatch = 50
-	// notifyFailures in a row mean that the receiver is down, and end this round for it.
+	// After notifyFailures failures in a row, the receiver counts as down and gets no more messages in this round.
 	notifyFailures = 3
 )
 
@@ -58,7 +59,7 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (mor
 	if err != nil || len(batch) == 0 {
 		return false, err
 	}
-	// Postponing the batch claims it. If this process dies, another sends it after that time.
+	// The batch is claimed by postponing it. If this process dies, another one sends it when that time has passed.
 	err = e.ledger.Store.Write(ctx, func(tx *store.Tx) error {
 		batch, err = ready(tx)
 		for _, n := range batch {
@@ -95,7 +96,7 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (mor
 	}
 	return failures < notifyFailures && len(batch) > 0, e.ledger.Store.Write(context.WithoutCancel(ctx), func(tx *store.Tx) error {
 		for i, n := range batch {
-			tx.Postpone(n, retryAt[i]) // runs after the delete, so it touches only what is left
+			tx.Postpone(n, retryAt[i]) // this is queued until after the delete, so it changes only the undelivered messages
 		}
 		return tx.Delivered(receiver.key(), delivered)
 	})

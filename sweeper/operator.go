@@ -47,8 +47,8 @@ func (e *Engine) updateCases(ctx context.Context, by Caller, ids []string, do fu
 	return views, nil
 }
 
-// Approve records one person's approval of all of the cases, or of none. A value that is not
-// empty is the listing that the person was shown, and must still be the case's.
+// Approve records one person's approval of all of the cases, or of none. The map's values are the listings that the
+// person was shown. A listing that is not empty must still match its case.
 func (e *Engine) Approve(ctx context.Context, by Caller, name string, cases map[string]string) ([]Case, error) {
 	if err := ledger.Checked("approver", lifecycle.CheckName(name)); err != nil {
 		return nil, err
@@ -71,7 +71,7 @@ func checkDecision(name, reason string) error {
 	return errors.Join(ledger.Checked("name", lifecycle.CheckName(name)), ledger.Checked("reason", lifecycle.CheckNote(reason)))
 }
 
-// Cancel closes all of the cases or none, on an operator's word.
+// Cancel closes cases at an operator's request. If one of them cannot be closed, none is.
 func (e *Engine) Cancel(ctx context.Context, by Caller, name, reason string, ids []string) ([]Cancellation, error) {
 	if err := checkDecision(name, reason); err != nil {
 		return nil, err
@@ -111,7 +111,7 @@ func (e *Engine) AcceptBreak(ctx context.Context, by Caller, name, reason, subje
 	return accepted, err
 }
 
-// Confirm closes a case's tasks in a manual processor, on the word of the person who did them.
+// Confirm closes a case's tasks in a manual processor, because the named person says that they are done.
 func (e *Engine) Confirm(ctx context.Context, by Caller, name, caseID, processor string) (*Case, error) {
 	if err := ledger.Checked("name", lifecycle.CheckName(name)); err != nil {
 		return nil, err
@@ -150,7 +150,8 @@ func (e *Engine) Confirm(ctx context.Context, by Caller, name, caseID, processor
 	return &views[0], nil
 }
 
-// refuseUnlessErasable turns any veto into a refusal with its reason as the code.
+// refuseUnlessErasable returns a refusal if a run would skip the case. The refusal's code is the reason for
+// skipping.
 func (e *Engine) refuseUnlessErasable(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case, fresh intake.Freshness) error {
 	if !c.Open() {
 		return lifecycle.Refuse(lifecycle.CodeCaseClosed, "case %s is %s", c.ID, c.Status)

@@ -43,7 +43,7 @@ func paged[T any](ctx context.Context, e *Engine, page Page, query func(*store.T
 	return list[:limit], base64.RawURLEncoding.EncodeToString(text), err
 }
 
-// checkFilter refuses a value that no record can have. An empty one filters nothing.
+// checkFilter refuses a filter value that no record can have. An empty value means that there is no filter.
 func checkFilter(field, value string) error {
 	if value == "" {
 		return nil
@@ -51,7 +51,7 @@ func checkFilter(field, value string) error {
 	return ledger.Checked(field, lifecycle.CheckName(value))
 }
 
-// checkChoice is checkFilter for a closed set.
+// checkChoice refuses a filter value that is not one of the known choices.
 func checkChoice[T ~string](field string, value T, choices ...T) error {
 	names := make([]string, len(choices))
 	for i, choice := range choices {

@@ -28,7 +28,7 @@ type Request struct {
 	ResponseRef        *string        `json:"response_ref"`
 	// Meta is the caller's object. An erasure that answers the request adds its cascade_summary.
 	Meta map[string]json.RawMessage `json:"meta"`
-	// FollowsCase is true if a case answers or cancels the request, and stands for it in alerts.
+	// FollowsCase is true if a case answers or cancels the request. Alerts then count the case and not the request.
 	FollowsCase bool `json:"follows_case"`
 }
 

@@ -34,7 +34,7 @@ func RotateKey(ctx context.Context, options Options, signing bool) (rotation Rot
 	return rotation, errors.Join(err, e.Close())
 }
 
-// openKeysToRotate does without the key for rows, if the digest key is this ledger's.
+// openKeysToRotate opens the keys even if the key for rows is lost, provided that the digest key is this ledger's.
 func openKeysToRotate(l *ledger.Ledger, ctx context.Context) error {
 	openErr := l.OpenKeys(ctx)
 	if openErr == nil || l.Keys == nil {

@@ -9,9 +9,9 @@ import (
 
 const probeEvery = time.Minute
 
-// Serve runs the jobs on their schedules, retries what failed, reads the sources, probes the
-// processors and delivers notifications, until ctx ends. It then waits for the work under way.
-// If set, alive is called after every look at the schedule, so it falls silent if that hangs.
+// Serve runs the jobs on their schedules, retries what failed, reads the sources, probes the processors and delivers
+// notifications, until ctx ends. It then waits for the work under way. It calls alive, if that is set, after every
+// look at the schedule, so a watchdog can tell when the scheduler hangs.
 func (e *Engine) Serve(ctx context.Context, alive func()) { e.newScheduler().Serve(ctx, alive) }
 
 func (e *Engine) newScheduler() *schedule.Scheduler {

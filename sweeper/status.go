@@ -33,7 +33,7 @@ type Status struct {
 	Holds                int `json:"holds"`
 	HoldsReviewDue       int `json:"holds_review_due"`
 	NotificationsPending int `json:"notifications_pending"`
-	// LogProblem says why the audit log could not be sealed. If no subject's chain is broken, it counts as one.
+	// LogProblem says why the audit log could not be sealed. While it is set, ChainsBroken is at least 1.
 	LogProblem string `json:"log_problem,omitempty"`
 
 	Triggers   []TriggerStatus   `json:"triggers"`
@@ -52,7 +52,7 @@ type TriggerStatus struct {
 	NextDeadline lifecycle.Time           `json:"next_deadline"` // of a case that is not exempt; it may have passed
 }
 
-// RequestStatus counts the pending requests of a kind that no case stands for.
+// RequestStatus counts the pending requests of one kind. It leaves out requests that follow a case.
 type RequestStatus struct {
 	Kind    string `json:"kind"`
 	Pending int    `json:"pending"`
@@ -90,7 +90,7 @@ type JobStatus struct {
 	Due lifecycle.Time `json:"due"`
 }
 
-// Status reads everything from the ledger now, so it does not depend on any worker being well.
+// Status reads everything from the ledger now, so it is correct even if a worker hangs.
 func (e *Engine) Status(ctx context.Context) (*Status, error) {
 	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (*Status, error) {
 		when, whenErr := e.runner.Situation(tx)
@@ -214,7 +214,8 @@ func (e *Engine) describeSources(tx *store.Tx, status *Status) error {
 func (e *Engine) describeJobs(tx *store.Tx, status *Status) error {
 	states, jobsErr := tx.Jobs()
 	pins, err := tx.Pins()
-	// With no daemon, a job that never runs is late all the same: counted from when the ledger was set up.
+	// A job that never runs must count as late even if no daemon has seen it. Its schedule then counts from when the
+	// ledger was set up.
 	setUp := status.AsOf
 	for _, pin := range pins {
 		setUp = min(setUp, pin.PinnedAt)
@@ -229,8 +230,8 @@ func (e *Engine) describeJobs(tx *store.Tx, status *Status) error {
 	return errors.Join(jobsErr, err)
 }
 
-// Blocked counts the open cases by what stands in their way besides their wait. Those with
-// nothing in their way are under "".
+// Blocked counts the open cases by what blocks them, apart from their waiting period. Cases that nothing blocks are
+// counted under "".
 func (e *Engine) Blocked(ctx context.Context) (map[string]int, error) {
 	counts := map[string]int{}
 	return counts, e.eachGroup(ctx, func(tx *store.Tx, group store.Group) error {

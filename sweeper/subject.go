@@ -10,7 +10,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Subject is all that the ledger shows of one person, but for the audit trail and their notes.
+// Subject is all that the ledger shows of one person, except for the audit trail and the personal notes.
 type Subject struct {
 	Manifest Manifest  `json:"manifest"`
 	Cases    []Case    `json:"cases"`

@@ -35,7 +35,7 @@ type daemon struct {
 	reloadOK prometheus.Gauge
 	retiring sync.WaitGroup
 
-	mu      sync.RWMutex // lets requests read current, which only Run's goroutine changes
+	mu      sync.RWMutex // guards current, which requests read and only Run's goroutine changes
 	current *generation
 }
 
@@ -82,7 +82,8 @@ func Run(ctx context.Context, options Options) error {
 	return err
 }
 
-// reload replaces the configuration, or keeps the old one whole. It returns a note for systemctl status.
+// reload replaces the configuration. If anything is wrong with the new one, all of the old one stays. It returns a
+// note for systemctl status.
 func (d *daemon) reload(ctx context.Context) (note string) {
 	old := d.current
 	fresh, err := d.open(ctx)
@@ -101,7 +102,7 @@ func (d *daemon) reload(ctx context.Context) (note string) {
 	d.current = fresh
 	d.mu.Unlock()
 
-	// Nothing goes on erasing by the old policy. A run that this cuts off is taken up again.
+	// Runs under the old policy are stopped, so that it erases nothing more. The new scheduler takes their work up.
 	old.cancel()
 	old.scheduler.Wait()
 	fresh.schedule(d.systemd.alive)

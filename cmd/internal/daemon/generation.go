@@ -15,7 +15,7 @@ import (
 	"sweeperd/sweeper/console"
 )
 
-// generation is all that one reading of the configuration builds.
+// generation holds everything that is built from one reading of the configuration. A reload makes a new one.
 type generation struct {
 	*app.App
 	handler     http.Handler
@@ -27,7 +27,7 @@ type generation struct {
 	requests  sync.WaitGroup
 }
 
-// open reads every secret now, so that a missing one is not first noticed at night.
+// open builds a generation. It reads every secret now, so that a missing one does not first show in a nightly run.
 func (d *daemon) open(ctx context.Context) (*generation, error) {
 	a, err := app.Open(ctx, app.Options{ConfigPath: d.options.ConfigPath, Log: d.options.Log})
 	if err != nil {
@@ -71,7 +71,8 @@ func (g *generation) schedule(alive func()) {
 	g.scheduler.Go(func() { g.Engine.Serve(g.lifetime, alive) })
 }
 
-// close waits for all that uses the generation. No request may be handed to it any more.
+// close waits for the scheduler and the requests that use the generation, and then closes it. The caller must not
+// pass it further requests.
 func (g *generation) close() error {
 	g.cancel()
 	g.scheduler.Wait()

@@ -50,7 +50,7 @@ func (d *daemon) listen() (*server, error) {
 	return s, nil
 }
 
-// stop lets the requests under way finish, and then cuts off those that have not.
+// stop gives the requests under way drainTimeout to finish, and then closes their connections.
 func (s *server) stop() {
 	ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
 	defer cancel()
@@ -65,7 +65,7 @@ func (d *daemon) certificate(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 	return d.current.certificate, nil
 }
 
-// ServeHTTP keeps a request on the generation that it began with.
+// ServeHTTP passes a request to the current generation, which stays open until the request ends.
 func (d *daemon) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	d.mu.RLock()
 	g := d.current
@@ -74,10 +74,10 @@ func (d *daemon) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer g.requests.Done()
 	timed := timedWriter{w}
 	g.handler.ServeHTTP(timed, r)
-	timed.deadline(time.Now().Add(writeTimeout)) // for what is still buffered
+	timed.deadline(time.Now().Add(writeTimeout)) // the server still has to send what is buffered
 }
 
-// timedWriter gives up on a client that has stopped reading.
+// timedWriter sets a deadline on each write, so that a client that stops reading is disconnected.
 type timedWriter struct{ http.ResponseWriter }
 
 func (w timedWriter) Write(p []byte) (int, error) {

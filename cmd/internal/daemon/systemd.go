@@ -2,8 +2,8 @@ package daemon
 
 import sd "github.com/coreos/go-systemd/v22/daemon"
 
-// systemd speaks to the socket in $NOTIFY_SOCKET, and does nothing without one. A message that is
-// lost needs no handling here: systemd's own timeouts answer it.
+// systemd sends the daemon's state to the socket in $NOTIFY_SOCKET, and does nothing if there is none. Errors are
+// ignored, because systemd's own timeouts deal with a lost message.
 type systemd struct{ watchdog bool }
 
 func findSystemd() systemd {
@@ -17,7 +17,8 @@ func (s systemd) ready(status string) { s.send(sd.SdNotifyReady + "\nSTATUS=" + 
 func (s systemd) reloading()          { s.send(sd.SdNotifyReloading) }
 func (s systemd) stopping()           { s.send(sd.SdNotifyStopping) }
 
-// alive is called by the scheduler itself, so the watchdog starves if that hangs.
+// alive feeds systemd's watchdog. The scheduler itself calls it, so systemd restarts the daemon if the scheduler
+// hangs.
 func (s systemd) alive() {
 	if s.watchdog {
 		s.send(sd.SdNotifyWatchdog)

@@ -15,7 +15,7 @@ import (
 // Calendar holds the schedule of each job that is not off.
 type Calendar map[runner.Job]cron.Schedule
 
-// Next is the first scheduled time of a job after the given one, or none if the job is off.
+// Next returns the first scheduled time of a job after the given time, or zero if the job is off.
 func (c Calendar) Next(job runner.Job, after lifecycle.Time) lifecycle.Time {
 	schedule := c[job]
 	if schedule == nil {
@@ -24,8 +24,8 @@ func (c Calendar) Next(job runner.Job, after lifecycle.Time) lifecycle.Time {
 	return lifecycle.At(next(schedule, after.Std()))
 }
 
-// next counts on the wall clock. Left to itself, cron skips a time that daylight saving leaves out
-// and fires twice in the hour that it repeats. Here each happens once.
+// next finds the next scheduled time on the wall clock. The cron library would skip a time that daylight saving
+// leaves out, and fire twice in the hour that it repeats. Here the job runs once in both cases.
 func next(schedule cron.Schedule, after time.Time) time.Time {
 	spec, ok := schedule.(*cron.SpecSchedule)
 	if !ok {
@@ -42,8 +42,8 @@ func next(schedule cron.Schedule, after time.Time) time.Time {
 	return time.Time{}
 }
 
-// DueAt is the first scheduled time after a job's last success. One that has had none counts from
-// when a daemon first knew it, or else from since.
+// DueAt returns the first scheduled time after a job's last success. If the job has never succeeded, it counts from
+// when a daemon first saw the job, and if no daemon has, from since.
 func (c Calendar) DueAt(job runner.Job, state store.Job, since lifecycle.Time) lifecycle.Time {
 	return c.Next(job, cmp.Or(state.SucceededAt, state.KnownSince, since))
 }

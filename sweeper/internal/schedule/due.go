@@ -10,7 +10,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// deadlineMargin is the time that a scheduled run is given to reach a case.
+// deadlineMargin is how long a scheduled run may take to reach a case. A case whose deadline is closer than that to
+// the next scheduled time gets a run of its own.
 const deadlineMargin = time.Hour
 
 // cause is why the scheduler starts a job. It is the caller's name in the run's record.
@@ -23,7 +24,7 @@ const (
 	toRetry     cause = "schedule:retry"    // a case has begun, and its next attempt is due
 )
 
-// dueJobs is one look at the schedule.
+// dueJobs is the result of one look at the schedule.
 type dueJobs struct {
 	when    runner.Situation
 	states  map[string]store.Job
@@ -49,12 +50,13 @@ func (s *Scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
 			due.running[job] = true
 		}
 	}
-	// The cap must see all that retention flags: a run that began halfway would find few enough to erase.
+	// No erasing starts while retention is flagging. A run that began halfway would count only some of the new
+	// cases, and could pass under the cap.
 	flagging := due.flagging() || !s.idle(string(runner.Retention)) && !due.running[runner.Retention]
 	for _, job := range runner.Jobs() {
 		switch state := states[string(job)]; {
 		case s.calendar[job] == nil || !s.idle(string(job)) || runner.Erases(job) && flagging:
-		case state.ScheduledAt == 0 || state.ScheduledAt > when.Now.Add(time.Hour): // or the clock was wrong then
+		case state.ScheduledAt == 0 || state.ScheduledAt > when.Now.Add(time.Hour): // a time in the future means that the clock was wrong
 			due.unseen = append(due.unseen, job)
 		default:
 			why, err := s.causeFor(tx, job, due)
@@ -78,7 +80,7 @@ func (s *Scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
 	return due, err
 }
 
-// flagging reports whether a run has retention still before it, or is in the middle of it.
+// flagging reports whether a run under way includes the job retention and has not finished it yet.
 func (due *dueJobs) flagging() bool {
 	for _, r := range due.live {
 		if slices.Contains(runner.SplitJobs(r.Jobs), runner.Retention) && due.states[string(runner.Retention)].SucceededAt < r.StartedAt {
@@ -101,7 +103,8 @@ func (s *Scheduler) causeFor(tx *store.Tx, job runner.Job, due *dueJobs) (cause,
 	}
 	next := s.calendar.Next(job, state.ScheduledAt)
 	stopped := when.StaleSource || runner.Erases(job) && when.Paused
-	// A run that a pause or a source stopped is made up for once it can be. One over the cap waits for a person.
+	// A run that a pause or a source stopped is repeated as soon as it can be. A run that the cap stopped is not,
+	// because a person has to decide.
 	owed := !stopped && !state.OverCap && !due.running[job] && reached(s.calendar.DueAt(job, state, when.Now), when.Now)
 	if (reached(next, when.Now) || state.Run != "" || owed) && s.rested(name, onSchedule) {
 		return onSchedule, nil
@@ -125,7 +128,8 @@ func (s *Scheduler) causeFor(tx *store.Tx, job runner.Job, due *dueJobs) (cause,
 
 func reached(t, now lifecycle.Time) bool { return t != 0 && t <= now }
 
-// hasUrgentCase reports whether the job has a due case, with nothing in its way, whose deadline is before the given time.
+// hasUrgentCase reports whether the job has a case that is due, is not blocked, and has its deadline before the
+// given time.
 func hasUrgentCase(tx *store.Tx, job runner.Job, now, before lifecycle.Time, unbegun bool) (bool, error) {
 	groups, err := tx.Groups()
 	if err != nil {

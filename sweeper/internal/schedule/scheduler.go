@@ -19,7 +19,7 @@ import (
 
 const (
 	tickEvery = time.Second
-	// Work that gets nowhere rests for firstRest, and twice as long each time up to longestRest.
+	// Work that fails or makes no progress waits for firstRest. The wait doubles each time, up to longestRest.
 	firstRest   = 5 * time.Second
 	longestRest = 5 * time.Minute
 )
@@ -29,7 +29,7 @@ var (
 	errFruitless = errors.New("the run got nowhere")
 )
 
-// Chore is recurring work that is no job, such as probing the processors.
+// Chore is recurring work other than the jobs, such as probing the processors.
 type Chore struct {
 	Name string
 	// Every is the least time from one start to the next.
@@ -52,8 +52,8 @@ type Scheduler struct {
 	rests map[errand]rest
 }
 
-// errand is a job or chore with the cause for which it starts. Each rests by itself, so a retry
-// that keeps failing does not hold up a deadline.
+// errand is a job or chore together with the cause for which it starts. Each errand has its own backoff, so a retry
+// that keeps failing does not delay a run for a deadline.
 type errand struct {
 	name  string
 	cause cause
@@ -64,11 +64,11 @@ type rest struct {
 	backoff     time.Duration
 }
 
-// Serve starts jobs and chores until ctx ends, and then waits for the work under way. If set, alive is called
-// after every look at the schedule, so it falls silent if that hangs.
+// Serve starts jobs and chores until ctx ends, and then waits for the work under way. It calls alive, if that is
+// set, after every look at the schedule. A watchdog can therefore tell when the scheduler hangs.
 func (s *Scheduler) Serve(ctx context.Context, alive func()) {
 	defer s.Wait()
-	// Short ticks on the wall clock, since one long timer would sleep through a suspend.
+	// The loop ticks often and reads the wall clock, because one long timer would not count the time of a suspend.
 	for failing := false; ctx.Err() == nil; ledger.Sleep(ctx, tickEvery) {
 		err := s.Tick(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
@@ -92,14 +92,14 @@ func New(l *ledger.Ledger, r *runner.Runner, calendar Calendar, chores []Chore) 
 // Wait blocks until all work that was started has ended.
 func (s *Scheduler) Wait() { s.work.Wait() }
 
-// idle reports whether a job or chore is not under way here.
+// idle reports whether this process is not running the job or chore.
 func (s *Scheduler) idle(name string) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return !s.busy[name]
 }
 
-// rested reports whether an errand may start again. A clock that was set back ends the rest.
+// rested reports whether an errand has waited long enough to start again. It also has if the clock was set back.
 func (s *Scheduler) rested(name string, why cause) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -108,7 +108,8 @@ func (s *Scheduler) rested(name string, why cause) bool {
 	return now >= r.until || now < r.from
 }
 
-// start does work in the background. It may start again after every or, if it fails, with backoff.
+// start runs work in the background. The same work may start again when every has passed or, if it failed, when its
+// backoff has.
 func (s *Scheduler) start(ctx context.Context, names []string, why cause, every time.Duration, work func() error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -182,14 +183,15 @@ func (s *Scheduler) startChore(ctx context.Context, chore Chore) {
 	}
 }
 
-// startClocks counts a job's schedule from its last run by hand, or else from now.
+// startClocks gives new jobs the time from which their schedule counts. That is their last run by hand, or now if
+// they have had none.
 func (s *Scheduler) startClocks(ctx context.Context, jobs []runner.Job) error {
 	now := s.ledger.Now()
 	return s.ledger.Store.Write(ctx, func(tx *store.Tx) (err error) {
 		for _, job := range jobs {
 			err = errors.Join(err, tx.UpdateJob(string(job), func(j *store.Job) {
 				if j.ScheduledAt == 0 || j.ScheduledAt > now {
-					j.SucceededAt = min(j.SucceededAt, now) // one in the future would hide a late sweep
+					j.SucceededAt = min(j.SucceededAt, now) // a success in the future would hide a late sweep
 					j.ScheduledAt = cmp.Or(j.SucceededAt, now)
 					j.KnownSince = now
 				}
@@ -199,8 +201,8 @@ func (s *Scheduler) startClocks(ctx context.Context, jobs []runner.Job) error {
 	})
 }
 
-// claim takes the jobs for a run unless another daemon has been quicker. However many scheduled
-// times were missed, this one run stands for them.
+// claim returns a function that reserves the jobs for a run, unless another daemon has reserved them first. That one
+// run makes up for all the scheduled times that were missed.
 func (s *Scheduler) claim(jobs []runner.Job, seen map[string]store.Job) func(*store.Tx, string) error {
 	return func(tx *store.Tx, run string) (err error) {
 		for _, job := range jobs {
@@ -218,7 +220,7 @@ func (s *Scheduler) claim(jobs []runner.Job, seen map[string]store.Job) func(*st
 	}
 }
 
-// run returns the work of one run.
+// run returns a function that carries out one run.
 func (s *Scheduler) run(ctx context.Context, jobs []runner.Job, why cause, seen map[string]store.Job, beside bool) func() error {
 	return func() error {
 		manner := runner.Manner{Backoff: true, Joined: why == toShare, Resume: why == toRetry, Beside: beside}
@@ -234,7 +236,7 @@ func (s *Scheduler) run(ctx context.Context, jobs []runner.Job, why cause, seen 
 		case report.Completed >= ledger.BatchSize:
 			debug.FreeOSMemory()
 		case report.Completed == 0 && (why == forDeadline || why == toRetry):
-			return errFruitless // its cause may still stand, and start it again at the next tick
+			return errFruitless // without a backoff, the same cause would start it again at the next tick
 		}
 		return nil
 	}

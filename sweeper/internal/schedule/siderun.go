@@ -10,21 +10,22 @@ import (
 )
 
 const (
-	// longRun is the age from which a run no longer keeps deadlines and retries waiting.
+	// longRun is how long deadlines and retries wait for a run under way. After that they get runs beside it.
 	longRun = time.Minute
-	// These bound the runs that one cause has under way, and so the load on a slow processor.
+	// These limit how many runs each cause has under way, which limits the load on a slow processor.
 	mostDeadlineRuns = 4
 	mostRetryRuns    = 2
 )
 
-// sideRun is a run beside long ones. It leaves them the cases that they are working through.
+// sideRun is a run that starts while long runs are under way. It skips the cases that they are working on.
 type sideRun struct {
 	slot string // its name among the scheduler's work
 	why  cause
 	jobs []runner.Job
 }
 
-// findSideRun returns a run for what must not wait until the long runs end, or nil.
+// findSideRun returns a run for the deadlines or retries that cannot wait until the long runs end. It returns nil if
+// there are none.
 func (s *Scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
 	now := due.when.Now
 	underWay := map[cause]int{}
@@ -36,7 +37,7 @@ func (s *Scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
 			underWay[cause(r.Caller)]++
 		}
 	}
-	// It takes every job that is under way, so that the cap counts their cases together.
+	// The side run takes every erasing job that is under way, so that the cap counts their cases together.
 	jobs := slices.DeleteFunc(runner.Jobs(), func(job runner.Job) bool {
 		return !runner.Erases(job) || !due.running[job] || s.calendar[job] == nil
 	})
@@ -56,7 +57,8 @@ func (s *Scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
 	return nil, nil
 }
 
-// freeSlot names a further run for a cause, or is empty if it has enough or must rest.
+// freeSlot returns a name for one more run with this cause. It returns "" if the cause has enough runs or is in its
+// backoff.
 func (s *Scheduler) freeSlot(why cause, underWay map[cause]int, most int) string {
 	for n := 1; n <= most && underWay[why] < most; n++ {
 		if slot := fmt.Sprintf("%s:%d", why, n); s.idle(slot) {
