@@ -99,19 +99,23 @@ func (m *Move) holdSource(ctx context.Context, path, identity string) error {
 }
 
 func (m *Move) holdTarget(ctx context.Context, url string, options Options) error {
-	config, err := postgresConfig(url)
+	connector, err := newPostgresConnector(url)
 	if err != nil {
 		return err
 	}
-	m.target, err = pgx.ConnectConfig(ctx, config)
+	m.target, err = connector.connectPlain(ctx)
 	if err != nil {
 		return err
 	}
 	m.closers = append(m.closers, func() error { return m.target.Close(context.WithoutCancel(ctx)) })
-	var alone, isLedger bool
+	alone, err := m.lockTarget(ctx, connector)
+	if err != nil {
+		return err
+	}
+	var isLedger bool
 	var tables int
-	err = m.target.QueryRow(ctx, `SELECT pg_try_advisory_lock(hashtext('sweeperd move ' || coalesce(current_schema(), ''))),
-		count(*), count(*) FILTER (WHERE tablename = $1) > 0 FROM pg_tables WHERE schemaname = current_schema()`, versionTable).Scan(&alone, &tables, &isLedger)
+	err = m.target.QueryRow(ctx, `SELECT count(*), count(*) FILTER (WHERE tablename = $1) > 0
+		FROM pg_tables WHERE schemaname = current_schema()`, versionTable).Scan(&tables, &isLedger)
 	switch {
 	case err != nil:
 		return err
@@ -133,6 +137,27 @@ func (m *Move) holdTarget(ctx context.Context, url string, options Options) erro
 		return err
 	}
 	return m.Target.migrate(ctx, true)
+}
+
+// lockTarget takes the advisory lock that keeps other moves out, and reports whether it was free.
+// A pooler would pass a session's lock on to its other clients. So behind one, the lock is held by
+// a transaction that stays open on a connection of its own.
+func (m *Move) lockTarget(ctx context.Context, connector *postgresConnector) (alone bool, err error) {
+	const key = "hashtext('sweeperd move ' || coalesce(current_schema(), ''))"
+	if !connector.pooled.Load() {
+		err = m.target.QueryRow(ctx, "SELECT pg_try_advisory_lock("+key+")").Scan(&alone)
+		return alone, err
+	}
+	holder, err := connector.connectPlain(ctx)
+	if err != nil {
+		return false, err
+	}
+	m.closers = append(m.closers, func() error { return holder.Close(context.WithoutCancel(ctx)) })
+	if _, err := holder.Exec(ctx, "BEGIN; SET LOCAL idle_in_transaction_session_timeout = 0"); err != nil {
+		return false, explainPooling(err)
+	}
+	err = holder.QueryRow(ctx, "SELECT pg_try_advisory_xact_lock("+key+")").Scan(&alone)
+	return alone, err
 }
 
 // checkTarget fails unless the target is a ledger that was never set up, or holds what an earlier attempt to
@@ -188,7 +213,7 @@ func (m *Move) Discard(ctx context.Context) error {
 // refill replaces the content of the target, and marks it as not yet usable.
 func (m *Move) refill(ctx context.Context, fill func() error) error {
 	return pgx.BeginFunc(ctx, m.target, func(tx pgx.Tx) error {
-		if _, err := tx.Exec(ctx, "LOCK TABLE "+m.tableList()); err != nil {
+		if _, err := tx.Exec(ctx, "SET LOCAL synchronous_commit = on; LOCK TABLE "+m.tableList()); err != nil {
 			return err
 		}
 		// The target is checked again under the lock, since init may have set it up in the meantime.

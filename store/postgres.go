@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"strconv"
@@ -12,18 +13,18 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/jmoiron/sqlx"
 	"github.com/pressly/goose/v3"
 )
 
 type postgresDialect struct {
 	sql          syntax
+	connector    *postgresConnector
 	lease        time.Duration
 	stopWatching func()
 }
 
-func postgresConfig(url string) (*pgx.ConnConfig, error) {
+func newPostgresConnector(url string) (*postgresConnector, error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
 		return nil, errors.New("the ledger's URL cannot be read; write postgres://USER:PASSWORD@HOST:PORT/DATABASE") // err may show the password
@@ -31,24 +32,28 @@ func postgresConfig(url string) (*pgx.ConnConfig, error) {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 10 * time.Second
 	}
-	config.RuntimeParams["synchronous_commit"] = "on"
+	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "sweeperd")
 	// Table scans are turned off because every query is written for an index. After an import the statistics
 	// are out of date, and the planner would choose table scans and keep those plans. JIT is turned off
 	// because the high cost that the planner gives to a forbidden scan would start it.
-	for name, value := range map[string]string{"application_name": "sweeperd", "enable_seqscan": "off", "enable_bitmapscan": "off", "jit": "off"} {
-		config.RuntimeParams[name] = cmp.Or(config.RuntimeParams[name], value)
+	settings := map[string]string{"synchronous_commit": "on", "enable_seqscan": "off", "enable_bitmapscan": "off", "jit": "off"}
+	for name := range settings {
+		if value := config.RuntimeParams[name]; value != "" && name != "synchronous_commit" {
+			settings[name] = value
+		}
+		delete(config.RuntimeParams, name)
 	}
-	return config, nil
+	return &postgresConnector{config: config, settings: settings}, nil
 }
 
 func connectPostgres(url string, options Options) (*sqlx.DB, dialect, error) {
-	config, err := postgresConfig(url)
+	connector, err := newPostgresConnector(url)
 	if err != nil {
 		return nil, nil, err
 	}
-	db := sqlx.NewDb(stdlib.OpenDB(*config), "pgx")
+	db := sqlx.NewDb(sql.OpenDB(connector), "pgx")
 	lease := cmp.Or(options.Lease, 30*time.Second)
-	return db, &postgresDialect{lease: lease, stopWatching: watchStalled(db, lease), sql: syntax{
+	return db, &postgresDialect{connector: connector, lease: lease, stopWatching: watchStalled(db, lease), sql: syntax{
 		name:       "postgres",
 		goose:      goose.DialectPostgres,
 		schema:     strings.NewReplacer(" TEXT ", ` TEXT COLLATE "C" `, " BLOB ", " BYTEA "),
@@ -69,27 +74,47 @@ func (d *postgresDialect) syntax() *syntax { return &d.sql }
 func (d *postgresDialect) list(values any) any { return values }
 
 func (d *postgresDialect) begin(ctx context.Context, s *session, write bool) error {
-	if !write {
-		return s.run(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+	statement := "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+	if write {
+		statement = "BEGIN ISOLATION LEVEL READ COMMITTED"
+		if err := d.connectWriter(ctx, s); err != nil {
+			return err
+		}
 	}
-	if err := d.connectWriter(ctx, s); err != nil {
+	if err := s.run(ctx, statement); err != nil {
+		return explainPooling(err)
+	}
+	if !d.connector.pooled.Load() {
+		return nil
+	}
+	if err := s.run(ctx, d.connector.setAll(true)); err != nil || !write {
 		return err
 	}
-	return s.run(ctx, "BEGIN ISOLATION LEVEL READ COMMITTED")
+	return d.markWriter(ctx, s, true)
 }
 
-// connectWriter sets up a new connection for writing. It tells the server to end a transaction that stays idle
-// for longer than the lease, so that a frozen process does not keep its locks.
+// connectWriter sets up a new connection for writing. Behind a pooler, begin does that for each transaction.
 func (d *postgresDialect) connectWriter(ctx context.Context, s *session) error {
 	if s.conn != nil {
 		return nil
 	}
-	err := s.run(ctx, `SELECT set_config('idle_in_transaction_session_timeout', ?, false),
-		set_config('application_name', ? || current_setting('application_name'), false)`, strconv.FormatInt(d.lease.Milliseconds(), 10), writerPrefix)
+	// Only a connection shows whether there is a pooler.
+	err := s.run(ctx, "SELECT 1")
+	if err == nil && !d.connector.pooled.Load() {
+		err = d.markWriter(ctx, s, false)
+	}
 	if err != nil {
 		s.disconnect()
 	}
 	return err
+}
+
+// markWriter tells the server to end a transaction that stays idle for longer than the lease, so that a
+// frozen process does not keep its locks. If local is true, that lasts for the current transaction only.
+func (d *postgresDialect) markWriter(ctx context.Context, s *session, local bool) error {
+	return s.run(ctx, `SELECT set_config('idle_in_transaction_session_timeout', ?, ?),
+		set_config('application_name', ? || current_setting('application_name'), ?)`,
+		strconv.FormatInt(d.lease.Milliseconds(), 10), local, writerPrefix, local)
 }
 
 // writerPrefix starts the application name of the sessions that write.
@@ -130,7 +155,7 @@ func (d *postgresDialect) send(tx *Tx, statements []statement) error {
 		batch.Queue(sqlx.Rebind(sqlx.DOLLAR, s.query), s.args...)
 	}
 	err := tx.session.conn.Raw(func(conn any) error {
-		return conn.(*stdlib.Conn).Conn().SendBatch(tx.ctx, &batch).Close()
+		return conn.(pgxConn).Conn().SendBatch(tx.ctx, &batch).Close()
 	})
 	if err != nil {
 		return fmt.Errorf("ledger: %w", err)
