@@ -36,20 +36,35 @@ type DB struct {
 }
 
 // Open reads the secret and prepares a pool that may write. It does not connect yet.
-func Open(dsn processors.Secret) (*DB, error) { return open(dsn, false) }
+func Open(dsn processors.Secret) (*DB, error) { return open(dsn, nil) }
 
 // OpenReadOnly is like Open, but the database refuses writes. A date or timestamp that has no
 // zone in the database arrives as text without one, so a time.Time is always a true instant.
 // One that has a zone arrives as a time.Time or as text that ends with the zone.
 func OpenReadOnly(dsn processors.Secret) (*sql.DB, error) {
-	db, err := open(dsn, true)
+	return OpenSource(dsn, SourceOptions{TrustRowSecurity: true})
+}
+
+// SourceOptions say when a database's answers cannot be taken for the whole, present truth.
+type SourceOptions struct {
+	// TrustRowSecurity allows a query to which a PostgreSQL row-level security policy applies.
+	TrustRowSecurity bool
+	// MaxLag is how far a standby may be behind its primary. With zero, the lag is not tested.
+	MaxLag time.Duration
+}
+
+// OpenSource is like OpenReadOnly, but a query fails if it could miss rows or return old ones.
+func OpenSource(dsn processors.Secret, options SourceOptions) (*sql.DB, error) {
+	db, err := open(dsn, &options)
 	if err != nil {
 		return nil, err
 	}
 	return db.DB, nil
 }
 
-func open(dsn processors.Secret, readOnly bool) (*DB, error) {
+// open prepares a pool for a source, or one that may write if source is nil.
+func open(dsn processors.Secret, source *SourceOptions) (*DB, error) {
+	readOnly := source != nil
 	value, err := dsn.Value()
 	if err != nil {
 		return nil, fmt.Errorf("dsn: %w", err)
@@ -76,7 +91,7 @@ func open(dsn processors.Secret, readOnly bool) (*DB, error) {
 		return nil, fmt.Errorf("dsn in the %s: %w", dsn, err)
 	}
 	if readOnly {
-		connector = readingConnector{connector, db.Dialect}
+		connector = readingConnector{connector, db.Dialect, *source}
 	}
 	db.DB = sql.OpenDB(connector)
 	db.SetMaxOpenConns(4)

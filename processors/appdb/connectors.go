@@ -46,7 +46,8 @@ func sqliteConnector(path, dir string, readOnly bool) (driver.Connector, string,
 	return existingFile{connector, path}, path, err
 }
 
-// existingFile is a connector whose error names a missing database file. SQLite's own error does not.
+// existingFile is a connector for a SQLite file that another program owns. It names a missing file,
+// which SQLite's own error does not, and it never locks that program out.
 type existingFile struct {
 	driver.Connector
 	path string
@@ -56,7 +57,24 @@ func (f existingFile) Connect(ctx context.Context) (driver.Conn, error) {
 	if _, err := os.Stat(f.path); err != nil {
 		return nil, fmt.Errorf("cannot open the SQLite database: %w", err)
 	}
-	return f.Connector.Connect(ctx)
+	walMode, err := shareWAL(f.path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the SQLite database %s: %w", f.path, err)
+	}
+	conn, err := f.Connector.Connect(ctx)
+	if err != nil || !walMode {
+		return conn, err
+	}
+	// If the application closed the database just now, it removed the files, and this read makes
+	// SQLite create them. They then get their group afterwards.
+	_, err = queryTexts(ctx, conn.(driver.QueryerContext), "PRAGMA schema_version")
+	if err == nil {
+		_, err = shareWAL(f.path)
+	}
+	if err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return conn, nil
 }
 
 // checkUserinfo refuses a URL whose password has a raw @ / ? or #. Part of that password would be
@@ -89,10 +107,10 @@ func postgresConnector(dsn string, readOnly bool) (driver.Connector, string, err
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTimeout)
 	// Named prepared statements would outlive a migration, and do not pass every pooler.
 	config.DefaultQueryExecMode = pgx.QueryExecModeExec
+	// PgBouncer refuses all but a few parameters here, so other settings are made in each transaction.
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "sweeperd")
 	if readOnly {
-		config.RuntimeParams["default_transaction_read_only"] = "on"
 		config.RuntimeParams["datestyle"] = "ISO"
 	}
 	return stdlib.GetConnector(*config), net.JoinHostPort(config.Host, strconv.Itoa(int(config.Port))), nil

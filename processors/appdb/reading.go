@@ -3,10 +3,13 @@ package appdb
 import (
 	"context"
 	"database/sql/driver"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
 // readingConnector makes read-only connections on which a time without a zone can be told from an
@@ -15,6 +18,7 @@ import (
 type readingConnector struct {
 	driver.Connector
 	dialect Dialect
+	options SourceOptions
 }
 
 // fullConn is what all three drivers offer.
@@ -32,15 +36,42 @@ func (c readingConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	conn := raw.(fullConn)
-	if c.dialect == MySQL {
+	conn := readingConn{raw.(fullConn), c.dialect}
+	if err := c.restrict(ctx, conn.fullConn); err != nil {
+		_ = conn.Close()
+		return nil, err
+	}
+	return conn, nil
+}
+
+// restrict makes a new connection read-only, and tests a standby's lag. On PostgreSQL the connection
+// stays in one transaction until it is closed, because a pooler keeps settings no longer than that.
+func (c readingConnector) restrict(ctx context.Context, conn fullConn) error {
+	var statements []string
+	switch c.dialect {
+	case Postgres:
+		statements = []string{"BEGIN READ ONLY"}
+		if !c.options.TrustRowSecurity {
+			// With this setting, a query to which a policy applies is an error.
+			statements = append(statements, "SET LOCAL row_security = off")
+		}
+	case MySQL:
 		// A statement is used because MySQL and MariaDB have different names for the variable.
-		if _, err := conn.ExecContext(ctx, "SET SESSION TRANSACTION READ ONLY", nil); err != nil {
-			_ = conn.Close()
-			return nil, err
+		statements = []string{"SET SESSION TRANSACTION READ ONLY"}
+	}
+	for _, statement := range statements {
+		if _, err := conn.ExecContext(ctx, statement, nil); err != nil {
+			return err
 		}
 	}
-	return readingConn{conn, c.dialect}, nil
+	if c.options.MaxLag == 0 {
+		return nil
+	}
+	state, err := replicationOf(ctx, conn, c.dialect)
+	if err != nil {
+		return err
+	}
+	return state.refuseLag(c.options.MaxLag)
 }
 
 type readingConn struct {
@@ -48,9 +79,25 @@ type readingConn struct {
 	dialect Dialect
 }
 
+// IsValid keeps a connection from being used twice, so that every use passes through restrict.
+func (readingConn) IsValid() bool { return false }
+
+// Close ends the transaction that restrict began. A pooler would otherwise drop its server session.
+func (c readingConn) Close() error {
+	if c.dialect == Postgres {
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		_, _ = c.ExecContext(ctx, "ROLLBACK", nil) // closing ends it in any case
+	}
+	return c.fullConn.Close()
+}
+
 func (c readingConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
 	raw, err := c.fullConn.QueryContext(ctx, query, args)
-	if err != nil {
+	if failure, ok := errors.AsType[*pgconn.PgError](err); ok && failure.Routine == "check_enable_rls" {
+		return nil, fmt.Errorf("row-level security may hide rows from this user; use a role with BYPASSRLS or, "+
+			"if the policy shows it every row, write row_security: trusted on the source: %w", err)
+	} else if err != nil {
 		return nil, err
 	}
 	rows := readingRows{RowsColumnTypeDatabaseTypeName: raw.(driver.RowsColumnTypeDatabaseTypeName), dialect: c.dialect}
