@@ -80,6 +80,8 @@ type Source struct {
 	DSN        processors.Secret
 	Query      string
 	StaleAfter time.Duration
+	// TrustRowSecurity is true if the row-level security policy shows the source every row.
+	TrustRowSecurity bool
 }
 
 // Notify is a receiver of signed notifications.

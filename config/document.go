@@ -55,9 +55,10 @@ type tokenSection struct {
 }
 
 type sourceSection struct {
-	DSN        processors.Secret `yaml:"dsn"`
-	Query      string            `yaml:"query"`
-	StaleAfter lifecycle.Period  `yaml:"stale_after"`
+	DSN         processors.Secret `yaml:"dsn"`
+	Query       string            `yaml:"query"`
+	StaleAfter  lifecycle.Period  `yaml:"stale_after"`
+	RowSecurity string            `yaml:"row_security"`
 }
 
 type notifySection struct {
@@ -193,6 +194,10 @@ func (l *loader) sources(sections map[string]sourceSection) []Source {
 		}
 		if source.StaleAfter == 0 {
 			l.fail(key+".stale_after", "must be more than zero; write a period such as 1h")
+		}
+		source.TrustRowSecurity = section.RowSecurity == "trusted"
+		if section.RowSecurity != "" && !source.TrustRowSecurity {
+			l.fail(key+".row_security", "must be trusted, or be left out")
 		}
 		sources = append(sources, source)
 	}

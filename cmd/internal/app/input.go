@@ -34,7 +34,7 @@ func readOptions(c *config.Config, check func(*lifecycle.Event) error) importer.
 
 func newSource(c *config.Config, source config.Source) sweeper.Source {
 	read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
-		db, err := appdb.OpenReadOnly(source.DSN)
+		db, err := appdb.OpenSource(source.DSN, appdb.SourceOptions{TrustRowSecurity: source.TrustRowSecurity, MaxLag: source.StaleAfter})
 		if err != nil {
 			return nil, fmt.Errorf("source:%s: %w", source.Name, err)
 		}
