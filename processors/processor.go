@@ -61,6 +61,10 @@ type Target struct {
 	// ref is not erased and is counted only in Result.Kept. An error fails the target. A nil Keep protects
 	// nothing. It may be called from several goroutines.
 	Keep func(ref string) (bool, error)
+
+	// Duties lists the data that the law says to keep. Erase does not change that data, and neither
+	// Erase nor Look counts it. All targets of one call have the same duties.
+	Duties []Duty
 }
 
 // Result is what Erase did to a target or what Look saw of it.
@@ -71,6 +75,8 @@ type Result struct {
 	Steps map[string]int
 	// Kept counts the refs that Target.Keep protected.
 	Kept int
+	// KeptByLaw has one entry for each of Target.Duties that protects data of the target.
+	KeptByLaw []KeptByLaw
 	// Note is a short code for a caveat, such as "not_overwritten_hard_link".
 	Note string
 	// Err is set if the target failed or could not be judged.
