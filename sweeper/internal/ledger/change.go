@@ -11,25 +11,26 @@ import (
 // BatchSize bounds the subjects of one transaction.
 const BatchSize = 500
 
-// Origin is who and what is behind a change.
+// Origin names the caller and the run behind a change.
 type Origin struct {
 	Caller
 	Run   string
 	Cache *store.Cache
 }
 
-// Change is a write transaction. State and the audit rows that tell of it commit together.
+// Change is a write transaction. It commits the new state together with the audit rows that record it.
 type Change struct {
 	*store.Tx
 	ledger *Ledger
 	By     Origin
 	Env    lifecycle.Env
 	keyID  string
-	// Accepted is what a chain_accepted row of this change accepts.
+	// Accepted is the digest of the broken chain, for a change that writes a chain_accepted row.
 	Accepted string
 }
 
-// Write runs do in a transaction. It may run more than once, so it must keep no results of an earlier try.
+// Write runs do in a transaction. After a conflict with another process, do is called again, so it must
+// discard the results of the earlier call.
 func (l *Ledger) Write(ctx context.Context, by Origin, do func(*Change) error) error {
 	return l.Store.Write(ctx, func(tx *store.Tx) error {
 		tx.Use(by.Cache)

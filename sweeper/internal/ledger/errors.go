@@ -10,8 +10,8 @@ type SetupError struct{ Err error }
 func (e *SetupError) Error() string { return e.Err.Error() }
 func (e *SetupError) Unwrap() error { return e.Err }
 
-// InputError is a malformed argument. Nothing has changed. What is well-formed but forbidden by
-// the subject's state is a *lifecycle.Refusal.
+// InputError reports a malformed argument. Nothing has changed. A well-formed request that the subject's state
+// forbids gives a *lifecycle.Refusal instead.
 type InputError struct{ Err error }
 
 func (e *InputError) Error() string { return e.Err.Error() }
@@ -20,7 +20,7 @@ func (e *InputError) Unwrap() error { return e.Err }
 // Invalid makes an *InputError.
 func Invalid(format string, args ...any) error { return &InputError{Err: fmt.Errorf(format, args...)} }
 
-// Checked names the field of a failed check.
+// Checked turns the error of a failed check into an *InputError that names the field. It returns nil for nil.
 func Checked(field string, err error) error {
 	if err == nil {
 		return nil

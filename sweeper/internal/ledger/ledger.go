@@ -25,7 +25,7 @@ type Ledger struct {
 	KeyDir string
 	// Location is the path of the SQLite file, or the postgres:// URL.
 	Location string
-	// Lease is how long the tasks of a silent process stay its own.
+	// Lease is how long a process that has stopped responding keeps its tasks.
 	Lease time.Duration
 	// Receivers holds the key under which each receiver's notifications wait in the outbox.
 	Receivers []string
@@ -73,7 +73,8 @@ func Read[T any](ctx context.Context, l *Ledger, query func(*store.Tx) (T, error
 	return result, err
 }
 
-// Purge takes cleared texts out of the ledger's files. If that fails, a later run does it.
+// Purge removes the remains of cleared texts from the ledger's files. A failure is only logged, because a
+// later run tries again.
 func (l *Ledger) Purge(ctx context.Context) {
 	if err := l.Store.Purge(ctx); err != nil {
 		l.Log.Warn("cleared texts stay in the ledger's log until the next recheck", "error", err)

@@ -45,7 +45,8 @@ func noticeType(entry *lifecycle.Entry) string {
 	return ""
 }
 
-// notice words an entry that has just been signed for the receivers, if it is one that they are told of.
+// notice builds the notification for an entry that has just been signed. It returns nothing for the kinds of
+// entry that receivers are not told about.
 func (c *Change) notice(s *lifecycle.Subject, entry *lifecycle.Entry) (payload []byte, receivers []string, err error) {
 	if len(c.ledger.Receivers) == 0 || noticeType(entry) == "" {
 		return nil, nil, nil
@@ -79,7 +80,8 @@ func (c *Change) notice(s *lifecycle.Subject, entry *lifecycle.Entry) (payload [
 	return payload, Union(c.ledger.Receivers), err
 }
 
-// CaseOfRepeat finds the case that an event opened the first time, for a caller who lost that answer.
+// CaseOfRepeat returns the number of the case that an event opened when it was first recorded, or zero. It
+// lets a caller who repeats an event get the same answer again.
 func CaseOfRepeat(s *lifecycle.Subject, event *lifecycle.Event) int {
 	for _, c := range slices.Backward(s.Cases) {
 		same := event.Type == lifecycle.ConsentWithdrawn && c.Cause == lifecycle.CauseWithdrawal && c.Purpose == event.Purpose ||

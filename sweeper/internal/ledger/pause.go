@@ -17,8 +17,8 @@ type Pause struct {
 	Reason string         `json:"reason"`
 }
 
-// Pause stops all erasing from the next batch on, until Resume. Deadlines keep running. A pause
-// that already stands is kept, and returned.
+// Pause stops all erasing from the next batch on, until Resume. Deadlines keep running. If erasing is already
+// paused, the existing pause is kept and returned.
 func (l *Ledger) Pause(ctx context.Context, by Caller, reason string) (pause *Pause, err error) {
 	if err := errors.Join(Checked("name", lifecycle.CheckName(by.Name)), Checked("reason", lifecycle.CheckNote(reason))); err != nil {
 		return nil, err

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Sleep reports false if ctx ends first.
+// Sleep waits for the given time. It reports false if ctx ends first.
 func Sleep(ctx context.Context, d time.Duration) bool {
 	timer := time.NewTimer(d)
 	defer timer.Stop()

@@ -20,8 +20,9 @@ func refuseBrokenLog(problems ...string) error {
 	return lifecycle.Refuse(CodeLogBroken, "%s; run sweeperd verify, then restore the ledger or start a new log with sweeperd checkpoint --restart", strings.Join(problems, "; "))
 }
 
-// Seal reads every audit row and signs a checkpoint over them. It refuses a ledger that has lost
-// rows or contradicts its last checkpoint. With no new row, a checkpoint of the last hour stands.
+// Seal reads every audit row and signs a checkpoint over them. It refuses a ledger that has lost rows or
+// contradicts its last checkpoint. If the last checkpoint is under an hour old and no row has been added, that
+// checkpoint is returned.
 func (p *Prover) Seal(ctx context.Context) (*audit.Checkpoint, error) {
 	return p.seal(ctx, func(r *logReview, next *audit.Checkpoint) error {
 		if problems := r.problems(); len(problems) > 0 {
@@ -31,8 +32,8 @@ func (p *Prover) Seal(ctx context.Context) (*audit.Checkpoint, error) {
 	})
 }
 
-// RestartLog gives up a log that Seal refuses, and starts the next over the rows as they are.
-// Every later checkpoint says so and names the operator. Earlier ones go on failing.
+// RestartLog abandons a log that Seal refuses, and starts a new log over the rows as they are now. Every later
+// checkpoint records the restart and names the operator. Earlier checkpoints still fail to verify.
 func (p *Prover) RestartLog(ctx context.Context, name string) (*audit.Checkpoint, error) {
 	if err := ledger.Checked("name", lifecycle.CheckName(name)); err != nil {
 		return nil, err
@@ -54,8 +55,8 @@ func (p *Prover) RestartLog(ctx context.Context, name string) (*audit.Checkpoint
 	})
 }
 
-// seal signs what allow lets through. It starts again if another process has sealed meanwhile,
-// since each checkpoint must have been compared with the one before it.
+// seal signs the next checkpoint, unless allow returns an error. It starts again if another process has sealed
+// in the meantime, because each checkpoint must be compared with the one before it.
 func (p *Prover) seal(ctx context.Context, allow func(*logReview, *audit.Checkpoint) error) (*audit.Checkpoint, error) {
 	for {
 		signer, err := ledger.Read(ctx, p.ledger, p.ledger.Signer)
@@ -122,7 +123,8 @@ type Inclusion struct {
 	Hashes     []audit.Hash
 }
 
-// include proves a row by the last checkpoint, which takes few reads, or else by a new one.
+// include proves that a row is in the log. It uses the last checkpoint if it can, which needs few reads.
+// Otherwise it seals a new one.
 func (p *Prover) include(ctx context.Context, seq int64, link audit.Link) (*Inclusion, error) {
 	if inclusion, err := p.includeInLast(ctx, seq, link); inclusion != nil || err != nil {
 		return inclusion, err
@@ -137,7 +139,8 @@ func (p *Prover) include(ctx context.Context, seq int64, link audit.Link) (*Incl
 	return inclusion, err
 }
 
-// includeInLast returns nil if the last checkpoint does not prove the row, or is not by the present key.
+// includeInLast proves a row with the last checkpoint. It returns nil if that checkpoint does not cover the
+// row, or was signed by an earlier key.
 func (p *Prover) includeInLast(ctx context.Context, seq int64, link audit.Link) (*Inclusion, error) {
 	r, err := p.startLogReview(ctx)
 	if err != nil || r.last == nil || seq < 1 || seq > r.last.Size {

@@ -10,7 +10,7 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Evidence is what a verified chain says of a complete case.
+// Evidence is what a verified chain records about a complete case.
 type Evidence struct {
 	Completion audit.Link
 	// Earlier is the case's rows before its completion.

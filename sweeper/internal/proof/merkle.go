@@ -11,13 +11,16 @@ import (
 )
 
 const (
-	// logStretch bounds the rows of one read, so that no snapshot keeps cleared texts in the ledger's files for long.
+	// logStretch is the most rows that one transaction reads. A long transaction would keep cleared texts in
+	// the ledger's files.
 	logStretch = 64 * audit.BlockSize
-	// mostMissing keeps a forged row number from making a walk endless.
+	// mostMissing limits how many missing rows a walk steps over, so that a forged row number cannot make it
+	// endless.
 	mostMissing = 1 << 26
 )
 
-// walkLog visits every place of the log above after and up to through. A missing row is nil.
+// walkLog visits the rows whose numbers are above after and at most through. It passes nil for a row that is
+// missing.
 func (p *Prover) walkLog(ctx context.Context, after, through int64, visit func(*audit.Link) error) error {
 	var missing int64
 	var row audit.Link
@@ -171,7 +174,8 @@ func (r *logReview) problems() (problems []string) {
 	return problems
 }
 
-// contradiction says how the rows differ from a checkpoint whose size was among r.sizes, or is "".
+// contradiction says how the rows differ from a checkpoint, or returns "" if they agree. The checkpoint's size
+// must have been in r.sizes while the rows were added.
 func (r *logReview) contradiction(c *audit.Checkpoint) string {
 	sealed := c.SealedAt.Format("2006-01-02T15:04:05Z")
 	if c.Size > r.count {

@@ -19,19 +19,21 @@ import (
 
 const (
 	verifySpan = 1000 // subjects in one read
-	// mostLeavesKept bounds the leaves that are collected while the chains are read, at 32 bytes
-	// each. The rows beyond are read a second time, in the order of the log.
+	// mostLeavesKept limits how many leaf hashes are kept while the chains are read, at 32 bytes each. Later
+	// rows are read a second time, in the order of the log.
 	mostLeavesKept = 3 << 19
 	mostFaults     = 10_000
 )
 
 // VerifyOptions add to what Verify checks.
 type VerifyOptions struct {
-	// Checkpoints are signed notes that were kept elsewhere, by a name for the findings.
+	// Checkpoints are signed notes that were kept outside the ledger. The key of each is the name by which a
+	// fault refers to it.
 	Checkpoints map[string]string
-	// PublicKeys, if given, must have signed those. The default is the public keys beside the secret ones.
+	// PublicKeys are the keys that must have signed those checkpoints. The default is the public keys in the
+	// directory of keys.
 	PublicKeys []string
-	// Progress, if set, is told how many rows are done, of how many.
+	// Progress, if set, is called with the number of rows done and the total.
 	Progress func(rows, of int64)
 }
 
@@ -49,7 +51,7 @@ type Verdict struct {
 	Sealed *audit.Checkpoint `json:"checkpoint"`
 }
 
-// Fault is a break in one subject's chain or, with no subject, in the log as a whole.
+// Fault is a break in one subject's chain. If Subject is empty, it concerns the ledger as a whole.
 type Fault struct {
 	Subject string `json:"subject,omitempty"`
 	audit.Break
@@ -157,7 +159,8 @@ func (v *verification) judgeLog(review *logReview, kept map[string]*audit.Checkp
 	v.verdict.OK = v.verdict.BrokenCount == 0
 }
 
-// readChains gives each span of subjects a short transaction of its own, so that a daemon can go on working.
+// readChains examines all subjects. Each span of subjects is read in a short transaction of its own, so that a
+// daemon can go on working.
 func (v *verification) readChains(ctx context.Context) error {
 	workers, ctx := errgroup.WithContext(ctx)
 	workers.SetLimit(min(runtime.GOMAXPROCS(0), 4))

@@ -37,8 +37,8 @@ func newCheck(name string, reasons ...string) Check {
 	return Check{Name: name, OK: reason == "", Reason: reason}
 }
 
-// VerifySubject checks a subject's latest erasure, and looks in the processors for all that its
-// complete cases erased. It stores whether the chain is broken, and changes nothing else.
+// VerifySubject checks a subject's latest erasure, and looks in the processors for everything that its
+// complete cases erased. The only thing that it stores is whether the chain is broken.
 func (p *Prover) VerifySubject(ctx context.Context, id string) (*SubjectVerdict, error) {
 	var s *lifecycle.Subject
 	var latest *lifecycle.Case
@@ -93,7 +93,7 @@ func checkChain(x *trail.Examination) Check {
 	return newCheck("chain_verified")
 }
 
-// checkRecord finds what the manifest shows although an erasure covered it.
+// checkRecord fails if the ledger still lists data that an erasure should have removed.
 func checkRecord(s *lifecycle.Subject, latest *lifecycle.Case) Check {
 	var reasons []string
 	erased := map[int]bool{}

@@ -9,18 +9,19 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// comparison works out from a subject's verified rows what its cases, holds, approvals and items
-// must be, and compares the stored ones with that.
+// comparison checks a subject's stored cases, holds, approvals and items against its verified rows. It replays
+// the rows to work out what those records must be.
 type comparison struct {
 	subject *lifecycle.Subject
 	cases   []caseTerms
 	holds   []lifecycle.Hold
-	// Items and approvals never change, so each is compared as its row goes by. These count the places passed.
+	// Items and approvals never change, so each is compared when its row is read. These are the positions of
+	// the next ones to compare.
 	items, approvals int
-	difference       string // the first
+	difference       string // the first difference that was found
 }
 
-// caseTerms is what never changes in a case without a row.
+// caseTerms are the fields of a case that change only together with an audit row.
 type caseTerms struct {
 	id                                          string
 	startedAt, deadlineAt, closedAt, windowEnds lifecycle.Time
@@ -59,13 +60,15 @@ func holdOfRow(m *audit.Meta) lifecycle.Hold {
 		PlacedAt: unstamp(m.At), ReviewAt: unstamp(m.ReviewAt), ReleasedAt: unstamp(m.ReleasedAt)}
 }
 
-// The store stands an inert record in for one that was removed. These tell the real ones.
+// The store puts a placeholder where a record was deleted. These functions report whether a record is a real
+// one. reportedItem also leaves out items that reappeared, which have no row of their own.
 func realCase(c *lifecycle.Case) bool         { return c.ID != "" || c.Open() }
 func realHold(h *lifecycle.Hold) bool         { return h.Name != "" || h.ReleasedAt == 0 }
 func realApproval(a *lifecycle.Approval) bool { return a.Listing != "" }
 func reportedItem(i *lifecycle.Item) bool     { return i.Digest != "" && i.Reappeared == 0 }
 
-// nextRecord returns the next real record from a place on, or nil, and moves the place past it.
+// nextRecord returns the first real record at or after *place, and moves *place past it. It returns nil if
+// there is none.
 func nextRecord[T any](records []T, place *int, isReal func(*T) bool) *T {
 	for *place < len(records) {
 		*place++
@@ -131,7 +134,8 @@ func (c *comparison) hold(no int) *lifecycle.Hold {
 	return nil
 }
 
-// placeHold also ends the hold that the new one takes over from, which gets no row of its own.
+// placeHold replays the placing of a hold. It also ends a standing hold of the same name and purpose, because
+// that ending has no row of its own.
 func (c *comparison) placeHold(placed lifecycle.Hold) {
 	if removed := c.hold(placed.No); removed != nil {
 		c.differ("hold %q was removed, and another took its place", removed.Name)
@@ -145,8 +149,9 @@ func (c *comparison) placeHold(placed lifecycle.Hold) {
 	c.holds = append(c.holds, placed)
 }
 
-// moveCase refuses a change that its row does not explain. Every row repeats the case as it is
-// stored, so the next honest row would otherwise vouch for a date that was changed by hand.
+// moveCase replays a row about a case, and notes any change that this kind of row does not explain. Every row
+// repeats the case as it is stored. Without this check, the next honest row would sign a date that someone had
+// changed by hand.
 func (c *comparison) moveCase(kind string, m *audit.Meta) {
 	is := termsOfRow(m)
 	at := slices.IndexFunc(c.cases, func(t caseTerms) bool { return t.id == is.id })
@@ -177,7 +182,7 @@ func (c *comparison) moveCase(kind string, m *audit.Meta) {
 	}
 }
 
-// end returns the first difference, or "".
+// end compares the stored records with the replayed ones. It returns the first difference, or "".
 func (c *comparison) end() string {
 	s := c.subject
 	held := false
@@ -229,8 +234,8 @@ const (
 	recordItem     = "item"
 )
 
-// restateRecords lists the records as they stand, for the row that accepts a break. Without that,
-// a hold from before the acceptance could be lifted unseen.
+// restateRecords lists the present records, for the row that accepts a break. Later comparisons start from
+// this list. Without it, a hold that was placed before the acceptance could be deleted unnoticed.
 func restateRecords(s *lifecycle.Subject) (records []audit.Meta) {
 	for i := range s.Cases {
 		if c := &s.Cases[i]; realCase(c) {
@@ -260,7 +265,7 @@ func restateRecords(s *lifecycle.Subject) (records []audit.Meta) {
 	return records
 }
 
-// restate takes one record of an acceptance.
+// restate replays one record from the list in an acceptance.
 func (c *comparison) restate(m *audit.Meta) {
 	switch m.Kind {
 	case recordCase:

@@ -9,12 +9,13 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Examination verifies a subject's chain, and compares with it the records that decide an erasure.
+// Examination verifies a subject's chain, and compares the records that decide an erasure with that chain.
 type Examination struct {
 	chain   *audit.Chain
 	records comparison
 
-	// First is set if the subject does not verify, and Standing unless an operator has accepted that.
+	// First is the first break, and Standing is the first that no operator has accepted. Both are nil if the
+	// subject verifies.
 	First, Standing *audit.Break
 }
 
@@ -30,14 +31,14 @@ func (x *Examination) Add(link audit.Link) {
 	}
 	switch kind := link.Kind(); kind {
 	case audit.KindAccepted:
-		// What the operator accepted is what the records are compared with from here on.
+		// From here on, the records are compared with the state that the operator accepted.
 		row, _ := link.Row() // it has verified, and so is well-formed
 		x.First = cmp.Or(x.First, &audit.Break{Reason: fmt.Sprintf("the ledger did not agree with the chain before row %d", x.chain.Len())})
 		x.records = comparison{subject: x.records.subject}
 		for i := range row.Meta.Records {
 			x.records.restate(&row.Meta.Records[i])
 		}
-	case string(lifecycle.ConsentGranted): // the commonest row, and it speaks of no record
+	case string(lifecycle.ConsentGranted): // the most common row describes no record, so it is not decoded
 	default:
 		var meta audit.Meta
 		link.Skim(&meta)
@@ -56,7 +57,7 @@ func (x *Examination) End() {
 	}
 	x.First = cmp.Or(first, standing, x.First)
 	x.Standing = standing
-	x.records = comparison{} // it would keep the rows in memory
+	x.records = comparison{} // its strings point into the rows, and would keep them in memory
 }
 
 // Examine verifies subjects that were loaded in the same transaction. If set, visit sees each row.
@@ -83,7 +84,7 @@ func Examine(keys *audit.Keyring, tx *store.Tx, subjects []*lifecycle.Subject, v
 	return found, nil
 }
 
-// RecheckChain examines one subject and notes the result in it.
+// RecheckChain examines one subject, and sets its ChainBroken to the result.
 func RecheckChain(keys *audit.Keyring, tx *store.Tx, s *lifecycle.Subject) (*Examination, error) {
 	found, err := Examine(keys, tx, []*lifecycle.Subject{s}, nil)
 	if err != nil {
@@ -93,5 +94,5 @@ func RecheckChain(keys *audit.Keyring, tx *store.Tx, s *lifecycle.Subject) (*Exa
 	return found[s.ID], nil
 }
 
-// Chain is the chain as far as it has been read.
+// Chain returns the verifier of the chain, with the rows that have been added so far.
 func (x *Examination) Chain() *audit.Chain { return x.chain }
