@@ -122,12 +122,12 @@ func (e *Engine) CheckEvent(event *lifecycle.Event) error {
 // Record stores all of the events durably, or none, and answers each. An event with no time is
 // dated now. A malformed or refused event gives an *EventError.
 func (e *Engine) Record(ctx context.Context, by Caller, events []lifecycle.Event) ([]Receipt, error) {
-	return e.intake.Record(ctx, by, events)
+	return e.recordAndWarn(ctx, by, events)
 }
 
 // Import records events in batches. If an event is refused, the others are still recorded.
 func (e *Engine) Import(ctx context.Context, by Caller, events Events, options ImportOptions) (ImportReport, error) {
-	return e.intake.Import(ctx, by, events, options)
+	return e.importAndWarn(ctx, by, events, options)
 }
 
 // VerifyOptions add to what Verify checks.

@@ -140,6 +140,7 @@ func TestTraceIDReachesTheAuditRow(t *testing.T) {
 	const parent = "0af7651916cd43dd8448eb211c80319c"
 	for subject, test := range map[string]struct{ header, value, want string }{
 		"W-1": {"X-Trace-Id", "trace-1", "^trace-1$"},
+		"W-6": {"X-Lakehouse-Trace-Id", "lake-6", "^lake-6$"},
 		"W-2": {"X-Request-Id", "request-2", "^request-2$"},
 		"W-3": {"Traceparent", "00-" + parent + "-b7ad6b7169203331-01", "^" + parent + "$"},
 		"W-4": {"X-Trace-Id", "someone@example.com", "^[0-9a-f]{32}$"},

@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"encoding/json"
-	"errors"
 
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/api/internal/paging"
@@ -54,8 +53,7 @@ func (s *server) addHolds() {
 		})
 }
 
-// recordHold records the event with these fields. Unlike an event it creates no subject: a hold on
-// a mistyped id would keep nothing.
+// recordHold records the event that has these fields.
 func (s *server) recordHold(ctx context.Context, kind lifecycle.EventType, fields any) (*sweeper.Receipt, error) {
 	object, err := json.Marshal(fields)
 	if err != nil {
@@ -66,17 +64,5 @@ func (s *server) recordHold(ctx context.Context, kind lifecycle.EventType, field
 		return nil, badInput("%v", err)
 	}
 	event.Type = kind
-	if err := s.Engine.CheckEvent(&event); err != nil {
-		return nil, err
-	}
-	if _, err := s.Engine.Subject(ctx, event.Subject); err != nil {
-		return nil, err
-	}
-	receipts, err := s.Engine.Record(ctx, callerOf(ctx).Caller, []lifecycle.Event{event})
-	if refused, ok := errors.AsType[*sweeper.EventError](err); ok {
-		return nil, refused.Err // it has no place in an array
-	} else if err != nil {
-		return nil, err
-	}
-	return &receipts[0], nil
+	return s.Engine.RecordHold(ctx, callerOf(ctx).Caller, event)
 }

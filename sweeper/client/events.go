@@ -54,6 +54,8 @@ type Event struct {
 // Receipt is the answer to one event.
 type Receipt struct {
 	Duplicate bool `json:"duplicate"`
+	// Warning says what is suspicious about an event that was accepted.
+	Warning string `json:"warning"`
 
 	// These describe the case that erases what the event is about, if there is one.
 	Case                  string    `json:"case"`

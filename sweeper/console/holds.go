@@ -1,7 +1,6 @@
 package console
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -56,36 +55,24 @@ func (c *console) placeHold(v *visit) error {
 	if err != nil {
 		return err
 	}
+	if receipt.Warning != "" {
+		return v.done(subjectLink(form.Subject), "warn", "The hold is placed, but "+receipt.Warning+".")
+	}
 	if late := tally("Already erased: ", receipt.Gone) + tally("Being erased at that moment: ", receipt.InFlight); late != "" {
 		return v.done(subjectLink(form.Subject), "warn", "The hold is placed, but it came too late for some data."+late)
 	}
 	return v.done(subjectLink(form.Subject), "good", "The hold is placed. Nothing that it covers had been erased.")
 }
 
-func (c *console) recordHold(v *visit, form holdForm) (receipt sweeper.Receipt, err error) {
+func (c *console) recordHold(v *visit, form holdForm) (*sweeper.Receipt, error) {
 	if form.Review != "" {
 		review, err := time.ParseInLocation(time.DateOnly, form.Review, c.clock.zone())
 		if err != nil || review.Year() <= 1970 {
-			return receipt, &problem{http.StatusBadRequest, "Write the review date as year-month-day, such as 2030-01-31."}
+			return nil, &problem{http.StatusBadRequest, "Write the review date as year-month-day, such as 2030-01-31."}
 		}
 		form.ReviewAt = lifecycle.At(review)
 	}
-	// Any event creates its subject, so a mistyped id would hold nothing and look as if it did.
-	if _, err := c.engine.Subject(v.ctx(), form.Subject); err != nil {
-		return receipt, err
-	}
-	return c.record(v, form.Event)
-}
-
-func (c *console) record(v *visit, event lifecycle.Event) (sweeper.Receipt, error) {
-	receipts, err := c.engine.Record(v.ctx(), v.caller(), []lifecycle.Event{event})
-	if _, malformed := errors.AsType[*sweeper.EventError](err); malformed && explain(err) == nil {
-		err = &sweeper.InputError{Err: err}
-	}
-	if err != nil {
-		return sweeper.Receipt{}, err
-	}
-	return receipts[0], nil
+	return c.engine.RecordHold(v.ctx(), v.caller(), form.Event)
 }
 
 func tally(lead string, byProcessor map[string]int) string {
@@ -98,7 +85,7 @@ func tally(lead string, byProcessor map[string]int) string {
 
 func (c *console) releaseHold(v *visit) error {
 	event := lifecycle.Event{Type: lifecycle.HoldReleased, Subject: v.field("subject"), Hold: v.field("hold"), Authority: strings.TrimSpace(v.field("authority"))}
-	if _, err := c.record(v, event); err != nil {
+	if _, err := c.engine.RecordHold(v.ctx(), v.caller(), event); err != nil {
 		return err
 	}
 	return v.done(subjectLink(event.Subject), "good", "The hold is released.")

@@ -19,6 +19,7 @@ type holdResult struct {
 	Subject string `json:"subject"`
 	Hold    string `json:"hold"`
 	lifecycle.Damage
+	Warning string `json:"warning,omitempty"`
 }
 
 func holdFlags(command *cobra.Command, event *lifecycle.Event) {
@@ -28,18 +29,18 @@ func holdFlags(command *cobra.Command, event *lifecycle.Event) {
 	required(command, "hold", "authority")
 }
 
-// recordHold refuses an unknown subject: a mistyped id would hold nobody and look like success.
+// recordHold places or releases a hold, and shows what it came too late for.
 func (c *invocation) recordHold(ctx context.Context, a *app.App, event lifecycle.Event, words func(*page)) error {
-	if _, err := a.Engine.Subject(ctx, event.Subject); err != nil {
-		return err
-	}
-	receipts, err := a.Engine.Record(ctx, caller(), []lifecycle.Event{event})
+	receipt, err := a.Engine.RecordHold(ctx, caller(), event)
 	if err != nil {
 		return err
 	}
-	return c.show(holdResult{event.Subject, event.Hold, receipts[0].Damage}, func(p *page) {
+	return c.show(holdResult{event.Subject, event.Hold, receipt.Damage, receipt.Warning}, func(p *page) {
+		if receipt.Warning != "" {
+			p.line("Warning: %s", receipt.Warning)
+		}
 		words(p)
-		damageWords(p, receipts[0].Damage)
+		damageWords(p, receipt.Damage)
 	})
 }
 
