@@ -1,5 +1,5 @@
-// Package gateway makes every call to a processor. It turns a panic into a failure, and believes
-// an answer only from a processor that shows it is the pinned one.
+// Package gateway makes every call to a processor. It turns a panic into a failure, and accepts an answer only
+// from a processor whose identity is the pinned one.
 package gateway
 
 import (
@@ -12,7 +12,7 @@ import (
 	"sweeperd/sweeper/internal/ledger"
 )
 
-// Gateway is the way to the configured processors. It is safe for concurrent use.
+// Gateway calls the configured processors. It is safe for concurrent use.
 type Gateway struct {
 	ledger     *ledger.Ledger
 	processors map[string]processors.Processor
@@ -22,7 +22,7 @@ type Gateway struct {
 	ProbeTimeout time.Duration
 }
 
-// New builds a gateway to the given processors, which has one for each in the ledger's policy.
+// New builds a gateway. The map must have an entry for each processor in the ledger's policy.
 func New(l *ledger.Ledger, configured map[string]processors.Processor) *Gateway {
 	return &Gateway{ledger: l, processors: configured, ProbeTimeout: 45 * time.Second}
 }
@@ -30,7 +30,7 @@ func New(l *ledger.Ledger, configured map[string]processors.Processor) *Gateway 
 // Names lists the processors in alphabetical order.
 func (g *Gateway) Names() []string { return slices.Sorted(maps.Keys(g.ledger.Policy.Processors)) }
 
-// CleanRef returns the one spelling of a ref in a processor.
+// CleanRef returns the canonical spelling of a ref in a processor.
 func (g *Gateway) CleanRef(name, ref string) (clean string, err error) {
 	err = g.shielded(name, func() (err error) {
 		clean, err = g.processors[name].CleanRef(ref)
@@ -39,7 +39,7 @@ func (g *Gateway) CleanRef(name, ref string) (clean string, err error) {
 	return clean, err
 }
 
-// Instructions tell a person how to erase in a manual processor.
+// Instructions returns the text that tells a person how to erase in a manual processor.
 func (g *Gateway) Instructions(name string) (text string) {
 	err := g.shielded(name, func() error {
 		text = g.processors[name].Traits().Instructions
@@ -62,7 +62,7 @@ func (g *Gateway) Lists(name string) bool {
 	return lists
 }
 
-// list streams all that a processor holds. Lists must be true of it.
+// list streams all that a processor holds. Call it only for a processor for which Lists is true.
 func (g *Gateway) list(ctx context.Context, name string, visit func(processors.Target) error) error {
 	return g.shielded(name, func() error { return g.processors[name].(processors.Lister).List(ctx, visit) })
 }

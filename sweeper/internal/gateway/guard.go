@@ -12,8 +12,8 @@ import (
 
 var errPanic = errors.New("the processor panicked, which is a bug in sweeperd; the log has its stack")
 
-// shielded turns a processor's panic into its failure. Otherwise one task would end the daemon,
-// and end it again after each restart. The panic's value is not logged, since it may hold a ref.
+// shielded runs a call and turns a panic in it into an error. Otherwise one task would end the daemon, and end
+// it again after each restart. The panic's value is not logged, because it may hold a ref.
 func (g *Gateway) shielded(processor string, call func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -27,7 +27,7 @@ func (g *Gateway) shielded(processor string, call func() error) (err error) {
 // batchMethod is Erase or Look.
 type batchMethod func(processors.Processor, context.Context, []processors.Target) []processors.Result
 
-// call returns one result for each target, whatever the processor does.
+// call runs Erase or Look. It returns one result for each target, even if the processor panics or miscounts.
 func (g *Gateway) call(ctx context.Context, processor string, method batchMethod, targets []processors.Target) (results []processors.Result) {
 	err := g.shielded(processor, func() error {
 		results = method(g.processors[processor], ctx, targets)

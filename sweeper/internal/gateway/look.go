@@ -18,7 +18,8 @@ func (g *Gateway) Look(ctx context.Context, processor string, targets []processo
 	return g.LookAndIdentify(ctx, processor, targets)
 }
 
-// LookAndIdentify believes "not found" only from a processor that then shows it is the right one.
+// LookAndIdentify looks at the targets and then checks the processor's identity. If that is not the pinned
+// one, every target fails, because "not found" from the wrong place means nothing.
 func (g *Gateway) LookAndIdentify(ctx context.Context, processor string, targets []processors.Target) []processors.Result {
 	results := g.lookPatiently(ctx, processor, targets)
 	if err := g.Identify(ctx, processor); err != nil {
@@ -27,10 +28,11 @@ func (g *Gateway) LookAndIdentify(ctx context.Context, processor string, targets
 	return results
 }
 
-// lookPatiently asks again for what the processor was too busy for.
+// lookPatiently looks at the targets, and asks again about those for which the processor was too busy.
 func (g *Gateway) lookPatiently(ctx context.Context, processor string, targets []processors.Target) []processors.Result {
 	results := g.call(ctx, processor, processors.Processor.Look, targets)
-	for pace := (Pace{}); pace.Again(ctx, results); {
+	var pace Pace
+	for pace.Again(ctx, results) {
 		var places []int
 		var again []processors.Target
 		for i, result := range results {
@@ -59,10 +61,11 @@ const (
 	longestBusy = 30 * time.Second
 )
 
-// Pace times the rounds with a processor that asks for less load.
+// Pace spaces out repeated calls to a processor that asks for less load.
 type Pace struct{ busy, stalls int }
 
-// Again waits, and reports whether the busy ones among the results are worth another round.
+// Again reports whether the results that failed as busy should be tried again. If so, it first waits for as
+// long as the processor asked, and longer after each round that made no progress.
 func (p *Pace) Again(ctx context.Context, results []processors.Result) bool {
 	var asked time.Duration
 	n := 0
@@ -77,6 +80,9 @@ func (p *Pace) Again(ctx context.Context, results []processors.Result) bool {
 		p.stalls = 0
 	}
 	p.busy = n
+	if n == 0 || p.stalls >= maxStalls || asked > longestBusy {
+		return false
+	}
 	pause := 50 * time.Millisecond << p.stalls
-	return n > 0 && p.stalls < maxStalls && asked <= longestBusy && ledger.Sleep(ctx, max(asked, pause+rand.N(pause)))
+	return ledger.Sleep(ctx, max(asked, pause+rand.N(pause)))
 }

@@ -11,7 +11,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// Orphan is something in a processor that is no item. It is reported and never erased.
+// Orphan is something in a processor that the ledger does not know as an item. It is reported and never
+// erased.
 type Orphan struct {
 	Processor string `json:"processor"`
 	Ref       string `json:"ref"`
@@ -59,7 +60,8 @@ func (g *Gateway) OrphansIn(ctx context.Context, name string, visit func(Orphan)
 	return flush()
 }
 
-// strays picks what is no item, and lies in no directory that was erased and is being erased again.
+// strays returns the targets that are not items. It leaves out those in the directory of a subject whose data
+// came back after an erasure, because an open case already covers them.
 func (g *Gateway) strays(tx *store.Tx, name string, targets []processors.Target) (strays []processors.Target, err error) {
 	digests := make([]string, len(targets))
 	for i, target := range targets {

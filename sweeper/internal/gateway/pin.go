@@ -21,7 +21,7 @@ var (
 
 const sampleSize = 20
 
-// Identify fails unless the processor shows that it is the pinned one. It keeps nothing.
+// Identify fails unless the processor's identity is the pinned one. It asks the processor each time.
 func (g *Gateway) Identify(ctx context.Context, name string) error {
 	pins, err := ledger.Read(ctx, g.ledger, (*store.Tx).Pins)
 	if err != nil {
@@ -45,7 +45,8 @@ func (g *Gateway) Identify(ctx context.Context, name string) error {
 }
 
 func (g *Gateway) identity(ctx context.Context, name string) (string, error) {
-	for pace := (Pace{}); ; {
+	var pace Pace
+	for {
 		var identity string
 		err := g.shielded(name, func() (err error) {
 			identity, err = g.processors[name].Identify(ctx)
@@ -64,8 +65,9 @@ type Pinning struct {
 	Problem   string `json:"problem,omitempty"`
 }
 
-// Pin stores the identity of each processor that has none, and of those named in repin. It refuses
-// one that has none of a sample of its live items. One that fails does not stop the others.
+// Pin stores the identity of each processor that is not pinned yet, and of those named in repin. It refuses a
+// processor in which none of a sample of its live items is found. A processor that fails does not stop the
+// others.
 func (g *Gateway) Pin(ctx context.Context, repin []string) ([]Pinning, error) {
 	for _, name := range repin {
 		if _, configured := g.ledger.Policy.Processors[name]; !configured {
@@ -110,7 +112,8 @@ func (g *Gateway) pin(ctx context.Context, name string) error {
 	return g.ledger.Store.Write(ctx, func(tx *store.Tx) error { return tx.SetPin(name, identity, g.ledger.Now()) })
 }
 
-// sample looks for some of a processor's live items. It fails only if no look succeeds in finding one.
+// sample looks for some of a processor's live items. It returns how many looks gave an answer, and how many of
+// those found nothing. It returns a look's error only if no item was found.
 func (g *Gateway) sample(ctx context.Context, name string) (asked, missing int, err error) {
 	if g.ledger.Policy.Processors[name].Manual {
 		return 0, 0, nil

@@ -11,8 +11,8 @@ import (
 
 var errNoAnswer = errors.New("it has not answered a probe in time; check its mount or its network")
 
-// probes remembers the probes that were given up and have still not returned. A call into a hung
-// mount cannot be cancelled, so no further one is made until it has.
+// probes remembers the probes that timed out and have still not returned. A call into a hung mount cannot be
+// cancelled, so the processor is not probed again until that call returns.
 type probes struct {
 	abandoned sync.Map // by processor, a channel that closes when the call returns
 }
@@ -30,7 +30,7 @@ func (p *probes) hung(processor string) bool {
 	}
 }
 
-// probe is identify with a time limit.
+// probe calls Identify with a time limit.
 func (g *Gateway) probe(ctx context.Context, name string) error {
 	limited, cancel := context.WithTimeout(ctx, g.ProbeTimeout)
 	defer cancel()
@@ -53,7 +53,7 @@ func (g *Gateway) probe(ctx context.Context, name string) error {
 	return cmp.Or(ctx.Err(), errNoAnswer)
 }
 
-// Probe asks every processor who it is, and stores which of them are up.
+// Probe checks the identity of every processor, and stores which of them have a problem.
 func (g *Gateway) Probe(ctx context.Context) error {
 	names := g.Names()
 	problems := make([]string, len(names))
