@@ -65,6 +65,15 @@ type Target struct {
 	// Duties lists the data that the law says to keep. Erase does not change that data, and neither
 	// Erase nor Look counts it. All targets of one call have the same duties.
 	Duties []Duty
+
+	// OnHold reports whether a legal hold protects another ref of this processor. A processor asks it
+	// before it erases data that the target shares with that ref. Nil means that nothing is on hold.
+	// It may be called from several goroutines.
+	OnHold func(ref string) (bool, error)
+
+	// Matched is true if this spelling of the ref or id has found data before. Look then need not
+	// try other spellings when it finds nothing. See NearMissError.
+	Matched bool
 }
 
 // Result is what Erase did to a target or what Look saw of it.
