@@ -19,23 +19,24 @@ import (
 
 // document is the file as it is written.
 type document struct {
-	Ledger         Ledger                    `yaml:"ledger"`
-	AuditKeys      processors.Path           `yaml:"audit_keys"`
-	Timezone       string                    `yaml:"timezone"`
-	Listen         string                    `yaml:"listen"`
-	TLS            *tlsSection               `yaml:"tls"`
-	Log            logSection                `yaml:"log"`
-	BackupWindow   lifecycle.Period          `yaml:"backup_window"`
-	WarnBefore     lifecycle.Period          `yaml:"warn_before"`
-	MaxCasesPerRun int                       `yaml:"max_cases_per_run"`
-	Lease          lifecycle.Period          `yaml:"lease"`
-	Tokens         []tokenSection            `yaml:"tokens"`
-	Processors     map[string]*yaml.Node     `yaml:"processors"` // decoded once the type is known
-	Purposes       map[string]purposeSection `yaml:"purposes"`
-	Triggers       map[string]triggerSection `yaml:"triggers"`
-	Schedule       scheduleSection           `yaml:"schedule"`
-	Sources        map[string]sourceSection  `yaml:"sources"`
-	Notify         []notifySection           `yaml:"notify"`
+	Ledger          Ledger                    `yaml:"ledger"`
+	AuditKeys       processors.Path           `yaml:"audit_keys"`
+	Timezone        string                    `yaml:"timezone"`
+	Listen          string                    `yaml:"listen"`
+	TLS             *tlsSection               `yaml:"tls"`
+	Log             logSection                `yaml:"log"`
+	BackupWindow    lifecycle.Period          `yaml:"backup_window"`
+	WarnBefore      lifecycle.Period          `yaml:"warn_before"`
+	RequestDeadline lifecycle.Period          `yaml:"request_deadline"`
+	MaxCasesPerRun  int                       `yaml:"max_cases_per_run"`
+	Lease           lifecycle.Period          `yaml:"lease"`
+	Tokens          []tokenSection            `yaml:"tokens"`
+	Processors      map[string]*yaml.Node     `yaml:"processors"` // decoded once the type is known
+	Purposes        map[string]purposeSection `yaml:"purposes"`
+	Triggers        map[string]triggerSection `yaml:"triggers"`
+	Schedule        scheduleSection           `yaml:"schedule"`
+	Sources         map[string]sourceSection  `yaml:"sources"`
+	Notify          []notifySection           `yaml:"notify"`
 }
 
 type tlsSection struct {
@@ -68,15 +69,16 @@ type notifySection struct {
 
 func defaultDocument(dir string) document {
 	return document{
-		Ledger:         Ledger{Path: filepath.Join(dir, "state", "ledger.db")},
-		AuditKeys:      processors.Path(filepath.Join(dir, "keys")),
-		Timezone:       "UTC",
-		Listen:         "127.0.0.1:8470",
-		Log:            logSection{Format: "text", Level: "info"},
-		BackupWindow:   lifecycle.Days(30),
-		WarnBefore:     lifecycle.Days(7),
-		MaxCasesPerRun: 500,
-		Schedule:       scheduleSection{Retention: "0 1 * * *", Cleanup: "0 2 * * *", Finalize: "0 3 * * *", Recheck: "0 4 * * *"},
+		Ledger:          Ledger{Path: filepath.Join(dir, "state", "ledger.db")},
+		AuditKeys:       processors.Path(filepath.Join(dir, "keys")),
+		Timezone:        "UTC",
+		Listen:          "127.0.0.1:8470",
+		Log:             logSection{Format: "text", Level: "info"},
+		BackupWindow:    lifecycle.Days(30),
+		WarnBefore:      lifecycle.Days(7),
+		RequestDeadline: lifecycle.Days(30),
+		MaxCasesPerRun:  500,
+		Schedule:        scheduleSection{Retention: "0 1 * * *", Cleanup: "0 2 * * *", Finalize: "0 3 * * *", Recheck: "0 4 * * *"},
 	}
 }
 
@@ -93,11 +95,12 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 		Sources:        l.sources(doc.Sources),
 		Notify:         l.notify(doc.Notify),
 		Policy: &lifecycle.Policy{
-			Zone:         l.zone(doc.Timezone),
-			BackupWindow: doc.BackupWindow,
-			WarnBefore:   doc.WarnBefore,
-			Purposes:     l.purposes(doc.Purposes, sortedKeys(doc.Processors)),
-			Triggers:     l.triggers(doc.Triggers),
+			Zone:            l.zone(doc.Timezone),
+			BackupWindow:    doc.BackupWindow,
+			WarnBefore:      doc.WarnBefore,
+			RequestDeadline: doc.RequestDeadline,
+			Purposes:        l.purposes(doc.Purposes, sortedKeys(doc.Processors)),
+			Triggers:        l.triggers(doc.Triggers),
 		},
 	}
 	config.Schedules = l.schedules(doc.Schedule, config.Policy.Zone)
@@ -107,6 +110,9 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	_, portErr := strconv.ParseUint(port, 10, 16)
 	if err != nil || portErr != nil {
 		l.fail("listen", "%q is not an address; write HOST:PORT, such as 127.0.0.1:8470", clip(doc.Listen))
+	}
+	if length(doc.RequestDeadline) == 0 {
+		l.fail("request_deadline", "must be more than zero; write a period such as 30d or 1mo")
 	}
 	if doc.MaxCasesPerRun < 1 {
 		l.fail("max_cases_per_run", "must be at least 1; write the most cases that you expect in one run")

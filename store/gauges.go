@@ -40,11 +40,12 @@ func (tx *Tx) CountDeadlines(group Group, from, until lifecycle.Time) (n int, er
 	return n, err
 }
 
-// CountRequests counts the pending requests of a kind that are due in [from, until) and are not linked to a
-// case.
+// CountRequests counts the pending requests of a kind that are due in [from, until). It leaves out those
+// that a case opened, because the case is counted for them.
 func (tx *Tx) CountRequests(kind string, from, until lifecycle.Time) (n int, err error) {
-	err = tx.get(&n, "SELECT count(*) FROM requests"+tx.indexed("requests_unlinked")+
-		" WHERE responded_at = 0 AND case_no = 0 AND kind = ? AND due_at >= ? AND due_at < ?", kind, int64(from), int64(until))
+	const timed = " WHERE responded_at = 0 AND (case_no = 0 OR requested_by_kind <> 'system')"
+	err = tx.get(&n, "SELECT count(*) FROM requests"+tx.indexed("requests_timed")+timed+
+		" AND kind = ? AND due_at >= ? AND due_at < ?", kind, int64(from), int64(until))
 	return n, err
 }
 

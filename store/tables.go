@@ -93,11 +93,13 @@ func newTables() *tables {
 		func(s *lifecycle.Subject) *[]lifecycle.Approval { return &s.Approvals },
 		func(a *lifecycle.Approval) []any { return []any{&a.No, &a.Case, &a.Name, &a.Listing, micros(&a.At)} })
 	t.requests = newTable("requests", `id kind status requested_at due_at responded_at requested_by_kind requested_by_id
-		verification_method response_ref meta cascade_summary case_no`,
+		verification_method response_ref meta cascade_summary case_no
+		created_at updated_at exported_at extended_at extended_by extension_reason cancel_reason`,
 		func(s *lifecycle.Subject) *[]lifecycle.Request { return &s.Requests },
 		func(r *lifecycle.Request) []any {
 			return []any{&r.ID, &r.Kind, &r.Status, micros(&r.RequestedAt), micros(&r.DueAt), micros(&r.RespondedAt), &r.RequestedByKind,
-				&r.RequestedByID, &r.VerificationMethod, &r.ResponseRef, &r.Meta, &r.Cascade, &r.Case}
+				&r.RequestedByID, &r.VerificationMethod, &r.ResponseRef, &r.Meta, &r.Cascade, &r.Case,
+				micros(&r.CreatedAt), micros(&r.UpdatedAt), micros(&r.ExportedAt), micros(&r.ExtendedAt), &r.ExtendedBy, &r.ExtensionReason, &r.CancelReason}
 		})
 	notes := newTable("notes", "no kind case_no at text_id text_cleared",
 		func(s *lifecycle.Subject) *[]lifecycle.Note { return &s.Notes },

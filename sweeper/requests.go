@@ -28,15 +28,29 @@ type Request struct {
 	ResponseRef        *string        `json:"response_ref"`
 	// Meta is the caller's object. An erasure that answers the request adds its cascade_summary.
 	Meta map[string]json.RawMessage `json:"meta"`
-	// FollowsCase is true if a case answers or cancels the request. Alerts then count the case and not the request.
+	// FollowsCase is true if a case answers or cancels the request.
 	FollowsCase bool `json:"follows_case"`
+
+	// CreatedAt and UpdatedAt are when the record was written. They are null if an older version wrote it.
+	CreatedAt lifecycle.Time `json:"created_at"`
+	UpdatedAt lifecycle.Time `json:"updated_at"`
+	// ExportedAt is when the person's data was last exported for the request.
+	ExportedAt      lifecycle.Time `json:"exported_at"`
+	ExtendedAt      lifecycle.Time `json:"extended_at"`
+	ExtendedBy      *string        `json:"extended_by"`
+	ExtensionReason *string        `json:"extension_reason"`
+	CancelReason    *string        `json:"cancel_reason"`
 }
 
 func viewRequest(subject string, r lifecycle.Request, now lifecycle.Time) Request {
 	view := Request{
-		ID: r.ID, Subject: subject, Kind: r.Kind, Status: r.Status, RequestedAt: r.RequestedAt, DueAt: r.DueAt, RespondedAt: r.RespondedAt,
-		Overdue: r.RespondedAt == 0 && r.Case == 0 && now > r.DueAt, RequestedByKind: ledger.Nullable(r.RequestedByKind), RequestedByID: ledger.Nullable(r.RequestedByID),
-		VerificationMethod: ledger.Nullable(r.VerificationMethod), ResponseRef: ledger.Nullable(r.ResponseRef), Meta: map[string]json.RawMessage{}, FollowsCase: r.Case != 0,
+		ID: r.ID, Subject: subject, Kind: r.Kind, Status: r.Status, FollowsCase: r.Case != 0,
+		RequestedAt: r.RequestedAt, DueAt: r.DueAt, Overdue: r.Overdue(now), RespondedAt: r.RespondedAt,
+		RequestedByKind: ledger.Nullable(r.RequestedByKind), RequestedByID: ledger.Nullable(r.RequestedByID),
+		VerificationMethod: ledger.Nullable(r.VerificationMethod), ResponseRef: ledger.Nullable(r.ResponseRef),
+		CreatedAt: r.CreatedAt, UpdatedAt: r.UpdatedAt, ExportedAt: r.ExportedAt, CancelReason: ledger.Nullable(r.CancelReason),
+		ExtendedAt: r.ExtendedAt, ExtendedBy: ledger.Nullable(r.ExtendedBy), ExtensionReason: ledger.Nullable(r.ExtensionReason),
+		Meta: map[string]json.RawMessage{},
 	}
 	if r.Meta != "" {
 		_ = json.Unmarshal([]byte(r.Meta), &view.Meta) // it was checked when it was stored
@@ -72,17 +86,22 @@ func (r *NewRequest) check(now lifecycle.Time) error {
 		checkFilter("requested_by_id", r.RequestedByID), checkFilter("verification_method", r.VerificationMethod), ledger.Checked("meta", lifecycle.CheckNote(string(r.Meta))))
 }
 
-// OpenRequest starts a request's clock. It opens no case.
+// OpenRequest starts a request's clock. It opens no case. A subject that the ledger does not know is
+// refused, unless a processor has data under its id.
 func (e *Engine) OpenRequest(ctx context.Context, by Caller, r NewRequest) (*Request, error) {
 	if err := r.check(e.Now()); err != nil {
 		return nil, err
 	}
+	if err := e.requirePerson(ctx, r.Subject); err != nil {
+		return nil, err
+	}
 	var view Request
-	err := e.ledger.UpdateSubject(ctx, by, r.Subject, func(c *ledger.Change, s *lifecycle.Subject) error {
-		view = viewRequest(s.ID, *s.OpenRequest(c.Env, lifecycle.Request{
+	err := e.updatePerson(ctx, by, r.Subject, r.RequestedAt, func(c *ledger.Change, s *lifecycle.Subject) error {
+		opened := s.OpenRequest(c.Env, lifecycle.Request{
 			Kind: r.Kind, RequestedAt: cmp.Or(r.RequestedAt, c.Env.Now), RequestedByKind: r.RequestedByKind, RequestedByID: r.RequestedByID,
 			VerificationMethod: r.VerificationMethod, Meta: string(r.Meta),
-		}), c.Env.Now)
+		})
+		view = viewRequest(s.ID, *opened, c.Env.Now)
 		return nil
 	})
 	if err != nil {
@@ -96,15 +115,41 @@ func (e *Engine) RespondToRequest(ctx context.Context, by Caller, id, responseRe
 	if err := ledger.Checked("response_ref", lifecycle.CheckNote(responseRef)); err != nil {
 		return nil, err
 	}
-	return e.closeRequest(ctx, by, id, lifecycle.RequestResponded, responseRef)
+	return e.updateRequest(ctx, by, id, func(env lifecycle.Env, s *lifecycle.Subject, r *lifecycle.Request) error {
+		return s.CloseRequest(env, r, lifecycle.RequestResponded, responseRef)
+	})
 }
 
 // CancelRequest closes a pending request without an answer.
 func (e *Engine) CancelRequest(ctx context.Context, by Caller, id string) (*Request, error) {
-	return e.closeRequest(ctx, by, id, lifecycle.RequestCancelled, "")
+	return e.CancelRequestWithReason(ctx, by, id, "")
 }
 
-func (e *Engine) closeRequest(ctx context.Context, by Caller, id, status, responseRef string) (*Request, error) {
+// CancelRequestWithReason is CancelRequest with a reason, which stays with the request's record.
+func (e *Engine) CancelRequestWithReason(ctx context.Context, by Caller, id, reason string) (*Request, error) {
+	if err := ledger.Checked("reason", lifecycle.CheckNote(reason)); err != nil {
+		return nil, err
+	}
+	return e.updateRequest(ctx, by, id, func(env lifecycle.Env, s *lifecycle.Subject, r *lifecycle.Request) error {
+		return s.CancelRequest(env, r, reason)
+	})
+}
+
+// ExtendRequest moves a pending request's due date. That is allowed once, and only before that date.
+func (e *Engine) ExtendRequest(ctx context.Context, by Caller, id string, extension lifecycle.Extension) (*Request, error) {
+	if now := e.Now(); extension.By.After(now, e.policy.Zone) <= now {
+		return nil, ledger.Invalid("by: must be more than zero; write a period such as 2mo")
+	}
+	if err := checkDecision(extension.Name, extension.Reason); err != nil {
+		return nil, err
+	}
+	return e.updateRequest(ctx, by, id, func(env lifecycle.Env, s *lifecycle.Subject, r *lifecycle.Request) error {
+		return s.ExtendRequest(env, r, extension)
+	})
+}
+
+// updateRequest changes one request, and returns it as it then stands.
+func (e *Engine) updateRequest(ctx context.Context, by Caller, id string, change func(lifecycle.Env, *lifecycle.Subject, *lifecycle.Request) error) (*Request, error) {
 	if lifecycle.CheckCode(id) != nil {
 		return nil, &NotFoundError{Kind: "request", ID: id}
 	}
@@ -119,7 +164,7 @@ func (e *Engine) closeRequest(ctx context.Context, by Caller, id, status, respon
 			if r == nil {
 				return &NotFoundError{Kind: "request", ID: id}
 			}
-			err := s.CloseRequest(c.Env, r, status, responseRef)
+			err := change(c.Env, s, r)
 			view = viewRequest(s.ID, *r, c.Env.Now)
 			return err
 		})

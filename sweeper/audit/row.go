@@ -52,6 +52,7 @@ type Meta struct {
 	AlreadyAbsent         int            `json:"already_absent,omitzero"`
 	ApprovalsNeeded       int            `json:"approvals_needed,omitzero"`
 	Approver              string         `json:"approver,omitzero"`
+	ArchiveSHA256         string         `json:"archive_sha256,omitzero"`
 	At                    string         `json:"at,omitzero"`
 	Authority             string         `json:"authority,omitzero"`
 	BackupWindowExpiresAt string         `json:"backup_window_expires_at,omitzero"`

@@ -154,7 +154,10 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 		for i := range s.Notes {
 			s.Notes[i].Text.Cleared = true
 		}
-		s.answerErasureRequests(env, entry.Summary)
+	}
+	// A full case that another one covers leaves its requests to that one, which has the counts.
+	if !c.erasesPerson() || erasedBy == "" {
+		s.answerErasureRequests(env, c, entry.Summary)
 	}
 	s.log(entry)
 }

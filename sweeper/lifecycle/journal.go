@@ -18,6 +18,8 @@ const (
 	KindRequestServed   = "dsar_served"
 	KindRequestOpened   = "dsar_opened"
 	KindRequestCanceled = "dsar_cancelled"
+	KindRequestExtended = "dsar_extended"
+	KindDataExported    = "data_exported"
 	KindChainAccepted   = "chain_accepted"
 )
 
@@ -55,6 +57,7 @@ type Entry struct {
 	Summary  *Summary
 
 	Digest           string   // of the event's item
+	Archive          string   // the SHA-256 of an export of the person's data
 	Trigger          string   // where there is no case
 	Names            []string // who approved or acted
 	Processors       []string

@@ -23,6 +23,9 @@ type Policy struct {
 	Purposes     map[string]Purpose
 	Triggers     map[string]Trigger
 	Processors   map[string]Processor
+
+	// RequestDeadline is the time to answer a request. Zero means 30 days.
+	RequestDeadline Period
 }
 
 // Purpose is a reason to hold data.

@@ -42,6 +42,7 @@ Importing the same file again changes nothing.`,
 			if err != nil {
 				return fmt.Errorf("%w (after %s; importing again records the rest)", err, count(result.Recorded, "event"))
 			}
+			result.Warnings = append(result.Warnings, result.ImportReport.Warnings...)
 			return c.showVerdict(result.RefusedCount == 0, result, result.words)
 		}),
 	}

@@ -3,6 +3,7 @@
 # A starting point, not legal advice.
 
 timezone: Europe/Berlin
+request_deadline: 1mo           # to answer a person who asks for their data or for its erasure
 
 processors:
   photos:

@@ -34,6 +34,7 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 		},
 	}
 	meta := &row.Meta
+	meta.ArchiveSHA256 = entry.Archive
 	if entry.Note != "" {
 		meta.NoteDigest = keys.NoteDigest(s.ID, entry.Note)
 	}
@@ -69,6 +70,9 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 		meta.RequestID = request.ID
 		meta.Kind = request.Kind
 		meta.At = stamp(request.RequestedAt)
+		if entry.Kind == lifecycle.KindRequestExtended {
+			meta.DeadlineAt = stamp(request.DueAt)
+		}
 		if request.Status == lifecycle.RequestResponded {
 			meta.SLAMillis = new(max(0, request.RespondedAt.Sub(request.RequestedAt).Milliseconds()))
 		}
