@@ -78,11 +78,11 @@ func newTables() *tables {
 				micros(&c.StartedAt), micros(&c.EraseAfter), micros(&c.DeadlineAt), &c.ApprovalsNeeded, micros(&c.BegunAt), micros(&c.ClosedAt),
 				&c.CancelledBy, micros(&c.WindowEndsAt), &c.Rechecking, &c.Blocker, micros(&c.RetryAt)}
 		})
-	tasks := newTable("tasks", "no case_no processor item_no outcome records steps note done_at attempts failure detail retry_at run worker fence",
+	tasks := newTable("tasks", "no case_no processor item_no outcome records steps note done_at attempts failure detail retry_at run worker fence kept",
 		func(s *lifecycle.Subject) *[]lifecycle.Task { return &s.Tasks },
 		func(t *lifecycle.Task) []any {
 			return []any{&t.No, &t.Case, &t.Processor, &t.Item, (*string)(&t.Outcome), &t.Count, &t.Steps, &t.Note, micros(&t.DoneAt),
-				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence}
+				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence, &t.Kept}
 		})
 	t.holds = newTable("holds", "no name purpose basis authority placed_at review_at released_at released_by",
 		func(s *lifecycle.Subject) *[]lifecycle.Hold { return &s.Holds },

@@ -60,7 +60,7 @@ func (e *Engine) logSteps(s *lifecycle.Subject, c *lifecycle.Case, purpose strin
 		if step.Item != 0 && s.Items[step.Item-1].Purpose != purpose || step.Item == 0 && !slices.Contains(used, step.Processor) {
 			continue
 		}
-		done := step.Task.Outcome != ""
+		done := step.Task.Cleared()
 		if step.Task.Outcome == lifecycle.RetainedShared {
 			if view.Retained == nil {
 				view.Retained = map[string]int{}

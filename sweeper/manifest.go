@@ -25,6 +25,8 @@ type Manifest struct {
 	Consent map[string]Consent `json:"consent"`
 	// Items is where the subject's data is. What was erased is not shown.
 	Items []Item `json:"items"`
+	// Kept is what an erasure has left under a duty to keep it.
+	Kept []lifecycle.Kept `json:"kept,omitempty"`
 }
 
 // Consent is the latest consent for a purpose.
@@ -79,7 +81,7 @@ func summarize(head *lifecycle.Head) SubjectSummary {
 }
 
 func (e *Engine) manifest(tx *store.Tx, s *lifecycle.Subject) (Manifest, error) {
-	manifest := Manifest{SubjectSummary: summarize(&s.Head), Consent: map[string]Consent{}, Items: []Item{}}
+	manifest := Manifest{SubjectSummary: summarize(&s.Head), Consent: map[string]Consent{}, Items: []Item{}, Kept: s.Keeping()}
 	for _, purpose := range s.Purposes() {
 		if k := s.LastConsent(purpose); k != nil {
 			manifest.Consent[purpose] = e.viewConsent(s, k)

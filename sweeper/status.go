@@ -193,7 +193,7 @@ func (e *Engine) describeProcessors(tx *store.Tx, status *Status, totals map[sto
 			Name: name, Up: pin.Problem == "", Problem: pin.Problem, Orphans: pin.Orphans, Erasures: map[string]int{},
 			Items: totals[store.Counter{Name: store.CountItems, Label: name}], TasksFailing: totals[store.Counter{Name: store.CountFailing, Label: name}],
 		}
-		for _, outcome := range []string{string(lifecycle.Deleted), string(lifecycle.AlreadyAbsent), string(lifecycle.RetainedShared), lifecycle.ResultFailed} {
+		for _, outcome := range []string{string(lifecycle.Deleted), string(lifecycle.AlreadyAbsent), string(lifecycle.RetainedShared), string(lifecycle.RetainedByLaw), lifecycle.ResultFailed} {
 			p.Erasures[outcome] = totals[store.Counter{Name: store.CountErasures, Label: name, State: outcome}]
 		}
 		status.Processors = append(status.Processors, p)

@@ -75,6 +75,7 @@ type Meta struct {
 	HoldNo                int            `json:"hold_no,omitzero"`
 	ItemDigest            string         `json:"item_digest,omitzero"`
 	Items                 int            `json:"items,omitzero"`
+	Kept                  []Kept         `json:"kept,omitempty"`
 	Kind                  string         `json:"kind,omitzero"`
 	Listing               string         `json:"listing,omitzero"`
 	Names                 []string       `json:"names,omitempty"`
@@ -96,6 +97,13 @@ type Meta struct {
 	SLAMillis             *int64         `json:"sla_ms,omitzero"`
 	StartedAt             string         `json:"started_at,omitzero"`
 	Trigger               string         `json:"trigger,omitzero"`
+}
+
+// Kept names data that an erasure left under a duty to keep it.
+type Kept struct {
+	Basis string `json:"basis"`
+	Until string `json:"until,omitzero"`
+	What  string `json:"what"`
 }
 
 // canonical encodes the row in the canonical JSON of RFC 8785. The fields are declared in canonical order, so

@@ -9,6 +9,7 @@ type Summary struct {
 	Absent   int            // items that were gone before the case came to them
 	Retained map[string]int // tasks that left shared data, by processor
 	Notes    map[string]int // caveats, by code
+	Kept     []Kept         // what stays under a duty to keep it
 	Digests  []string       // of the items that are gone
 }
 
@@ -31,7 +32,9 @@ func (s *Subject) Summarize(c *Case) *Summary {
 		if t.Note != "" {
 			sum.Notes[t.Note]++
 		}
+		sum.Kept = mergeKept(sum.Kept, t.KeptData()...)
 		switch {
+		case t.Outcome == RetainedByLaw:
 		case t.Outcome == RetainedShared:
 			sum.Retained[t.Processor]++
 		case t.Item != 0:
@@ -143,7 +146,7 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 	entry.Summary = s.Summarize(c)
 	entry.ErasedBy = erasedBy
 	for i := range work {
-		if work[i].task.Outcome.Gone() {
+		if work[i].task.Cleared() {
 			entry.Processors = include(entry.Processors, work[i].processor)
 		}
 	}

@@ -135,6 +135,7 @@ type Attempt struct {
 	Count      int
 	Steps      map[string]int
 	Note       string
+	Kept       []Kept // what expire rules made the processor leave
 	Failure    string
 	Detail     string
 	RetryAfter time.Duration
@@ -177,6 +178,7 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 			continue
 		}
 		t.finish(env, a.Outcome)
+		t.Kept = keeping{Kept: a.Kept, ByRule: true}.String()
 		if t.Outcome == AlreadyAbsent && t.Count > 0 {
 			t.Outcome = Deleted // an earlier attempt erased it, and its look failed
 		}
@@ -305,6 +307,7 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 		t.Count = from.Count
 		t.Steps = from.Steps
 		t.Note = from.Note
+		t.Kept = from.Kept
 		if t.Item == 0 && t.Worker == "" {
 			t.Fence = from.Fence // it tells whether the erasure by subject id ran
 		}

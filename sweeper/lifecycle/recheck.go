@@ -14,7 +14,7 @@ func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 	for _, u := range s.work(p, c) {
 		processor, configured := p.Processors[u.processor]
 		switch {
-		case !u.done() || !u.task.Outcome.Gone() || !configured || processor.Manual:
+		case !u.done() || !u.task.Cleared() || !configured || processor.Manual:
 		case u.item != nil && u.item.Ref.Cleared:
 		case u.item == nil && (!processor.BySubject || s.Shares(p, c, u.processor)):
 		default:

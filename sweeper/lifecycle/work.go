@@ -37,6 +37,7 @@ type Task struct {
 	Count   int    // records erased
 	Steps   string // Count by step, as JSON
 	Note    string
+	Kept    string // what stays under a duty to keep it, as JSON
 	DoneAt  Time
 
 	Attempts int

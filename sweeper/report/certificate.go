@@ -55,12 +55,13 @@ type Erasure struct {
 	Processors    []string `json:"processors"`
 	RecordsErased int      `json:"records_erased"`
 	// Cascade counts records by processor or, where it has steps, by step.
-	Cascade               map[string]int `json:"cascade_summary"`
-	AlreadyAbsent         int            `json:"already_absent"`
-	Retained              []Retained     `json:"retained"`
-	Caveats               map[string]int `json:"caveats,omitempty"`
-	ErasureProof          string         `json:"erasure_proof"`
-	BackupWindowExpiresAt lifecycle.Time `json:"backup_window_expires_at"`
+	Cascade               map[string]int   `json:"cascade_summary"`
+	AlreadyAbsent         int              `json:"already_absent"`
+	Retained              []Retained       `json:"retained"`
+	Kept                  []lifecycle.Kept `json:"kept,omitempty"` // what stays under a duty to keep it
+	Caveats               map[string]int   `json:"caveats,omitempty"`
+	ErasureProof          string           `json:"erasure_proof"`
+	BackupWindowExpiresAt lifecycle.Time   `json:"backup_window_expires_at"`
 }
 
 // Retained counts the tasks that left data in a processor.
@@ -80,7 +81,7 @@ type Confirmation struct {
 // LaterCase was opened for data that came back, or that was reported after the erasure.
 type LaterCase struct {
 	Case        string           `json:"case"`
-	Cause       lifecycle.Cause  `json:"cause"` // reappeared or late_item
+	Cause       lifecycle.Cause  `json:"cause"` // reappeared, late_item or keep_ended
 	Status      lifecycle.Status `json:"status"`
 	CompletedAt lifecycle.Time   `json:"completed_at"`
 }
@@ -120,6 +121,9 @@ func NewCertificate(ctx context.Context, engine *sweeper.Engine, caseID string) 
 		}
 	}
 	for _, later := range evidence.Sequels {
+		if later.Trigger == lifecycle.TriggerKeepEnded {
+			later.Cause = lifecycle.TriggerKeepEnded
+		}
 		c.LaterCases = append(c.LaterCases, LaterCase{later.ID, later.Cause, later.Status, later.CompletedAt()})
 	}
 	unsigned, err := canonical(c)
@@ -144,6 +148,9 @@ func readErasure(row *audit.Row) Erasure {
 	e.OnTime = e.CompletedAt <= e.DeadlineAt
 	if meta.RecordsErased != nil {
 		e.RecordsErased = *meta.RecordsErased
+	}
+	for _, kept := range meta.Kept {
+		e.Kept = append(e.Kept, lifecycle.Kept{What: kept.What, Basis: kept.Basis, Until: lifecycle.At(audit.ParseTimestamp(kept.Until))})
 	}
 	for processor, tasks := range meta.Retained {
 		e.Retained = append(e.Retained, Retained{processor, tasks, string(lifecycle.RetainedShared)})

@@ -1,6 +1,7 @@
 package proof
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -126,11 +127,15 @@ func (p *Prover) checkAbsence(ctx context.Context, s *lifecycle.Subject, visits 
 			reasons = append(reasons, v.Processor+" holds data under the subject's id")
 		}
 	}
+	for _, kept := range s.Keeping() {
+		caveats = append(caveats, fmt.Sprintf("%s stays under %s until %s", kept.What, kept.Basis, cmp.Or(kept.Until.String(), "its date can be read")))
+	}
 	forgotten := map[string]map[string]bool{} // digests by processor
 	for _, t := range s.Tasks {
 		processor, configured := p.ledger.Policy.Processors[t.Processor]
 		switch {
 		case s.Cases[t.Case-1].Status != lifecycle.StatusComplete:
+		case t.Outcome == lifecycle.RetainedByLaw:
 		case !t.Outcome.Gone():
 			caveats = append(caveats, "what another holder needs was retained in "+t.Processor)
 		case !configured:

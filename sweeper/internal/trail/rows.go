@@ -83,6 +83,9 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 		meta.ErasureProof = audit.Proof(sum.Digests)
 		meta.AlreadyAbsent = sum.Absent
 		meta.Retained = sum.Retained
+		for _, kept := range sum.Kept {
+			meta.Kept = append(meta.Kept, audit.Kept{What: kept.What, Basis: kept.Basis, Until: audit.Timestamp(kept.Until.Std())})
+		}
 		meta.Notes = sum.Notes
 	}
 	row.Accessor.Purpose = accessorPurpose(meta)

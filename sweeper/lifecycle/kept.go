@@ -1,0 +1,124 @@
+package lifecycle
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+	"strings"
+)
+
+// RetainedByLaw is the outcome of a task that left some of its data, because of a duty to keep it.
+const RetainedByLaw Outcome = "retained_by_law"
+
+// TriggerKeepEnded is the trigger of a case that does what an earlier erasure had to leave undone.
+const TriggerKeepEnded = "keep_ended"
+
+// Kept names data that stays under a duty to keep it.
+type Kept struct {
+	// What is the name of the expire rule or the purpose.
+	What  string `json:"what"`
+	Basis string `json:"basis"`
+	// Until is when the last of the data may go. It is none if some of it has no readable date.
+	Until Time `json:"until"`
+}
+
+// keeping is what Task.Kept holds, as JSON.
+type keeping struct {
+	Kept []Kept `json:"kept"`
+	// ByRule means that the processor erased everything else, and can tell the two apart in a look.
+	ByRule bool `json:"by_rule,omitempty"`
+}
+
+func (k keeping) String() string {
+	if len(k.Kept) == 0 {
+		return ""
+	}
+	text, _ := json.Marshal(k) // Strings and times cannot fail.
+	return string(text)
+}
+
+func (t *Task) keeping() (k keeping) {
+	if t.Kept != "" {
+		_ = json.Unmarshal([]byte(t.Kept), &k) // Only keeping.String writes the field.
+	}
+	return k
+}
+
+// KeptData lists what the task left under a duty to keep it.
+func (t *Task) KeptData() []Kept { return t.keeping().Kept }
+
+// KeptByRule reports whether the task erased all but what the must_keep of expire rules protects.
+func (t *Task) KeptByRule() bool { return t.keeping().ByRule }
+
+// Cleared reports whether a look found all of the task's data gone, apart from what expire rules
+// must keep. Such a task can be looked at again, since a look does not count the kept data.
+func (t *Task) Cleared() bool {
+	return t.Outcome.Gone() || t.Outcome == RetainedByLaw && t.KeptByRule()
+}
+
+// mergeKept adds entries to a sorted list. Two with the same name and basis become one, with the
+// later end.
+func mergeKept(all []Kept, more ...Kept) []Kept {
+	for _, kept := range more {
+		at, found := slices.BinarySearchFunc(all, kept, func(a, b Kept) int {
+			return cmp.Or(cmp.Compare(a.What, b.What), cmp.Compare(a.Basis, b.Basis))
+		})
+		switch {
+		case !found:
+			all = slices.Insert(all, at, kept)
+		case all[at].Until == 0 || kept.Until == 0:
+			all[at].Until = 0
+		default:
+			all[at].Until = max(all[at].Until, kept.Until)
+		}
+	}
+	return all
+}
+
+// keepingTasks lists the tasks that left data under a duty, unless a later one has erased there again.
+func (s *Subject) keepingTasks() (tasks []*Task) {
+	for i := range s.Tasks {
+		t := &s.Tasks[i]
+		if t.Kept == "" || t.Outcome == "" {
+			continue
+		}
+		replaced := slices.ContainsFunc(s.Tasks, func(other Task) bool {
+			later := cmp.Or(cmp.Compare(other.DoneAt, t.DoneAt), cmp.Compare(other.No, t.No)) > 0
+			return later && other.Processor == t.Processor && other.Item == t.Item && (other.Outcome.Gone() || other.Kept != "")
+		})
+		if !replaced {
+			tasks = append(tasks, t)
+		}
+	}
+	return tasks
+}
+
+// Keeping lists what the subject's erasures have left under a duty, and no later one has taken.
+func (s *Subject) Keeping() (all []Kept) {
+	for _, t := range s.keepingTasks() {
+		all = mergeKept(all, t.KeptData()...)
+	}
+	return all
+}
+
+// Unfinished lists the tasks of complete cases that left data under expire rules, and whose
+// processor no other case has taken up since.
+func (s *Subject) Unfinished(p *Policy) []*Task {
+	return slices.DeleteFunc(s.keepingTasks(), func(t *Task) bool {
+		from := &s.Cases[t.Case-1]
+		return !t.KeptByRule() || from.Status != StatusComplete || !p.Processors[t.Processor].BySubject || s.answeredFor(p, from, t.Processor)
+	})
+}
+
+// FinishKept opens a case that erases again in the processors where a complete case had to leave
+// data. It has the clocks of a reappeared case. It needs no approval, because the first case had it.
+func (s *Subject) FinishKept(env Env, from *Case, processors []string) *Case {
+	c := s.open(env, Case{
+		Trigger: TriggerReappeared, Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full,
+		Only: strings.Join(processors, ","), StartedAt: env.Now,
+	})
+	c.Trigger = TriggerKeepEnded
+	c.ApprovalsNeeded = 0
+	s.log(Entry{Kind: KindCaseOpened, Case: snapshot(c), Reason: TriggerKeepEnded, Processors: processors})
+	return c
+}
