@@ -17,7 +17,7 @@ linters:
       rules:
         pure:
           list-mode: lax
-          files: ["**/sweeper/lifecycle/**", "**/sweeper/audit/**", "**/sweeper/client/**", "**/sweeper/auth/**", "**/sweeper/internal/wallclock/**", "!$test"]
+          files: ["**/sweeper/lifecycle/**", "**/sweeper/audit/**", "**/sweeper/client/**", "**/sweeper/auth/**", "**/sweeper/internal/wallclock/**", "**/sweeper/internal/uptime/**", "!$test"]
           allow: [sweeperd/sweeper/internal/wallclock$]
           deny:
             - {pkg: sweeperd/, desc: "the pure packages import nothing else of ours"}
@@ -52,6 +52,7 @@ linters:
           list-mode: lax
           files: ["**/sweeper/internal/ledger/**", "!$test"]
           allow:
+            - sweeperd/sweeper/internal/uptime$
             - sweeperd/store$
             - sweeperd/sweeper/lifecycle$
             - sweeperd/sweeper/audit$
@@ -96,6 +97,7 @@ linters:
           list-mode: lax
           files: ["**/sweeper/internal/runner/**", "!$test"]
           allow:
+            - sweeperd/sweeper/internal/uptime$
             - sweeperd/store$
             - sweeperd/sweeper/lifecycle$
             - sweeperd/sweeper/audit$

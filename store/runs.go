@@ -62,6 +62,11 @@ func (tx *Tx) LeasedRuns() ([]Run, error) {
 	return selectAll[Run](tx, selectRuns+" WHERE alive_until > 0 AND alive_until > "+tx.syntax().now)
 }
 
+// UnfinishedRuns lists the runs that have not recorded their end, whether or not their lease has run out.
+func (tx *Tx) UnfinishedRuns() ([]Run, error) {
+	return selectAll[Run](tx, selectRuns+" WHERE alive_until > 0")
+}
+
 // Runs lists runs, the newest first.
 func (tx *Tx) Runs(after Position, limit int) ([]Run, error) {
 	if after.ID == "" {

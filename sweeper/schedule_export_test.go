@@ -13,3 +13,6 @@ func (e *Engine) NewTicker() (tick func(context.Context) error, wait func()) {
 
 // SetProbeTimeout shortens the wait for a processor that does not answer.
 func (e *Engine) SetProbeTimeout(d time.Duration) { e.gateway.ProbeTimeout = d }
+
+// SetStallAfter shortens the time after which a batch counts as hanging.
+func (e *Engine) SetStallAfter(d time.Duration) { e.runner.Activity.StallAfter = d }

@@ -177,6 +177,9 @@ func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
 		return Reply{}, err
 	}
 
+	if err := processors.CheckLease(ctx); err != nil {
+		return Reply{}, err
+	}
 	// The transport is used without an http.Client, which would follow redirects and put the URL in errors.
 	in, err := c.transport.RoundTrip(out)
 	if err != nil {

@@ -241,6 +241,9 @@ type outage struct {
 }
 
 func (l *lane) identifyOnce(ctx context.Context) error {
+	if l.Activity.overloaded(l.by.Run, l.name) {
+		return errStalled
+	}
 	l.mu.Lock()
 	known := l.outage
 	l.mu.Unlock()
@@ -252,7 +255,7 @@ func (l *lane) identifyOnce(ctx context.Context) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.outage = outage{}
-	if err != nil {
+	if err != nil && ctx.Err() == nil {
 		l.outage = outage{known.failures + 1, err, time.Now().Add(10 * time.Since(started))}
 	}
 	return err

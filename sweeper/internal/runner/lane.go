@@ -91,6 +91,11 @@ func (l *lane) take() []route {
 // step leases a batch, erases it and records the results. It returns where the subjects go next,
 // and how long the batch waited for its turn.
 func (l *lane) step(ctx, calls context.Context, batch []route, size int) (routes []route, tasks int, waited time.Duration, err error) {
+	guarded, err := l.tenure.guard(ctx, calls)
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	defer guarded.release()
 	work, routes, err := l.lease(ctx, batch, size)
 	if err != nil || len(work) == 0 {
 		return routes, 0, 0, err
@@ -99,11 +104,17 @@ func (l *lane) step(ctx, calls context.Context, batch []route, size int) (routes
 		tasks += len(w.leases)
 	}
 	// An error ends the run, and that releases its leases.
-	waited, err = l.attempt(ctx, calls, work)
+	done := l.Activity.trackBatch(l.by.Run, l.name)
+	waited, err = l.attempt(ctx, guarded, work)
+	done()
 	if err != nil {
 		return nil, 0, 0, err
 	}
 	next, err := l.settle(context.WithoutCancel(ctx), work)
+	if guarded.lapsed() {
+		l.ledger.Log.Warn("a batch was stopped, and what is left of it is leased again", "run", l.by.Run, "processor", l.name, "reason", errLeaseLapsed)
+		next = append(next, batch...)
+	}
 	return append(routes, next...), tasks, waited, err
 }
 

@@ -2,7 +2,6 @@ package runner
 
 import (
 	"bytes"
-	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -11,7 +10,6 @@ import (
 	"syscall"
 
 	"sweeperd/store"
-	"sweeperd/sweeper/internal/ledger"
 )
 
 // machineName is equal for two processes only if a process id means the same to both.
@@ -21,25 +19,6 @@ func machineName() string {
 	namespace, _ := os.Readlink("/proc/self/ns/pid")
 	sum := sha256.Sum256([]byte(host + "\x00" + string(id) + "\x00" + namespace))
 	return hex.EncodeToString(sum[:8])
-}
-
-// keepAlive renews a run's leases until the returned function is called.
-func (rn *Runner) keepAlive(run string) (stop func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		for ledger.Sleep(ctx, rn.ledger.Lease/4) {
-			err := rn.ledger.Store.RenewRun(ctx, run, rn.ledger.Lease)
-			if err != nil && ctx.Err() == nil {
-				rn.ledger.Log.Warn("cannot renew the run's leases", "run", run, "error", err)
-			}
-		}
-	}()
-	return func() {
-		cancel()
-		<-done
-	}
 }
 
 // LiveRuns returns, by id, the runs that still hold their leases. A run whose process has died on this machine

@@ -73,7 +73,8 @@ func NewRunID() string { return "run_" + ledger.NewID() }
 // run is a run under way.
 type run struct {
 	*scope
-	by ledger.Origin
+	by     ledger.Origin
+	tenure *tenure
 
 	mu       sync.Mutex // guards what follows while processors work
 	report   RunReport
@@ -103,6 +104,8 @@ func (rn *Runner) Run(ctx context.Context, by ledger.Caller, options RunOptions,
 }
 
 func (r *run) execute(ctx context.Context) (*RunReport, error) {
+	defer r.Activity.trackRun(r.by.Run)()
+	r.tenure = newTenure(r.ledger, r.by.Run)
 	record := store.Run{ID: r.by.Run, Jobs: JoinJobs(r.jobs), Caller: r.by.Name, Machine: r.machine, PID: os.Getpid(), StartedAt: r.ledger.Now()}
 	err := r.ledger.Store.Write(ctx, func(tx *store.Tx) error {
 		if r.manner.Claim != nil {
@@ -115,7 +118,7 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 	if err != nil {
 		return nil, err
 	}
-	stopRenewing := r.keepAlive(record.ID)
+	stopRenewing := r.tenure.keepAlive()
 	defer stopRenewing()
 	err = r.work(ctx)
 

@@ -20,11 +20,14 @@ type Runner struct {
 
 	maxCasesPerRun int
 	machine        string
+
+	// Activity tells the scheduler which runs hang.
+	Activity *Activity
 }
 
 // New builds a runner. With a maxCasesPerRun of zero, runs have no cap.
 func New(l *ledger.Ledger, g *gateway.Gateway, in *intake.Intake, p *proof.Prover, maxCasesPerRun int) *Runner {
-	return &Runner{ledger: l, gateway: g, intake: in, prover: p, maxCasesPerRun: maxCasesPerRun, machine: machineName()}
+	return &Runner{ledger: l, gateway: g, intake: in, prover: p, maxCasesPerRun: maxCasesPerRun, machine: machineName(), Activity: newActivity()}
 }
 
 // Decide says what a run would do with a case now, after the given reading of the sources.

@@ -31,9 +31,10 @@ type dueJobs struct {
 	live    map[string]store.Run
 	running map[runner.Job]bool // in any process, for any cause
 
-	unseen []runner.Job // no daemon has had them on its schedule yet
-	jobs   map[cause][]runner.Job
-	side   *sideRun
+	unseen   []runner.Job // no daemon has had them on its schedule yet
+	jobs     map[cause][]runner.Job
+	side     *sideRun
+	takeover *sideRun
 }
 
 func (s *Scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
@@ -72,6 +73,12 @@ func (s *Scheduler) findDue(tx *store.Tx) (*dueJobs, error) {
 			if why != "" {
 				due.jobs[why] = append(due.jobs[why], job)
 			}
+		}
+	}
+	if len(due.unseen) == 0 && !when.Paused && !when.StaleSource {
+		due.takeover, err = s.findTakeover(tx, due)
+		if err != nil {
+			return nil, err
 		}
 	}
 	if len(due.jobs) == 0 && !flagging && !when.Paused {

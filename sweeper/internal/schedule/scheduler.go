@@ -46,6 +46,8 @@ type Scheduler struct {
 
 	work   sync.WaitGroup
 	joined map[runner.Job]string // the other daemon's run that this one has helped with
+	// takenOver holds the lost runs whose cases this scheduler has already seen to.
+	takenOver map[string]bool
 
 	mu    sync.Mutex
 	busy  map[string]bool // by job or chore
@@ -171,6 +173,9 @@ func (s *Scheduler) Tick(ctx context.Context) error {
 		jobs = runner.InJobOrder(jobs)
 		s.start(ctx, strings.Fields(runner.JoinJobs(jobs)), why, 0, s.run(ctx, jobs, why, due.states, false))
 	}
+	if takeover := due.takeover; takeover != nil {
+		s.start(ctx, []string{takeover.slot}, takeover.why, 0, s.run(ctx, takeover.jobs, takeover.why, nil, false))
+	}
 	if side := due.side; side != nil {
 		s.start(ctx, []string{side.slot}, side.why, 0, s.run(ctx, side.jobs, side.why, nil, true))
 	}
@@ -235,6 +240,8 @@ func (s *Scheduler) run(ctx context.Context, jobs []runner.Job, why cause, seen 
 			return err
 		case report.Completed >= ledger.BatchSize:
 			debug.FreeOSMemory()
+		case beside && why == forDeadline && report.Failed > 0:
+			// It has begun its cases, so they do not cause another such run. A backoff would only delay later deadlines.
 		case report.Completed == 0 && (why == forDeadline || why == toRetry):
 			return errFruitless // without a backoff, the same cause would start it again at the next tick
 		}

@@ -13,6 +13,7 @@ const (
 	// longRun is how long deadlines and retries wait for a run under way. After that they get runs beside it.
 	longRun = time.Minute
 	// These limit how many runs each cause has under way, which limits the load on a slow processor.
+	// They count only this process's runs, and not those that hang. The runner limits those for each processor.
 	mostDeadlineRuns = 4
 	mostRetryRuns    = 2
 )
@@ -27,6 +28,11 @@ type sideRun struct {
 // findSideRun returns a run for the deadlines or retries that cannot wait until the long runs end. It returns nil if
 // there are none.
 func (s *Scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
+	for _, id := range s.runner.Activity.Runs() {
+		if _, recorded := due.live[id]; !recorded {
+			return nil, nil // a run is waiting for the ledger, and a further one would only wait too
+		}
+	}
 	now := due.when.Now
 	underWay := map[cause]int{}
 	for _, r := range due.live {
@@ -34,7 +40,9 @@ func (s *Scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
 			if now < r.StartedAt.Add(longRun) {
 				return nil, nil
 			}
-			underWay[cause(r.Caller)]++
+			if s.runner.Activity.Working(r.ID) {
+				underWay[cause(r.Caller)]++
+			}
 		}
 	}
 	// The side run takes every erasing job that is under way, so that the cap counts their cases together.
@@ -60,13 +68,21 @@ func (s *Scheduler) findSideRun(tx *store.Tx, due *dueJobs) (*sideRun, error) {
 // freeSlot returns a name for one more run with this cause. It returns "" if the cause has enough runs or is in its
 // backoff.
 func (s *Scheduler) freeSlot(why cause, underWay map[cause]int, most int) string {
-	for n := 1; n <= most && underWay[why] < most; n++ {
-		if slot := fmt.Sprintf("%s:%d", why, n); s.idle(slot) {
-			if !s.rested(slot, why) {
-				break
-			}
+	if underWay[why] >= most {
+		return ""
+	}
+	slot := s.idleSlot(string(why))
+	if !s.rested(slot, why) {
+		return ""
+	}
+	return slot
+}
+
+// idleSlot returns the first numbered name that no work of this scheduler has at the moment.
+func (s *Scheduler) idleSlot(prefix string) string {
+	for n := 1; ; n++ {
+		if slot := fmt.Sprintf("%s:%d", prefix, n); s.idle(slot) {
 			return slot
 		}
 	}
-	return ""
 }
