@@ -29,7 +29,8 @@ func (tx *Tx) Save(change Change) bool {
 	after := change.Subject
 	before := tx.loaded[after.ID]
 	differs := func(l list) bool { return !l.equal(before, after) }
-	if len(change.Rows) == 0 && len(change.Seen) == 0 && before.Head == after.Head && !slices.ContainsFunc(tx.store.tables.lists, differs) {
+	hasNews := len(change.Rows) > 0 || len(change.Seen) > 0 || tx.resigned[after.ID]
+	if !hasNews && before.Head == after.Head && !slices.ContainsFunc(tx.store.tables.lists, differs) {
 		return false
 	}
 	after.Revision++
@@ -58,6 +59,7 @@ func (tx *Tx) flush() error {
 		after := change.Subject
 		before := tx.loaded[after.ID]
 		tx.saveTexts(before, after, &last.Text)
+		tx.signState(before, after)
 		if before.Revision == 0 {
 			tx.store.tables.heads.insert(tx, after.ID, &after.Head)
 		} else {

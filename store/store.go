@@ -12,6 +12,8 @@ import (
 
 	"github.com/jmoiron/sqlx"
 	"github.com/pressly/goose/v3"
+
+	"sweeperd/sweeper/audit"
 )
 
 // ErrNoLedger means that nothing has created the ledger yet.
@@ -26,6 +28,7 @@ type Store struct {
 	writers pool
 	guards  pool // used only by Standing
 	lookups lookups
+	keys    *audit.Keyring // set by UseKeys
 }
 
 // dialect is what differs between the databases.

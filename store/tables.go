@@ -25,6 +25,7 @@ type list interface {
 	load(tx *Tx, subjects map[string]*lifecycle.Subject, ids any) error
 	equal(before, after *lifecycle.Subject) bool
 	save(tx *Tx, before, after *lifecycle.Subject)
+	digestChanges(d *stateDigest, before, after *lifecycle.Subject)
 }
 
 // tables holds the mapping of every part of a subject.
@@ -55,10 +56,10 @@ func newTables() *tables {
 		notifications: newInsertion("notifications", "receiver", "seq", "id", "payload", "attempts", "retry_at"),
 	}
 	t.heads = newTable("subjects",
-		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root chain_broken unsure_in revision", nil,
+		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root state_digest chain_broken unsure_in revision", nil,
 		func(h *lifecycle.Head) []any {
 			return []any{micros(&h.CreatedAt), &h.CreatedByKind, &h.CreatedByID, micros(&h.DeletedAt), &h.DeletedOrigin, micros(&h.ScrubbedAt),
-				&h.ChainLength, &h.ChainRoot, &h.ChainBroken, &h.UnsureIn, &h.Revision}
+				&h.ChainLength, &h.ChainRoot, &h.StateDigest, &h.ChainBroken, &h.UnsureIn, &h.Revision}
 		})
 	facts := newTable("facts", "no type purpose at retention_until case_no inferred origin watch_until watch_from",
 		func(s *lifecycle.Subject) *[]lifecycle.Fact { return &s.Facts },
@@ -114,7 +115,7 @@ func newTables() *tables {
 func (t *table[T]) scan(tx *Tx, visit func(subject string, record T), rest string, args ...any) error {
 	var subject string
 	var record T
-	return tx.each(append([]any{&subject}, t.fields(&record)...), func() error {
+	return tx.each(withoutReflection(append([]any{&subject}, t.fields(&record)...)...), func() error {
 		visit(subject, record)
 		return nil
 	}, t.selectSQL+rest, args...)

@@ -19,13 +19,14 @@ type Tx struct {
 	session *session
 	write   bool
 
-	cache   *Cache
-	loaded  map[string]*lifecycle.Subject // as they are stored
-	saved   []Change
-	inserts map[*insertion][]any
-	updates updates
-	queued  []statement
-	err     error // of a queued statement
+	cache    *Cache
+	loaded   map[string]*lifecycle.Subject // as they are stored
+	saved    []Change
+	resigned map[string]bool // the subjects whose state is signed anew
+	inserts  map[*insertion][]any
+	updates  updates
+	queued   []statement
+	err      error // of a queued statement
 }
 
 type statement struct {

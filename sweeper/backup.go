@@ -68,6 +68,7 @@ func (e *Engine) finishBackup(ctx context.Context, path string, report *BackupRe
 		return err
 	}
 	defer func() { err = errors.Join(err, copied.Close()) }()
+	copied.UseKeys(e.ledger.Keys)
 	if err := copied.CheckIntegrity(ctx); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
+	"sweeperd/store"
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/audit"
 	"sweeperd/sweeper/internal/enginetest"
@@ -32,6 +33,19 @@ func rewriteLastRow(w *enginetest.World, subject string) {
 	require.NoError(w.T, err)
 	forgeLedger(w, "UPDATE audit_rows SET body = $1, row_hmac = $2 WHERE row_hmac = $3", link.Body, link.HMAC, w.Show(subject).ChainRoot)
 	forgeLedger(w, "UPDATE subjects SET chain_root = $1 WHERE subject = $2", link.HMAC, subject)
+
+	opened, err := store.Open(w.T.Context(), w.Options.Ledger, store.Options{})
+	require.NoError(w.T, err)
+	defer opened.Close()
+	opened.UseKeys(keys)
+	require.NoError(w.T, opened.Write(w.T.Context(), func(tx *store.Tx) error {
+		subjects, err := tx.Load([]string{subject})
+		if err == nil {
+			tx.Resign(subject)
+			tx.Save(store.Change{Subject: subjects[0]})
+		}
+		return err
+	}))
 }
 
 func TestCheckpointCatchesARewriteByAHolderOfTheKey(t *testing.T) {

@@ -98,6 +98,9 @@ func open(ctx context.Context, options Options, create bool, openKeys func(*ledg
 	e := assemble(options, opened)
 	err = openKeys(e.ledger, ctx)
 	if err == nil {
+		err = e.ledger.Upgrade(ctx)
+	}
+	if err == nil {
 		err = e.refuseDroppedProcessors(ctx)
 	}
 	if err != nil {

@@ -40,8 +40,8 @@ func openKeysToRotate(l *ledger.Ledger, ctx context.Context) error {
 	if openErr == nil || l.Keys == nil {
 		return openErr
 	}
-	want, err := ledger.Read(ctx, l, func(tx *store.Tx) (string, error) { return tx.Setting(ledger.SettingDigestKey) })
-	if err != nil || want != l.Keys.DigestFingerprint() {
+	known, err := ledger.Read(ctx, l, l.HasDigestKey)
+	if err != nil || !known {
 		return cmp.Or(err, openErr)
 	}
 	return nil

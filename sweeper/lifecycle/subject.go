@@ -36,6 +36,7 @@ type Head struct {
 	ScrubbedAt    Time
 	ChainLength   int
 	ChainRoot     string
+	StateDigest   string // the keyed digest of the stored subject; the store sets it
 	ChainBroken   bool
 	UnsureIn      string // the sources whose last reading had an unusable row of the subject, joined by commas
 	Revision      int    // grows with every stored change; zero for a subject not yet stored

@@ -23,13 +23,16 @@ const sampleSize = 20
 
 // Identify fails unless the processor's identity is the pinned one. It asks the processor each time.
 func (g *Gateway) Identify(ctx context.Context, name string) error {
-	pins, err := ledger.Read(ctx, g.ledger, (*store.Tx).Pins)
+	pins, err := ledger.Read(ctx, g.ledger, ledger.ReadPins)
 	if err != nil {
 		return err
 	}
 	pin, pinned := pins[name]
 	if !pinned {
 		return ErrUnpinned
+	}
+	if pin.Edited {
+		return fmt.Errorf("%w: its pin was changed outside sweeperd; check its settings, then run sweeperd init --repin %s", ErrOtherIdentity, name)
 	}
 	if g.probes.hung(name) {
 		return fmt.Errorf("%w: %w", ErrUnidentified, errNoAnswer)
@@ -74,8 +77,11 @@ func (g *Gateway) Pin(ctx context.Context, repin []string) ([]Pinning, error) {
 			return nil, ledger.Invalid("%.64q is not a configured processor", name)
 		}
 	}
-	pins, err := ledger.Read(ctx, g.ledger, (*store.Tx).Pins)
+	pins, err := ledger.Read(ctx, g.ledger, ledger.ReadPins)
 	if err != nil {
+		return nil, err
+	}
+	if err := g.ledger.RecordConfiguration(ctx); err != nil {
 		return nil, err
 	}
 	var results []Pinning
@@ -109,7 +115,7 @@ func (g *Gateway) pin(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	return g.ledger.Store.Write(ctx, func(tx *store.Tx) error { return tx.SetPin(name, identity, g.ledger.Now()) })
+	return g.ledger.Store.Write(ctx, func(tx *store.Tx) error { return ledger.WritePin(tx, name, identity, g.ledger.Now()) })
 }
 
 // sample looks for some of a processor's live items. It returns how many looks gave an answer, and how many of

@@ -32,6 +32,9 @@ type Change struct {
 // Write runs do in a transaction. After a conflict with another process, do is called again, so it must
 // discard the results of the earlier call.
 func (l *Ledger) Write(ctx context.Context, by Origin, do func(*Change) error) error {
+	if err := l.RecordConfiguration(ctx); err != nil {
+		return err
+	}
 	return l.Store.Write(ctx, func(tx *store.Tx) error {
 		tx.Use(by.Cache)
 		keyID, err := tx.Setting(SettingKeyID)
@@ -56,6 +59,9 @@ func (c *Change) Sign(s *lifecycle.Subject, by Origin) ([]store.Row, error) {
 		s.ChainRoot = link.HMAC
 		s.ChainLength++
 		rows[i].Link = link
+		if entry.Kind == lifecycle.KindChainAccepted {
+			c.Resign(s.ID)
+		}
 		if entry.Result == lifecycle.ResultFailed {
 			rows[i].FailedAt = c.Env.Now
 		}

@@ -24,7 +24,20 @@ func (l *Ledger) UseNewKey(tx *store.Tx) (id string, err error) {
 	if err != nil {
 		return "", err
 	}
-	return id, errors.Join(tx.Set(SettingKeyID, id), tx.Set(settingFingerprint, fingerprint), tx.Set(SettingDigestKey, l.Keys.DigestFingerprint()))
+	if err := errors.Join(tx.Set(SettingKeyID, id), tx.Set(settingFingerprint, fingerprint)); err != nil {
+		return "", err
+	}
+	if known, err := l.HasDigestKey(tx); err != nil || known {
+		return id, err
+	}
+	// The digest key is new, so nothing is signed with it yet. This fingerprint makes Upgrade do that.
+	return id, tx.Set(SettingDigestKey, l.Keys.DigestFingerprint())
+}
+
+// HasDigestKey reports whether the digest key in the directory of keys is this ledger's.
+func (l *Ledger) HasDigestKey(tx *store.Tx) (bool, error) {
+	stored, err := tx.Setting(SettingDigestKey)
+	return stored == l.Keys.SignedFingerprint() || stored == l.Keys.DigestFingerprint(), err
 }
 
 // CreateKeys makes the keys of a ledger that has never had any, and reports whether it did.
@@ -38,6 +51,7 @@ func (l *Ledger) CreateKeys(ctx context.Context) (created bool, err error) {
 			return err
 		}
 		l.Keys = keys
+		l.Store.UseKeys(keys)
 		created = true
 		if _, err := l.UseNewKey(tx); err != nil {
 			return err
@@ -61,6 +75,7 @@ func (l *Ledger) OpenKeys(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		l.Store.UseKeys(l.Keys)
 		got, err := l.Keys.Fingerprint(id)
 		if err == nil && got != want {
 			err = fmt.Errorf("the audit keys in %s are not this ledger's; restore its own, or correct audit_keys", l.KeyDir)

@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"log/slog"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"sweeperd/store"
@@ -29,6 +30,8 @@ type Ledger struct {
 	Lease time.Duration
 	// Receivers holds the key under which each receiver's notifications wait in the outbox.
 	Receivers []string
+
+	configurationRecorded atomic.Bool
 }
 
 // Caller is who asks for a change. Both fields reach the audit trail.

@@ -109,6 +109,9 @@ func (p *Prover) Verify(ctx context.Context, options VerifyOptions) (*Verdict, e
 	if err := p.finishLogReview(ctx, review); err != nil {
 		return nil, err
 	}
+	if err := v.judgeOwnChain(ctx); err != nil {
+		return nil, err
+	}
 	v.judgeLog(review, kept)
 	return &v.verdict, p.NoteLogProblems(ctx, review.problems())
 }
@@ -137,6 +140,21 @@ func (v *verification) openCheckpoints(options VerifyOptions) (kept map[string]*
 
 func (v *verification) logFault(reason string, accepted bool) {
 	v.verdict.add(Fault{Break: audit.Break{Reason: reason}}, accepted)
+}
+
+// judgeOwnChain adds what is wrong with the ledger's own chain, the pause and the pins.
+func (v *verification) judgeOwnChain(ctx context.Context) error {
+	own, err := v.prover.ledger.CheckOwnChain(ctx)
+	if own.Standing != "" {
+		v.logFault(own.Standing+"; restore the ledger, or run sweeperd chain accept --ledger", false)
+	}
+	for _, edit := range own.Edits {
+		v.logFault(edit, false)
+	}
+	for _, accepted := range own.Accepted {
+		v.logFault(accepted, true)
+	}
+	return err
 }
 
 func (v *verification) judgeLog(review *logReview, kept map[string]*audit.Checkpoint) {
@@ -191,7 +209,7 @@ func (v *verification) readSpan(ctx context.Context, span store.Span) error {
 		finish := func() {
 			s := subjects[0]
 			if x == nil {
-				x = trail.NewExamination(v.prover.ledger.Keys, s)
+				x = trail.NewExamination(v.prover.ledger.Keys, tx, s)
 			}
 			x.End()
 			if x.First != nil {
@@ -216,7 +234,7 @@ func (v *verification) readSpan(ctx context.Context, span store.Span) error {
 				return
 			}
 			if x == nil {
-				x = trail.NewExamination(v.prover.ledger.Keys, subjects[0])
+				x = trail.NewExamination(v.prover.ledger.Keys, tx, subjects[0])
 			}
 			x.Add(link)
 		})

@@ -231,6 +231,8 @@ func (sc *scope) stop(pause *ledger.Pause) (reason, advice string) {
 	switch {
 	case sc.fresh.Stale():
 		return lifecycle.ReasonStaleSource, "nothing is erased while a source cannot be read, since a reversal may be waiting in it: " + sc.fresh.Problems[0]
+	case pause != nil && pause.Cause != "" && len(sc.erasing) > 0:
+		return pause.Cause, pause.Reason
 	case pause != nil && len(sc.erasing) > 0:
 		return lifecycle.ReasonPaused, fmt.Sprintf("%s paused erasing at %s (%s); go on with: sweeperd resume", pause.By, pause.At, cmp.Or(pause.Reason, "no reason given"))
 	}

@@ -156,7 +156,24 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 	return report, err
 }
 
+// checkLedger records the configuration that the run goes by, and verifies the ledger's own chain. A break
+// then stops erasing as a pause does. Runs for named cases and for retries are frequent, so they rely on
+// the last result and on the rows that they read.
+func (r *run) checkLedger(ctx context.Context) error {
+	if err := r.ledger.RecordConfiguration(ctx); err != nil {
+		return err
+	}
+	if r.Cases != nil || r.manner.Resume {
+		return nil
+	}
+	_, err := r.ledger.CheckOwnChain(ctx)
+	return err
+}
+
 func (r *run) work(ctx context.Context) (err error) {
+	if err := r.checkLedger(ctx); err != nil {
+		return err
+	}
 	if r.manner.Fresh != nil {
 		r.fresh = *r.manner.Fresh
 	} else {

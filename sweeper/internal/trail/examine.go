@@ -13,15 +13,16 @@ import (
 type Examination struct {
 	chain   *audit.Chain
 	records comparison
+	signed  bool // whether the stored state matches its keyed digest
 
 	// First is the first break, and Standing is the first that no operator has accepted. Both are nil if the
 	// subject verifies.
 	First, Standing *audit.Break
 }
 
-// NewExamination starts the examination of a subject.
-func NewExamination(keys *audit.Keyring, s *lifecycle.Subject) *Examination {
-	return &Examination{chain: keys.NewChain(s.ID), records: comparison{subject: s}}
+// NewExamination starts the examination of a subject that the transaction has loaded.
+func NewExamination(keys *audit.Keyring, tx *store.Tx, s *lifecycle.Subject) *Examination {
+	return &Examination{chain: keys.NewChain(s.ID), records: comparison{subject: s}, signed: tx.StateSigned(s.ID)}
 }
 
 // Add takes the next row of the chain.
@@ -55,6 +56,9 @@ func (x *Examination) End() {
 			standing = &audit.Break{Reason: difference}
 		}
 	}
+	if standing == nil && !x.signed {
+		standing = &audit.Break{Reason: "the subject's records were changed outside sweeperd: a consent's date, activity, an item or a task differs from what was signed"}
+	}
 	x.First = cmp.Or(first, standing, x.First)
 	x.Standing = standing
 	x.records = comparison{} // its strings point into the rows, and would keep them in memory
@@ -65,7 +69,7 @@ func Examine(keys *audit.Keyring, tx *store.Tx, subjects []*lifecycle.Subject, v
 	found := make(map[string]*Examination, len(subjects))
 	ids := make([]string, len(subjects))
 	for i, s := range subjects {
-		found[s.ID] = NewExamination(keys, s)
+		found[s.ID] = NewExamination(keys, tx, s)
 		ids[i] = s.ID
 	}
 	err := tx.Chains(ids, func(subject string, link audit.Link) error {
