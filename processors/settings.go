@@ -3,6 +3,7 @@ package processors
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"sync"
@@ -42,10 +43,23 @@ type Secret struct {
 
 // FileSecret returns a Secret that is read from a file. dir is the directory of the configuration.
 func FileSecret(path, dir string) Secret {
-	return newSecret("file "+path, dir, func() (string, error) {
-		content, err := os.ReadFile(path)
-		return string(content), err
-	})
+	return newSecret("file "+path, dir, func() (string, error) { return readSecretFile(path) })
+}
+
+// maxSecretFile is far more than any key needs. A wrong path, such as a device or a log, could fill the memory.
+const maxSecretFile = 64 << 10
+
+func readSecretFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, maxSecretFile+1))
+	if len(content) > maxSecretFile {
+		return "", fmt.Errorf("%s is larger than %d KiB; name a file that holds only the secret", path, maxSecretFile>>10)
+	}
+	return string(content), err
 }
 
 // EnvSecret returns a Secret that is read from an environment variable. dir is the directory of the

@@ -28,3 +28,8 @@ func TestASecretIsReadAgainUntilThatWorks(t *testing.T) {
 		assert.Equal(t, "first", value)
 	}
 }
+
+func TestASecretsFileHasALimit(t *testing.T) {
+	_, err := processors.FileSecret("/dev/zero", "").Value()
+	assert.ErrorContains(t, err, "/dev/zero is larger than 64 KiB")
+}

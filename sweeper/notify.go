@@ -34,16 +34,49 @@ const (
 	notifyBatch = 50
 	// After notifyFailures failures in a row, the receiver counts as down and gets no more messages in this round.
 	notifyFailures = 3
+	// NotifyBriefly counts the messages that take longer than slowSend, and spends at most slowBudget on them.
+	slowSend   = time.Second
+	slowBudget = 30 * time.Second
 )
 
 // Notify delivers the notifications that are ready. One that fails stays in the outbox, with backoff.
-func (e *Engine) Notify(ctx context.Context) error {
+func (e *Engine) Notify(ctx context.Context) error { return e.notify(ctx, false) }
+
+// NotifyBriefly is Notify for a caller that someone waits for. It stops sending to a receiver that hangs or is
+// very slow, and leaves the rest of that receiver's messages in the outbox.
+func (e *Engine) NotifyBriefly(ctx context.Context) error { return e.notify(ctx, true) }
+
+// round is one pass over a receiver's outbox.
+type round struct {
+	brief    bool
+	failures int           // in a row
+	slow     time.Duration // spent on slow messages
+	hung     bool          // a slow message has failed
+}
+
+func (r *round) note(took time.Duration, err error) {
+	r.failures++
+	if err == nil {
+		r.failures = 0
+	}
+	if took > slowSend {
+		r.slow += took
+		r.hung = err != nil
+	}
+}
+
+func (r *round) over() bool {
+	return r.failures >= notifyFailures || r.brief && (r.hung || r.slow >= slowBudget)
+}
+
+func (e *Engine) notify(ctx context.Context, brief bool) error {
 	errs := make([]error, len(e.options.Receivers))
 	var rounds sync.WaitGroup
 	for i, receiver := range e.options.Receivers {
 		rounds.Go(func() {
+			r := &round{brief: brief}
 			for more := true; more && errs[i] == nil; {
-				more, errs[i] = e.deliver(ctx, i, receiver)
+				more, errs[i] = e.deliver(ctx, i, receiver, r)
 			}
 		})
 	}
@@ -51,7 +84,7 @@ func (e *Engine) Notify(ctx context.Context) error {
 	return errors.Join(errs...)
 }
 
-func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (more bool, err error) {
+func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver, r *round) (more bool, err error) {
 	ready := func(tx *store.Tx) ([]store.Notification, error) {
 		return tx.Notifications(receiver.key(), e.Now(), notifyBatch)
 	}
@@ -72,20 +105,19 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (mor
 	}
 	var delivered []int64
 	retryAt := make([]lifecycle.Time, len(batch))
-	failures := 0
-	started := time.Now()
+	started := e.ledger.Clock()
 	for i := range batch {
 		n := &batch[i]
-		if failures >= notifyFailures || ctx.Err() != nil || time.Since(started) > e.ledger.Lease {
+		if r.over() || ctx.Err() != nil || e.ledger.Clock().Sub(started) > e.ledger.Lease {
 			break
 		}
+		sentAt := e.ledger.Clock()
 		err := receiver.Send(ctx, n.ID, []byte(n.Payload))
+		r.note(e.ledger.Clock().Sub(sentAt), err)
 		if err == nil {
 			delivered = append(delivered, n.Seq)
-			failures = 0
 		} else if ctx.Err() == nil {
 			n.Attempts++
-			failures++
 			pause := lifecycle.Backoff(n.Attempts, rand.Float64())
 			if busy, ok := errors.AsType[*processors.BusyError](err); ok {
 				pause = max(pause, busy.RetryAfter)
@@ -94,7 +126,7 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver) (mor
 			e.ledger.Log.Warn("a notification was not delivered", "receiver", place, "id", n.ID, "attempts", n.Attempts, "error", err)
 		}
 	}
-	return failures < notifyFailures && len(batch) > 0, e.ledger.Store.Write(context.WithoutCancel(ctx), func(tx *store.Tx) error {
+	return !r.over() && len(batch) > 0, e.ledger.Store.Write(context.WithoutCancel(ctx), func(tx *store.Tx) error {
 		for i, n := range batch {
 			tx.Postpone(n, retryAt[i]) // this is queued until after the delete, so it changes only the undelivered messages
 		}

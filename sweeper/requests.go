@@ -1,6 +1,7 @@
 package sweeper
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -83,7 +84,7 @@ func (r *NewRequest) check(now lifecycle.Time) error {
 		return ledger.Invalid("meta: is not a JSON object")
 	}
 	return errors.Join(checkChoice("kind", r.Kind, lifecycle.RequestKinds()...), checkFilter("requested_by_kind", r.RequestedByKind),
-		checkFilter("requested_by_id", r.RequestedByID), checkFilter("verification_method", r.VerificationMethod), ledger.Checked("meta", lifecycle.CheckNote(string(r.Meta))))
+		checkFilter("requested_by_id", r.RequestedByID), checkFilter("verification_method", r.VerificationMethod), ledger.Checked("meta", checkMeta(r.Meta)))
 }
 
 // OpenRequest starts a request's clock. It opens no case. A subject that the ledger does not know is
@@ -194,4 +195,20 @@ func (e *Engine) Requests(ctx context.Context, filter RequestFilter, page Page) 
 	}, func(last Request) store.Position {
 		return store.Position{Closed: last.RespondedAt, Due: last.DueAt, ID: last.ID}
 	})
+}
+
+// checkMeta checks a request's meta as a note, and also each text in it, since JSON can spell any character.
+func checkMeta(meta json.RawMessage) error {
+	if err := lifecycle.CheckNote(string(meta)); err != nil {
+		return err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(meta))
+	decoder.UseNumber()
+	for token, err := decoder.Token(); err == nil; token, err = decoder.Token() {
+		text, _ := token.(string)
+		if err := lifecycle.CheckNote(text); err != nil {
+			return err
+		}
+	}
+	return nil
 }

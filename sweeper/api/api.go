@@ -32,8 +32,9 @@ type Options struct {
 
 type server struct {
 	Options
-	mux  *http.ServeMux
-	huma huma.API
+	mux    *http.ServeMux
+	huma   huma.API
+	bodies bodies
 }
 
 // New returns the handler of every route.

@@ -26,8 +26,16 @@ func (s *server) Handle(op *huma.Operation, next func(huma.Context)) {
 		setCommonHeaders(w)
 		token, refusal := s.admit(rt, op, w, r)
 		if refusal != nil {
-			refusal.write(w)
+			refuse(w, r, refusal)
 			return
+		}
+		if op.RequestBody != nil && r.ContentLength != 0 {
+			body, refusal := s.bodies.buffer(w, r, op.MaxBodyBytes)
+			defer body.release()
+			if refusal != nil {
+				refuse(w, r, refusal)
+				return
+			}
 		}
 		c := &call{plainContext: humago.NewContext(op, r, w), ctx: r.Context()}
 		if rt.writes || op.Method != http.MethodGet {
@@ -126,7 +134,7 @@ func checkBody(op *huma.Operation, w http.ResponseWriter, r *http.Request) *prob
 func (s *server) noRoute(w http.ResponseWriter, r *http.Request) {
 	setCommonHeaders(w)
 	if _, refusal := s.authenticate(w, r); refusal != nil {
-		refusal.write(w)
+		refuse(w, r, refusal)
 		return
 	}
 	var allowed []string
@@ -136,10 +144,10 @@ func (s *server) noRoute(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	if allowed != nil {
-		wrongMethod(w, allowed).write(w)
+		refuse(w, r, wrongMethod(w, allowed))
 		return
 	}
-	newProblem(http.StatusNotFound, "no_route", "there is no such route; /openapi.json lists them").write(w)
+	refuse(w, r, newProblem(http.StatusNotFound, "no_route", "there is no such route; /openapi.json lists them"))
 }
 
 func wrongMethod(w http.ResponseWriter, allowed []string) *problem {

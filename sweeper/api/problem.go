@@ -75,6 +75,9 @@ func (s *server) explain(ctx context.Context, operation string, err error) huma.
 	if !errors.Is(err, context.Canceled) || ctx.Err() == nil {
 		s.Log.Error("a request failed", "operation", operation, "trace_id", callerOf(ctx).TraceID, "error", err)
 	}
+	if errors.Is(err, sweeper.ErrLedgerGone) {
+		return newProblem(http.StatusServiceUnavailable, "ledger_gone", "the ledger's files were deleted or replaced; send this again once the ledger is restored")
+	}
 	return newProblem(http.StatusInternalServerError, "internal", "the ledger could not be read or written; the daemon's log has the cause")
 }
 

@@ -112,7 +112,7 @@ func withHeaders(next http.Handler) http.Handler {
 func (c *console) serve(page handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := &visit{console: c, w: w, r: r, session: c.sessions.find(r, c.engine.Now())}
-		r.Body = http.MaxBytesReader(w, r.Body, maxForm)
+		limitBody(v)
 		var err error
 		switch {
 		case c.origins.Check(r) != nil:
@@ -126,4 +126,22 @@ func (c *console) serve(page handler) http.Handler {
 			v.fail(err)
 		}
 	})
+}
+
+// maxSignInForm is enough for a token and the address to go on to.
+const maxSignInForm = 8 << 10
+
+// limitBody bounds the memory that a form may take. Of a visitor who is not signed in, only the form
+// for signing in is read at all.
+func limitBody(v *visit) {
+	switch {
+	case v.session != nil:
+		v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxForm)
+	case v.r.URL.Path == "/console/sign-in":
+		v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxSignInForm)
+	case v.r.ContentLength != 0:
+		v.r.Body = http.NoBody
+		// Without this, the server would wait for the body before it sends the answer.
+		v.w.Header().Set("Connection", "close")
+	}
 }

@@ -128,6 +128,9 @@ func explain(err error) *problem {
 	if missing, ok := errors.AsType[*sweeper.NotFoundError](err); ok {
 		return &problem{http.StatusNotFound, sentence(missing.Error()) + " An id must match exactly."}
 	}
+	if errors.Is(err, sweeper.ErrLedgerGone) {
+		return &problem{http.StatusServiceUnavailable, "The ledger's files were deleted or replaced, so nothing can be read or changed. See SweeperdDown in the runbook before you stop sweeperd."}
+	}
 	if bad, ok := errors.AsType[*sweeper.InputError](err); ok {
 		return &problem{http.StatusBadRequest, sentence(bad.Error())}
 	}

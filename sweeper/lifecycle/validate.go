@@ -75,9 +75,13 @@ func CheckNote(text string) error {
 		return fmt.Errorf("has %d bytes; the limit is %d", len(text), maxNote)
 	case !utf8.ValidString(text) || strings.ContainsRune(text, 0):
 		return errors.New("is not text in UTF-8")
+	case strings.ContainsFunc(strings.ReplaceAll(text, "\r\n", "\n"), steersTerminal):
+		return errors.New("holds a control character other than a line break or a tab")
 	}
 	return nil
 }
+
+func steersTerminal(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }
 
 // fields returns the required and the optional fields of a type of event.
 func (t EventType) fields() (required, optional []string, known bool) {

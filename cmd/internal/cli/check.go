@@ -19,13 +19,16 @@ type checkResult struct {
 }
 
 func (c *invocation) check() *cobra.Command {
-	return &cobra.Command{
+	var configOnly bool
+	command := &cobra.Command{
 		Use:   "check",
 		Short: "Test the configuration, the keys, and each processor and source",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			result := checkResult{Passed: []string{}, Problems: []string{}, Warnings: []string{}}
-			if err := result.test(command.Context(), c.appOptions()); err != nil {
+			if configOnly {
+				result.testSyntax(c.config)
+			} else if err := result.test(command.Context(), c.appOptions()); err != nil {
 				return err
 			}
 			result.OK = len(result.Problems) == 0
@@ -35,11 +38,25 @@ func (c *invocation) check() *cobra.Command {
 			return result.code
 		},
 	}
+	command.Flags().BoolVar(&configOnly, "config-only", false, "only test that this version accepts the configuration; read no secret and open no ledger")
+	return command
 }
 
 func (r *checkResult) fail(err error) {
 	r.code, _ = classify(err)
 	r.Problems = append(r.Problems, strings.Split(err.Error(), "\n")...)
+}
+
+// testSyntax only loads the configuration. It is safe beside a daemon of an older version, whose ledger
+// this version would migrate by opening it.
+func (r *checkResult) testSyntax(path string) {
+	c, err := app.LoadConfig(path)
+	if err != nil {
+		r.fail(err)
+		return
+	}
+	defer c.Close()
+	r.Passed = append(r.Passed, "configuration")
 }
 
 // testConfig tests the configuration and its secrets. It opens no ledger, so it works before init.

@@ -36,10 +36,17 @@ Deletions that failed before are tried again at once.`,
 				return usagef("--as-of: only a dry run accepts another time; add --dry-run")
 			}
 			err := c.realRun(ctx, a, flags.options(jobs))
-			if metricsFile == "" || is[*sweeper.InputError](err) {
+			if is[*sweeper.InputError](err) {
 				return err
 			}
-			writeErr := alerts.WriteFile(context.WithoutCancel(ctx), a.Engine, app.Version(), metricsFile)
+			ran := err == nil || is[exitCode](err)
+			writeErr := writeMetrics(ctx, a, metricsFile)
+			if ran && len(a.Config.Notify) > 0 {
+				// The metrics come first, so that a slow receiver does not delay them. They are written again
+				// afterwards, because they count the notifications that are left.
+				err = cmp.Or(a.Engine.NotifyBriefly(ctx), err)
+				writeErr = writeMetrics(ctx, a, metricsFile)
+			}
 			if err != nil && writeErr != nil {
 				// The run's error decides the exit code, so this one is only printed.
 				c.complain(writeErr.Error())
@@ -54,6 +61,13 @@ Deletions that failed before are tried again at once.`,
 	return command
 }
 
+func writeMetrics(ctx context.Context, a *app.App, file string) error {
+	if file == "" {
+		return nil
+	}
+	return alerts.WriteFile(context.WithoutCancel(ctx), a.Engine, app.Version(), file)
+}
+
 func (c *invocation) realRun(ctx context.Context, a *app.App, options sweeper.RunOptions) error {
 	if err := a.Config.CheckRunSecrets(); err != nil {
 		return err
@@ -65,9 +79,7 @@ func (c *invocation) realRun(ctx context.Context, a *app.App, options sweeper.Ru
 	if err != nil {
 		return err
 	}
-	showErr := c.show(report, func(p *page) { runWords(p, report) })
-	notifyErr := a.Engine.Notify(ctx)
-	if err := cmp.Or(showErr, notifyErr); err != nil {
+	if err := c.show(report, func(p *page) { runWords(p, report) }); err != nil {
 		return err
 	}
 	switch {

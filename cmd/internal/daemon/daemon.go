@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -31,9 +32,11 @@ type Options struct {
 
 type daemon struct {
 	options  Options
-	systemd  systemd
+	systemd  *systemd
 	reloadOK prometheus.Gauge
 	retiring sync.WaitGroup
+	// reloadNote is added to the status line while the last reload stands refused.
+	reloadNote string
 
 	mu      sync.RWMutex // guards current, which requests read and only Run's goroutine changes
 	current *generation
@@ -56,18 +59,25 @@ func Run(ctx context.Context, options Options) error {
 	}
 	d.current.schedule(d.systemd.alive)
 	d.current.Log.Info("serving", "url", server.url, "version", app.Version(), "config", d.current.Config.Path)
-	d.systemd.ready("Serving " + server.url)
+	d.systemd.ready(d.statusLine(ctx, server.url))
 	if options.Ready != nil {
 		options.Ready(server.addr)
 	}
 
+	refresh := time.NewTicker(statusEvery)
+	defer refresh.Stop()
 	for ctx.Err() == nil && err == nil {
 		select {
 		case <-ctx.Done():
 		case err = <-server.failed:
+		case <-refresh.C:
+			if line := d.statusLine(ctx, server.url); ctx.Err() == nil {
+				d.systemd.update(line)
+			}
 		case <-options.Reload:
 			d.systemd.reloading()
-			d.systemd.ready("Serving " + server.url + d.reload(ctx))
+			d.reloadNote = d.reload(ctx)
+			d.systemd.ready(d.statusLine(ctx, server.url))
 		}
 	}
 

@@ -10,6 +10,9 @@ import (
 	"github.com/jmoiron/sqlx"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"sweeperd/cmd/internal/app"
+	"sweeperd/sweeper"
 )
 
 // listenAsSystemd returns a function that reads the next message, or "" if none comes in time.
@@ -67,4 +70,21 @@ func TestTheWatchdogStarvesWhileTheSchedulerHangs(t *testing.T) {
 
 	require.NoError(t, lock.Rollback())
 	assert.Equal(t, []string{"WATCHDOG=1", "WATCHDOG=1"}, []string{next(patience), next(patience)})
+}
+
+func TestTheStatusLineShowsAPauseOnOneLine(t *testing.T) {
+	next := listenAsSystemd(t, "")
+	s := newSite(t, "").start()
+	assert.Contains(t, next(patience), "READY=1")
+
+	other, err := app.Open(t.Context(), app.Options{ConfigPath: s.path("sweeperd.yaml")})
+	require.NoError(t, err)
+	defer other.Close()
+	_, err = other.Engine.Pause(t.Context(), sweeper.Caller{Name: "ops"}, "a new disk\nREADY=0")
+	require.NoError(t, err)
+	assert.Regexp(t, `^STATUS=Erasing is paused by ops since \S+: "a new disk\\nREADY=0"\. Serving http://\S+$`, next(patience))
+
+	_, err = other.Engine.Resume(t.Context(), sweeper.Caller{Name: "ops"})
+	require.NoError(t, err)
+	assert.Equal(t, "STATUS=Serving http://"+s.addr, next(patience))
 }
