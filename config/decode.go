@@ -55,6 +55,12 @@ func (l *loader) decode(key string, node *yaml.Node, out reflect.Value) {
 			l.paths[key] = l.path(key, text)
 			*target = processors.Path(l.paths[key])
 		}
+	case interface{ AcceptsOne() }:
+		l.decodeOneOrList(key, node, out)
+	case yaml.Unmarshaler:
+		if err := target.UnmarshalYAML(node); err != nil {
+			l.fail(key, "%v", err)
+		}
 	case encoding.TextUnmarshaler:
 		text, ok := l.scalar(key, node)
 		if !ok {
@@ -66,6 +72,20 @@ func (l *loader) decode(key string, node *yaml.Node, out reflect.Value) {
 	default:
 		l.decodeKind(key, node, out)
 	}
+}
+
+// decodeOneOrList reads a list that may also be written as its single element. That element has the list's
+// own key, whichever way it is written.
+func (l *loader) decodeOneOrList(key string, node *yaml.Node, out reflect.Value) {
+	if node.Kind == yaml.SequenceNode && len(node.Content) != 1 {
+		l.decodeKind(key, node, out)
+		return
+	}
+	if node.Kind == yaml.SequenceNode {
+		node = node.Content[0]
+	}
+	out.Set(reflect.MakeSlice(out.Type(), 1, 1))
+	l.decode(key, node, out.Index(0))
 }
 
 func (l *loader) decodeKind(key string, node *yaml.Node, out reflect.Value) {
@@ -117,6 +137,12 @@ func (l *loader) decodeScalar(key, text string, out reflect.Value) {
 			out.SetInt(n)
 		} else {
 			l.fail(key, "%q is not a whole number of a usable size; write digits only", clip(text))
+		}
+	case out.CanFloat():
+		if n, err := strconv.ParseFloat(text, 64); err == nil {
+			out.SetFloat(n)
+		} else {
+			l.fail(key, "%q is not a number; write digits, with a point if need be", clip(text))
 		}
 	default:
 		l.fail(key, "cannot be set from a file, being a %s", out.Type())

@@ -74,6 +74,17 @@ type Target struct {
 	// Matched is true if this spelling of the ref or id has found data before. Look then need not
 	// try other spellings when it finds nothing. See NearMissError.
 	Matched bool
+
+	// Identifiers holds the values of each identifier that an IdentifierUser needs. One with no value matches
+	// nothing, and is no error.
+	Identifiers map[string][]string
+
+	// Found lists the refs that a Finder's earlier searches returned for the subject. Erase and Look cover
+	// them by their ids, as well as what a search returns now.
+	Found []string
+	// Searched is true if the engine has just called Find. Erase then erases Found and nothing else, so that
+	// nothing is erased which the ledger does not know.
+	Searched bool
 }
 
 // Result is what Erase did to a target or what Look saw of it.

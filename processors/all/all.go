@@ -6,6 +6,7 @@ import (
 	"sweeperd/processors/elevenlabs"
 	"sweeperd/processors/files"
 	"sweeperd/processors/gotrue"
+	"sweeperd/processors/http"
 	"sweeperd/processors/manual"
 	"sweeperd/processors/s3"
 	"sweeperd/processors/sqlscrub"
@@ -18,6 +19,7 @@ func Types() processors.Types {
 		"elevenlabs": elevenlabs.Defaults,
 		"files":      files.Defaults,
 		"gotrue":     gotrue.Defaults,
+		"http":       http.Defaults,
 		"manual":     manual.Defaults,
 		"s3":         s3.Defaults,
 		"sqlscrub":   sqlscrub.Defaults,

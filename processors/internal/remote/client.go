@@ -4,6 +4,7 @@ package remote
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -17,6 +18,8 @@ import (
 	"syscall"
 	"time"
 	"unicode"
+
+	"golang.org/x/time/rate"
 
 	"sweeperd/processors"
 	"sweeperd/processors/httpheader"
@@ -50,15 +53,21 @@ type Options struct {
 	AllowQuery  bool
 	Concurrency int
 	Timeout     string
+	// Rate is the most calls a second. Zero means no limit.
+	Rate float64
+	// ResetHeader names a header in which a busy service gives the Unix time at which to try again.
+	ResetHeader string
 }
 
 // Client calls one service. All its users share one limit on concurrent calls.
 type Client struct {
-	base      *url.URL
-	timeout   time.Duration
-	slots     chan struct{} // one for each call under way
-	turns     chan struct{} // one for each worker of EachInTurn
-	transport *http.Transport
+	base        *url.URL
+	timeout     time.Duration
+	slots       chan struct{} // one for each call under way
+	turns       chan struct{} // one for each worker of EachInTurn
+	transport   *http.Transport
+	pace        *rate.Limiter
+	resetHeader string
 }
 
 // New validates the options. Its error joins one *processors.SettingError for each bad one.
@@ -91,14 +100,19 @@ func New(o Options) (*Client, error) {
 	base.Host = strings.ToLower(base.Host)
 	slots := make(chan struct{}, o.Concurrency)
 	turns := make(chan struct{}, o.Concurrency)
-	return &Client{base: base, timeout: timeout, slots: slots, turns: turns, transport: &http.Transport{
+	pace := rate.NewLimiter(rate.Inf, 1)
+	if o.Rate > 0 {
+		pace.SetLimit(rate.Limit(o.Rate))
+	}
+	transport := &http.Transport{
 		Proxy:                  http.ProxyFromEnvironment,
 		DialContext:            (&net.Dialer{Timeout: timeout}).DialContext,
 		TLSHandshakeTimeout:    timeout,
 		MaxIdleConnsPerHost:    o.Concurrency,
 		IdleConnTimeout:        time.Minute,
 		MaxResponseHeaderBytes: 64 << 10,
-	}}, nil
+	}
+	return &Client{base: base, timeout: timeout, slots: slots, turns: turns, transport: transport, pace: pace, resetHeader: o.ResetHeader}, nil
 }
 
 // parseTimeout reads a period in seconds or minutes. It returns zero for any other text, and above ten
@@ -135,6 +149,8 @@ type Request struct {
 	Method string
 	Path   []string // segments below the configured URL; each is escaped
 	Query  url.Values
+	// Target replaces Path and Query. It is a path from the host's root with any query, escaped by the caller.
+	Target string
 	Body   []byte // JSON
 	// Authorize sets the credentials. It runs just before the call is sent, so that a signed timestamp does not
 	// grow old while the call waits for a slot.
@@ -145,6 +161,11 @@ type Request struct {
 func (c *Client) Do(ctx context.Context, request Request) (Reply, error) {
 	if err := ctx.Err(); err != nil {
 		return Reply{}, context.Cause(ctx)
+	}
+	for _, segment := range request.Path {
+		if err := CheckSegment(segment); err != nil {
+			return Reply{}, fmt.Errorf("an id %w", err)
+		}
 	}
 	select {
 	case c.slots <- struct{}{}:
@@ -161,6 +182,9 @@ func (c *Client) Do(ctx context.Context, request Request) (Reply, error) {
 }
 
 func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
+	if err := c.pace.Wait(ctx); err != nil {
+		return Reply{}, cmp.Or(context.Cause(ctx), context.DeadlineExceeded)
+	}
 	call, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
 	out, err := http.NewRequestWithContext(call, request.Method, c.address(request), bytes.NewReader(request.Body))
@@ -195,22 +219,32 @@ func (c *Client) send(ctx context.Context, request Request) (Reply, error) {
 	}
 	reply := Reply{Status: in.StatusCode, host: c.base.Host, body: body}
 	if reply.Status == http.StatusTooManyRequests || reply.Status == http.StatusServiceUnavailable {
-		return Reply{}, &processors.BusyError{RetryAfter: httpheader.RetryAfter(in.Header, time.Now()), Err: reply.Unexpected("")}
+		return Reply{}, &processors.BusyError{RetryAfter: c.retryAfter(in.Header), Err: reply.Unexpected("")}
 	}
 	return reply, nil
 }
 
+// retryAfter returns the wait that a busy reply asks for, in Retry-After or else in the reset header.
+func (c *Client) retryAfter(header http.Header) time.Duration {
+	now := time.Now()
+	wait := httpheader.RetryAfter(header, now)
+	reset, err := strconv.ParseUint(header.Get(c.resetHeader), 10, 33)
+	if wait > 0 || err != nil {
+		return wait
+	}
+	return httpheader.WaitUntil(time.Unix(int64(reset), 0), header, now)
+}
+
 func (c *Client) address(request Request) string {
+	if request.Target != "" {
+		return c.Origin() + request.Target
+	}
 	if len(request.Path) == 0 {
 		return c.base.String()
 	}
 	address := c.Origin() + c.BasePath()
 	for _, segment := range request.Path {
-		if segment == "." || segment == ".." {
-			address += "/" + strings.Repeat("%2E", len(segment))
-		} else {
-			address += "/" + url.PathEscape(segment)
-		}
+		address += "/" + url.PathEscape(segment)
 	}
 	if len(request.Query) > 0 {
 		address += "?" + request.Query.Encode()

@@ -51,11 +51,21 @@ func TestEachSegmentIsEscaped(t *testing.T) {
 	client := open(t, remotetest.Serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(w, r.RequestURI)
 	}))+"/base/", 1)
-	request := get("a/b", "..", "c?d#e", "%2F")
+	request := get("a/b", "c?d#e", "%2F")
 	request.Query = url.Values{"id": {"x&y=z"}}
 	reply, err := client.Do(t.Context(), request)
 	require.NoError(t, err)
-	assert.Equal(t, "/base/a%2Fb/%2E%2E/c%3Fd%23e/%252F?id=x%26y%3Dz", string(reply.body))
+	assert.Equal(t, "/base/a%2Fb/c%3Fd%23e/%252F?id=x%26y%3Dz", string(reply.body))
+}
+
+func TestASegmentThatCouldNameAnotherResourceIsNeverSent(t *testing.T) {
+	client := open(t, remotetest.Serve(t, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		t.Errorf("%s was sent", r.RequestURI)
+	})), 1)
+	for _, segment := range []string{"", " ", ".", "..", "/", "a/", "/a", "a/../b", `a\..`, "a//b"} {
+		_, err := client.Do(t.Context(), get("documents", segment))
+		assert.ErrorContains(t, err, "could name another resource", "%q", segment)
+	}
 }
 
 func TestNoReplyIsExplainedWithoutTheRef(t *testing.T) {

@@ -17,6 +17,9 @@ type Reply struct {
 	body   []byte
 }
 
+// Body returns the body as it was sent. It may hold personal data, so no error may quote it.
+func (r Reply) Body() []byte { return r.body }
+
 // Decode reads the body as JSON into a value, and reports whether that worked.
 func (r Reply) Decode(into any) bool { return json.Unmarshal(r.body, into) == nil }
 
