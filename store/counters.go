@@ -6,11 +6,12 @@ import "sweeperd/sweeper/lifecycle"
 const (
 	CountAuditRows     = "audit_rows"
 	CountSubjects      = "subjects"
-	CountCases         = "cases"         // by trigger and status
-	CountItems         = "items"         // still to be erased, by processor
-	CountErasures      = "erasures"      // by processor and outcome, or "failed"
-	CountFailing       = "tasks_failing" // by processor
-	CountNotifications = "notifications" // not yet delivered, by receiver
+	CountCases         = "cases"               // by trigger and status
+	CountItems         = "items"               // still to be erased, by processor
+	CountUnclocked     = "items_without_clock" // by purpose
+	CountErasures      = "erasures"            // by processor and outcome, or "failed"
+	CountFailing       = "tasks_failing"       // by processor
+	CountNotifications = "notifications"       // not yet delivered, by receiver
 )
 
 // Counter names one running total.
@@ -45,6 +46,12 @@ func (t tally) add(before, after *lifecycle.Subject) {
 	for i := range after.Items {
 		if i < len(before.Items) && before.Items[i].Present() {
 			t[Counter{CountItems, before.Items[i].Processor, ""}]--
+		}
+		if i < len(before.Items) && before.Items[i].Unclocked {
+			t[Counter{CountUnclocked, before.Items[i].Purpose, ""}]--
+		}
+		if after.Items[i].Unclocked {
+			t[Counter{CountUnclocked, after.Items[i].Purpose, ""}]++
 		}
 		if after.Items[i].Present() {
 			t[Counter{CountItems, after.Items[i].Processor, ""}]++

@@ -34,6 +34,7 @@ type tables struct {
 	cases    *table[lifecycle.Case]
 	holds    *table[lifecycle.Hold]
 	requests *table[lifecycle.Request]
+	doubts   *table[lifecycle.Doubt]
 	lists    []list
 
 	texts, seen, rows, notifications *insertion
@@ -56,20 +57,23 @@ func newTables() *tables {
 		notifications: newInsertion("notifications", "receiver", "seq", "id", "payload", "attempts", "retry_at"),
 	}
 	t.heads = newTable("subjects",
-		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root state_digest chain_broken unsure_in revision", nil,
+		"created_at created_by_kind created_by_id deleted_at deleted_origin scrubbed_at chain_length chain_root state_digest chain_broken unsure_in revision born_at alive_at", nil,
 		func(h *lifecycle.Head) []any {
 			return []any{micros(&h.CreatedAt), &h.CreatedByKind, &h.CreatedByID, micros(&h.DeletedAt), &h.DeletedOrigin, micros(&h.ScrubbedAt),
-				&h.ChainLength, &h.ChainRoot, &h.StateDigest, &h.ChainBroken, &h.UnsureIn, &h.Revision}
+				&h.ChainLength, &h.ChainRoot, &h.StateDigest, &h.ChainBroken, &h.UnsureIn, &h.Revision,
+				micros(&h.BornAt), micros(&h.AliveAt)}
 		})
-	facts := newTable("facts", "no type purpose at retention_until case_no inferred origin watch_until watch_from",
+	facts := newTable("facts", "no type purpose at retention_until case_no inferred origin watch_until watch_from lapse lapsed_at",
 		func(s *lifecycle.Subject) *[]lifecycle.Fact { return &s.Facts },
 		func(f *lifecycle.Fact) []any {
-			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, &f.Origin, micros(&f.WatchUntil), micros(&f.WatchFrom)}
+			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, &f.Origin, micros(&f.WatchUntil), micros(&f.WatchFrom),
+				(*string)(&f.Lapse), micros(&f.LapsedAt)}
 		})
-	items := newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared",
+	items := newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared origin unlisted unclocked",
 		func(s *lifecycle.Subject) *[]lifecycle.Item { return &s.Items },
 		func(i *lifecycle.Item) []any {
-			return []any{&i.No, &i.Purpose, &i.Processor, &i.Digest, micros(&i.At), (*string)(&i.State), &i.Reappeared, &i.Ref.ID, &i.Ref.Cleared}
+			return []any{&i.No, &i.Purpose, &i.Processor, &i.Digest, micros(&i.At), (*string)(&i.State), &i.Reappeared, &i.Ref.ID, &i.Ref.Cleared,
+				&i.Origin, &i.Unlisted, &i.Unclocked}
 		})
 	t.cases = newTable("cases", `no id trigger cause status purpose is_full through only_in started_at erase_after deadline_at
 		approvals_needed begun_at closed_at cancelled_by window_ends_at rechecking blocker retry_at`,
@@ -79,11 +83,12 @@ func newTables() *tables {
 				micros(&c.StartedAt), micros(&c.EraseAfter), micros(&c.DeadlineAt), &c.ApprovalsNeeded, micros(&c.BegunAt), micros(&c.ClosedAt),
 				&c.CancelledBy, micros(&c.WindowEndsAt), &c.Rechecking, &c.Blocker, micros(&c.RetryAt)}
 		})
-	tasks := newTable("tasks", "no case_no processor item_no outcome records steps note done_at attempts failure detail retry_at run worker fence kept",
+	tasks := newTable("tasks", "no case_no processor item_no outcome records steps note done_at attempts failure detail retry_at run worker fence kept again",
 		func(s *lifecycle.Subject) *[]lifecycle.Task { return &s.Tasks },
 		func(t *lifecycle.Task) []any {
 			return []any{&t.No, &t.Case, &t.Processor, &t.Item, (*string)(&t.Outcome), &t.Count, &t.Steps, &t.Note, micros(&t.DoneAt),
-				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence, &t.Kept}
+				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence, &t.Kept,
+				&t.Again}
 		})
 	t.holds = newTable("holds", "no name purpose basis authority placed_at review_at released_at released_by",
 		func(s *lifecycle.Subject) *[]lifecycle.Hold { return &s.Holds },
@@ -107,7 +112,12 @@ func newTables() *tables {
 		func(n *lifecycle.Note) []any {
 			return []any{&n.No, &n.Kind, &n.Case, micros(&n.At), &n.Text.ID, &n.Text.Cleared}
 		})
-	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes}
+	t.doubts = newTable("doubts", "no kind purpose origin case_no at since ended_at ending",
+		func(s *lifecycle.Subject) *[]lifecycle.Doubt { return &s.Doubts },
+		func(d *lifecycle.Doubt) []any {
+			return []any{&d.No, (*string)(&d.Kind), &d.Purpose, &d.Origin, &d.Case, micros(&d.At), micros(&d.Since), micros(&d.EndedAt), &d.Ending}
+		})
+	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts}
 	return t
 }
 

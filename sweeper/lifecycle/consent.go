@@ -18,6 +18,11 @@ type Fact struct {
 	Inferred bool   // a grant whose time is a guess
 	Origin   string // the state rows that reported a withdrawal or a soft delete
 
+	// Lapse is set when the source that reported this demand stops showing it. It is the kind of
+	// doubt that follows, and LapsedAt is when that was seen.
+	Lapse    DoubtKind
+	LapsedAt Time
+
 	// The store finds expiring consents through an index on these two fields. One of them is set on
 	// the last grant of each consent that may still expire: WatchUntil to its explicit end if it
 	// has one, and otherwise WatchFrom to the start of its retention period.

@@ -18,6 +18,7 @@ type Subject struct {
 	Approvals []Approval
 	Requests  []Request
 	Notes     []Note
+	Doubts    []Doubt
 
 	// Journal lists what happened since the subject was loaded. Each entry becomes an audit row.
 	Journal []Entry
@@ -34,6 +35,8 @@ type Head struct {
 	DeletedAt     Time
 	DeletedOrigin string // the origin that reversed the last soft delete; it may report the same date again
 	ScrubbedAt    Time
+	BornAt        Time // the latest date that the application gave for the subject's creation
+	AliveAt       Time // the latest grant or creation that came after a deletion
 	ChainLength   int
 	ChainRoot     string
 	StateDigest   string // the keyed digest of the stored subject; the store sets it
@@ -58,6 +61,8 @@ const (
 	ItemErasing  ItemState = "erasing"
 	ItemErased   ItemState = "erased"
 	ItemRetained ItemState = "retained"
+	// ItemRetracted is the state of an item that was reported by mistake.
+	ItemRetracted ItemState = "retracted"
 )
 
 // Item is one thing in one processor. It belongs to the consent that spans its At.
@@ -70,6 +75,10 @@ type Item struct {
 	State      ItemState
 	Reappeared int // the case that was opened because this item came back
 	Ref        Personal
+
+	Origin    string // the source that has listed the item, if any
+	Unlisted  string // RefDropped or RefReplaced, once that source no longer lists it
+	Unclocked bool   // it is live, and no consent and no case will ever erase it
 }
 
 // Present reports whether the item is still to be erased.
@@ -96,7 +105,7 @@ func (s *Subject) Clone() *Subject {
 	return &Subject{
 		Head: s.Head, Facts: slices.Clone(s.Facts), Items: slices.Clone(s.Items), Cases: slices.Clone(s.Cases),
 		Tasks: slices.Clone(s.Tasks), Holds: slices.Clone(s.Holds), Approvals: slices.Clone(s.Approvals),
-		Requests: slices.Clone(s.Requests), Notes: slices.Clone(s.Notes), Journal: slices.Clone(s.Journal),
+		Requests: slices.Clone(s.Requests), Notes: slices.Clone(s.Notes), Doubts: slices.Clone(s.Doubts), Journal: slices.Clone(s.Journal),
 	}
 }
 

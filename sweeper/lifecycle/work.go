@@ -32,6 +32,8 @@ type Task struct {
 	Case      int
 	Processor string
 	Item      int
+	// Again marks a task that looks once more at an item which an earlier case erased.
+	Again bool
 
 	Outcome Outcome
 	Count   int    // records erased
