@@ -85,6 +85,14 @@ type Target struct {
 	// Searched is true if the engine has just called Find. Erase then erases Found and nothing else, so that
 	// nothing is erased which the ledger does not know.
 	Searched bool
+
+	// Held returns the subjects whose data in this processor is on hold. A processor whose erasures can
+	// reach other subjects' data calls it just before it erases, and fails a target that would change
+	// theirs. Nil means that nobody is on hold. All targets of one call have the same function.
+	Held func() ([]string, error)
+
+	// Preview is true in a dry run. Look then also fills in Result.Cascades.
+	Preview bool
 }
 
 // Result is what Erase did to a target or what Look saw of it.
@@ -97,6 +105,8 @@ type Result struct {
 	Kept int
 	// KeptByLaw has one entry for each of Target.Duties that protects data of the target.
 	KeptByLaw []KeptByLaw
+	// Cascades counts what erasing the target would take along, beyond Count.
+	Cascades []Cascade
 	// Note is a short code for a caveat, such as "not_overwritten_hard_link".
 	Note string
 	// Err is set if the target failed or could not be judged.
