@@ -20,6 +20,13 @@ type Exporter interface {
 	Export(ctx context.Context, target Target, archive Archive) error
 }
 
+// RuleExporter is an Exporter whose expire rules can also say which data is a subject's, as a rule for a
+// table of invoices does. The engine calls it in place of Export.
+type RuleExporter interface {
+	// ExportWithRules is Export, and adds what the processor's rules assign to the target's subject.
+	ExportWithRules(ctx context.Context, target Target, rules []ExpireRule, archive Archive) error
+}
+
 // Archive receives one processor's part of a person's data. It is not safe for concurrent use. It
 // makes names safe and unique, so a processor passes them as they are.
 type Archive interface {

@@ -3,6 +3,7 @@ package sweeper
 import (
 	"context"
 
+	"sweeperd/store"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
@@ -30,30 +31,15 @@ type Note struct {
 	Text string         `json:"text"`
 }
 
-// Export returns what the ledger holds on a subject. It logs that as an answered access request, unless such a
-// request is pending.
+// Export hands out sweeperd's own records of a subject, and logs that as an answered access request unless
+// one is pending. CollectData gathers the data itself.
 func (e *Engine) Export(ctx context.Context, by Caller, id string) (*Export, error) {
 	var export Export
-	err := e.ledger.UpdateSubject(ctx, by, id, func(c *ledger.Change, s *lifecycle.Subject) error {
+	err := e.ledger.UpdateSubject(ctx, by, id, func(c *ledger.Change, s *lifecycle.Subject) (err error) {
 		s.LogExport(c.Env, lifecycle.Request{RequestedByKind: "caller", RequestedByID: by.Name})
-		export = (Export{Status: summarize(&s.Head).Status})
-		if s.ScrubbedAt != 0 {
-			return nil
-		}
-		view, err := e.viewSubject(c.Tx, s)
-		if err != nil {
-			return err
-		}
-		export.Holdings = &Holdings{Manifest: view.Manifest, ExportedAt: c.Env.Now, Cases: view.Cases, Holds: view.Holds, Requests: view.Requests, Notes: []Note{}}
-		ids := make([]int64, len(s.Notes))
-		for i, note := range s.Notes {
-			ids[i] = note.Text.ID
-		}
-		texts, err := c.Texts(ids)
-		for _, note := range s.Notes {
-			if text := texts[note.Text.ID]; text != "" {
-				export.Notes = append(export.Notes, Note{note.Kind, note.At, text})
-			}
+		export = Export{Status: summarize(&s.Head).Status}
+		if s.ScrubbedAt == 0 {
+			export.Holdings, err = e.holdings(c.Tx, s)
 		}
 		return err
 	})
@@ -61,4 +47,23 @@ func (e *Engine) Export(ctx context.Context, by Caller, id string) (*Export, err
 		return nil, err
 	}
 	return &export, nil
+}
+
+func (e *Engine) holdings(tx *store.Tx, s *lifecycle.Subject) (*Holdings, error) {
+	view, err := e.viewSubject(tx, s)
+	if err != nil {
+		return nil, err
+	}
+	holdings := &Holdings{Manifest: view.Manifest, ExportedAt: e.Now(), Cases: view.Cases, Holds: view.Holds, Requests: view.Requests, Notes: []Note{}}
+	ids := make([]int64, len(s.Notes))
+	for i, note := range s.Notes {
+		ids[i] = note.Text.ID
+	}
+	texts, err := tx.Texts(ids)
+	for _, note := range s.Notes {
+		if text := texts[note.Text.ID]; text != "" {
+			holdings.Notes = append(holdings.Notes, Note{note.Kind, note.At, text})
+		}
+	}
+	return holdings, err
 }

@@ -1,4 +1,4 @@
-package archive
+package datazip
 
 import (
 	"compress/flate"

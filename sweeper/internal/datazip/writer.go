@@ -1,7 +1,7 @@
-// Package archive writes a person's data into a ZIP file, one entry at a time. It keeps every name
+// Package datazip writes a person's data into a ZIP file, one entry at a time. It keeps every name
 // inside the archive's folder, leaves out secrets, and remembers what it wrote and what it withheld.
 // It knows nothing of the ledger. Its only files on disk are temporary ones without a name.
-package archive
+package datazip
 
 import (
 	"archive/zip"
