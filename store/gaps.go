@@ -24,6 +24,7 @@ func fillGaps(s *lifecycle.Subject) {
 	fill(&s.Tasks, 0, func(t *lifecycle.Task) *int { return &t.No }, lifecycle.Task{Case: 1, Outcome: lifecycle.AlreadyAbsent})
 	fill(&s.Holds, 0, func(h *lifecycle.Hold) *int { return &h.No }, lifecycle.Hold{ReleasedAt: 1})
 	fill(&s.Approvals, 0, func(a *lifecycle.Approval) *int { return &a.No }, lifecycle.Approval{})
+	fill(&s.Identifiers, 0, func(i *lifecycle.Identifier) *int { return &i.No }, lifecycle.Identifier{Value: lifecycle.Personal{Cleared: true}})
 	fill(&s.Notes, 0, func(n *lifecycle.Note) *int { return &n.No }, lifecycle.Note{Text: lifecycle.Personal{Cleared: true}})
 }
 

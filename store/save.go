@@ -105,6 +105,9 @@ func (tx *Tx) saveTexts(before, after *lifecycle.Subject, lastID *int64) {
 	for i := range after.Items {
 		save(&after.Items[i].Ref, i < len(before.Items) && before.Items[i].Ref.Cleared)
 	}
+	for i := range after.Identifiers {
+		save(&after.Identifiers[i].Value, i < len(before.Identifiers) && before.Identifiers[i].Value.Cleared)
+	}
 	for i := range after.Notes {
 		save(&after.Notes[i].Text, i < len(before.Notes) && before.Notes[i].Text.Cleared)
 	}

@@ -117,7 +117,7 @@ func newTables() *tables {
 		func(d *lifecycle.Doubt) []any {
 			return []any{&d.No, (*string)(&d.Kind), &d.Purpose, &d.Origin, &d.Case, micros(&d.At), micros(&d.Since), micros(&d.EndedAt), &d.Ending}
 		})
-	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts}
+	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts, newIdentifiersTable()}
 	return t
 }
 

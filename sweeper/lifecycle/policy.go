@@ -23,6 +23,7 @@ type Policy struct {
 	Purposes     map[string]Purpose
 	Triggers     map[string]Trigger
 	Processors   map[string]Processor
+	Identifiers  map[string]IdentifierSource
 
 	// RequestDeadline is the time to answer a request. Zero means 30 days.
 	RequestDeadline Period

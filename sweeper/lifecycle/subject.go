@@ -18,7 +18,9 @@ type Subject struct {
 	Approvals []Approval
 	Requests  []Request
 	Notes     []Note
-	Doubts    []Doubt
+	// Identifiers has the values that were captured for the erasures, such as email addresses.
+	Identifiers []Identifier
+	Doubts      []Doubt
 
 	// Journal lists what happened since the subject was loaded. Each entry becomes an audit row.
 	Journal []Entry
@@ -106,6 +108,7 @@ func (s *Subject) Clone() *Subject {
 		Head: s.Head, Facts: slices.Clone(s.Facts), Items: slices.Clone(s.Items), Cases: slices.Clone(s.Cases),
 		Tasks: slices.Clone(s.Tasks), Holds: slices.Clone(s.Holds), Approvals: slices.Clone(s.Approvals),
 		Requests: slices.Clone(s.Requests), Notes: slices.Clone(s.Notes), Doubts: slices.Clone(s.Doubts), Journal: slices.Clone(s.Journal),
+		Identifiers: slices.Clone(s.Identifiers),
 	}
 }
 
@@ -157,6 +160,7 @@ func (s *Subject) Refresh(env Env) {
 		s.refreshCases(env)
 	}
 	s.watchExpiry()
+	s.clearIdentifiers()
 }
 
 func (s *Subject) refreshCases(env Env) {
