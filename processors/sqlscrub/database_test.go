@@ -20,6 +20,19 @@ import (
 func TestDatabases(t *testing.T) {
 	cases := map[string]func(*testing.T, server){
 		"suite":                 passesSuite,
+		"near misses":           reportsNearMisses,
+		"collation":             reportsEqualsByCollation,
+		"needless spellings":    triesOtherSpellingsOnlyWhereNeeded,
+		"never matches":         refusesWhatCannotMatch,
+		"hold and cascade":      sparesHeldRowsFromCascades,
+		"hold and trigger":      sparesHeldRowsFromOtherRoutes,
+		"cascades":              countsCascades,
+		"unique columns":        fillsUniqueColumns,
+		"what stays":            warnsOfWhatStays,
+		"reused ids":            warnsOfReusedIDs,
+		"must keep":             keepsWhatTheLawKeeps,
+		"must keep a parent":    keepsWhatOthersKeptRowsNeed,
+		"json numbers":          keepsMySQLNumbers,
 		"shop":                  scrubsShop,
 		"schema":                readsSchema,
 		"failing subject":       failingSubjectStaysWhole,
@@ -63,8 +76,14 @@ type server func(testing.TB) string
 func start(t testing.TB, dialect appdb.Dialect) server {
 	switch dialect {
 	case appdb.Postgres:
+		if otherServers() {
+			return testserver.PgBouncer(t, testserver.Postgres(t), "transaction").NewDatabase
+		}
 		return testserver.Postgres(t).NewDatabase
 	case appdb.MySQL:
+		if otherServers() {
+			return testserver.MySQL(t).NewDatabase
+		}
 		return testserver.MariaDB(t).NewDatabase
 	default:
 		return func(t testing.TB) string {

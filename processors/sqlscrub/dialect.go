@@ -36,8 +36,8 @@ type dialect interface {
 	value(c column, value any) any
 	// differs returns a condition that is true if the column holds neither NULL nor the value.
 	differs(q *statement, c column, value any) string
-	// document binds JSON text for a column.
-	document(q *statement, c column, text string) string
+	// document returns the new value of a JSON column.
+	document(q *statement, d document) string
 	// now is the current time for a column of a date or time type.
 	now(c column) string
 }
@@ -70,6 +70,9 @@ type table struct {
 	// key has the columns that identify a row. It is empty if the table has none.
 	key           []column
 	caseSensitive bool
+	// replaces is true if a SQLite constraint is ON CONFLICT REPLACE. A plain UPDATE would then delete
+	// the row that it collides with.
+	replaces bool
 }
 
 func (t table) column(name string) (column, bool) {

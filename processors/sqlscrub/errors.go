@@ -38,6 +38,19 @@ func causeOf(err error) cause {
 	return otherCause
 }
 
+// isBadQuery reports whether the database refused a query for its text, such as an unknown name.
+func isBadQuery(err error) bool {
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return strings.HasPrefix(e.Code, "42")
+	}
+	if e, ok := errors.AsType[*mysql.MySQLError](err); ok {
+		const ambiguousColumn = 1052
+		return strings.HasPrefix(string(e.SQLState[:]), "42") || e.Number == ambiguousColumn
+	}
+	e, ok := errors.AsType[*sqlite.Error](err)
+	return ok && e.Code() == sqlite3.SQLITE_ERROR
+}
+
 // withoutData replaces a server's message if it may quote a row, as "Duplicate entry
 // 'someone@example.com'" or a trigger's message can. It returns other errors, and nil, unchanged.
 func withoutData(err error) error {
@@ -46,6 +59,9 @@ func withoutData(err error) error {
 		if e.Routine == "exec_stmt_raise" {
 			// A trigger may raise any SQLSTATE, so the code does not show that the message is safe.
 			message = byTrigger
+		}
+		if strings.Contains(e.Message, "statement pooling") {
+			message += "; a scrub needs transactions, so set the pooler's pool_mode to transaction or session"
 		}
 		if name := e.ConstraintName + e.ColumnName; name != "" {
 			message += ": " + name

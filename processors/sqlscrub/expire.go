@@ -122,6 +122,9 @@ func (p *processor) openExpiry(ctx context.Context, use processors.Expiry) (*exp
 	if err != nil {
 		return nil, err
 	}
+	if err := db.RefuseStandby(ctx); err != nil {
+		return nil, withoutData(err)
+	}
 	e := &expiry{Expiry: use, plan: &plan{db: db, dialect: dialectOf(db)}}
 	named := tablesOf(use.Rule)
 	for _, duty := range use.Duties {

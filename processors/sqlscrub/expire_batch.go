@@ -156,7 +156,7 @@ func (b *expiryBatch) choose(ctx context.Context, t *transaction, removable stri
 // changeByKey changes the chosen rows, after their child rows. Each statement tests the age again.
 func (b *expiryBatch) changeByKey(ctx context.Context, t *transaction, keys [][]any) (changed int, err error) {
 	for chunk := range slices.Chunk(keys, b.plan.dialect.maxParameters()/len(b.action.key)) {
-		in := scope{len(chunk), func(q *statement) string { return aged.All(b.action.keyIn(q, chunk), b.rows.Expired()) }}
+		in := scope{rows: len(chunk), condition: func(q *statement) string { return aged.All(b.action.keyIn(q, chunk), b.rows.Expired()) }}
 		var n int
 		if b.action.action == editJSON {
 			n, err = b.editDocuments(ctx, t, in)

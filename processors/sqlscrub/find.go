@@ -25,12 +25,13 @@ type row struct {
 type document struct {
 	column        column
 	before, after []byte
+	edits         []jsonedit.Edit
 }
 
 // find visits the rows that a step's condition finds for each subject. Erase and Look both use it, so
 // that a dry run counts exactly what the real run changes.
 func (t *transaction) find(ctx context.Context, s *step, subjects []string, visit func(row) error) error {
-	if column, ok := s.clause.Sole(); ok && t.indexed && s.spellers[0] != nil {
+	if column, ok := s.clause.Sole(); ok && t.indexed && s.spellers[0] != nil && !s.templated() {
 		return t.findByList(ctx, s, "("+column+")", subjects, visit)
 	}
 	owners := map[string]int{}
@@ -39,7 +40,8 @@ func (t *transaction) find(ctx context.Context, s *step, subjects []string, visi
 		query := join(chunk, " UNION ALL ", func(subject string) string {
 			owner := strconv.Itoa(len(owners))
 			owners[owner] = len(owners)
-			branch := s.selection(q, owner) + s.condition(q, subject, t.indexed)
+			q.subject = subject
+			branch := s.selection(q, owner) + s.condition(q, subject, t.indexed) + s.notSpared()
 			if t.lock() != "" {
 				return "(" + branch + t.lock() + ")"
 			}
@@ -66,7 +68,7 @@ func (t *transaction) findByList(ctx context.Context, s *step, column string, su
 			values = append(values, s.spellers[0](subject)...)
 		}
 		q := s.statement()
-		query := s.selection(q, s.dialect.exact(column)) + q.in(column, values) + t.lock()
+		query := s.selection(q, s.dialect.exact(column)) + q.in(column, values) + s.notSpared() + t.lock()
 		if err := t.scan(ctx, s, query, q.args, owners, visit); err != nil {
 			return err
 		}
@@ -77,7 +79,7 @@ func (t *transaction) findByList(ctx context.Context, s *step, column string, su
 // read returns the rows in a scope.
 func (t *transaction) read(ctx context.Context, s *step, in scope) ([]row, error) {
 	var rows []row
-	q := s.statement()
+	q := in.statement(s)
 	query := s.selection(q, "0") + in.condition(q) + t.lock()
 	err := t.scan(ctx, s, query, q.args, map[string]int{"0": 0}, func(r row) error {
 		rows = append(rows, r)
@@ -130,7 +132,7 @@ func (t *transaction) scan(ctx context.Context, s *step, query string, args []an
 			}
 			if changed > 0 {
 				r.count += changed
-				r.documents = append(r.documents, document{c.column, before, after})
+				r.documents = append(r.documents, document{c.column, before, after, c.edits})
 			}
 		}
 		if err := visit(r); err != nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"sweeperd/processors/appdb"
+	"sweeperd/processors/sqlscrub/internal/jsonedit"
 )
 
 type mysqlDialect struct{}
@@ -95,6 +96,16 @@ func (d mysqlDialect) differs(q *statement, c column, value any) string {
 	return d.quote(c.name) + " <> " + q.bind(value)
 }
 
-func (mysqlDialect) document(q *statement, _ column, text string) string { return q.bind(text) }
+// document has MySQL replace single values in a column of its type JSON. Written back whole, the
+// document would lose what its text does not show, such as the digits of a DECIMAL. MariaDB's JSON is text.
+func (d mysqlDialect) document(q *statement, doc document) string {
+	if doc.column.sqlType != "json" {
+		return q.bind(string(doc.after))
+	}
+	changes, _ := jsonedit.Changes(doc.before, doc.edits) // Apply has accepted the same document
+	return "JSON_REPLACE(" + d.quote(doc.column.name) + ", " + join(changes, ", ", func(c jsonedit.Change) string {
+		return q.bind(c.Path) + ", CAST(CONVERT(" + q.bind(string(c.Value)) + " USING utf8mb4) AS JSON)"
+	}) + ")"
+}
 
 func (mysqlDialect) now(column) string { return "CURRENT_TIMESTAMP" }

@@ -11,14 +11,26 @@ import (
 	"strings"
 
 	"sweeperd/processors/appdb"
+	"sweeperd/processors/sqlscrub/internal/schema"
 	"sweeperd/processors/sqlscrub/internal/where"
 )
 
 // plan is the steps as they apply to today's schema, in the order in which they run.
 type plan struct {
-	db      *appdb.DB
-	dialect dialect
-	steps   []*step
+	db       *appdb.DB
+	dialect  dialect
+	steps    []*step
+	compared []*compared
+	duties   []duty
+
+	// schema is nil until readSchema is called. otherTables names what it must have besides the steps' tables.
+	schema      *schema.Schema
+	otherTables []string
+
+	// held, matched and preview come from the targets of one call.
+	held    func() ([]string, error)
+	matched map[string]bool
+	preview bool
 }
 
 // deletes reports whether any step deletes rows.
@@ -35,6 +47,9 @@ type step struct {
 	clause  where.Clause
 	// spellers has one element for each comparison of the clause.
 	spellers []speller
+	replaces bool // see table.replaces
+	// spared is SQL that is true of the rows that a duty protects or needs. It is empty without one.
+	spared string
 }
 
 // keyless reports whether the table has no primary key. Such a step must find its rows by its
@@ -104,6 +119,7 @@ func (s *step) resolve(ctx context.Context, conn *sql.Conn, tables map[string]ta
 		tables[s.table] = t
 	}
 	s.key = t.key
+	s.replaces = t.replaces
 	s.changes = slices.Clone(s.changes)
 	var problems []string
 	for i, c := range s.changes {
@@ -116,6 +132,8 @@ func (s *step) resolve(ctx context.Context, conn *sql.Conn, tables map[string]ta
 			problems = append(problems, fmt.Sprintf("column %q is part of the primary key, by which rows are checked; delete the rows instead", found.name))
 		case s.action == setColumns && c.value == nil && found.notNull:
 			problems = append(problems, fmt.Sprintf("column %q is NOT NULL; set it to a value", found.name))
+		case c.templated() && found.kind != textKind:
+			problems = append(problems, fmt.Sprintf("column %q does not hold text, so it takes no template", found.name))
 		case s.action == stampColumns && found.kind == otherKind:
 			problems = append(problems, fmt.Sprintf("column %q cannot hold a time", found.name))
 		}

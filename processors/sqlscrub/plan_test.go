@@ -67,11 +67,14 @@ func refusesUnsafeTable(t *testing.T, s server) {
 	case appdb.MySQL:
 		d.exec(createLogins + " ENGINE = MyISAM")
 		requireRefused(t, d.scrubber(deleteLogins), "not transactional")
+		if d.onOracleMySQL() {
+			return
+		}
 		d.exec("DROP TABLE logins", createLogins+" WITH SYSTEM VERSIONING")
 		requireRefused(t, d.scrubber(deleteLogins), "would keep the old rows")
 	case appdb.Postgres:
 		d.exec(createLogins, "INSERT INTO logins VALUES (1, 'W-1')", "CREATE ROLE limited", "GRANT SELECT ON logins TO limited")
-		d.dsn += "&role=limited"
+		d = d.withSetting("role", "limited")
 		require.ErrorContains(t, d.scrubber(deleteLogins).check(), "permission denied")
 		d.exec("GRANT DELETE ON logins TO limited", "ALTER TABLE logins ENABLE ROW LEVEL SECURITY")
 		requireRefused(t, d.scrubber(deleteLogins), "row-level security")

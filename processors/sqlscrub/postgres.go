@@ -17,12 +17,17 @@ import (
 
 type postgresDialect struct{}
 
+// searchPathMark divides the part of an identity that the first release pinned from the search path.
+const searchPathMark = "?search_path="
+
+// identify includes the schemas on the search path, because they decide which table a bare name means.
 func (postgresDialect) identify(ctx context.Context, db *appdb.DB) (string, error) {
-	var database string
-	if err := db.QueryRowContext(ctx, "SELECT current_database()").Scan(&database); err != nil {
+	var database, path string
+	err := db.QueryRowContext(ctx, "SELECT current_database(), array_to_string(current_schemas(false), ',')").Scan(&database, &path)
+	if err != nil {
 		return "", err
 	}
-	return "postgres://" + db.Location + "/" + database, nil
+	return "postgres://" + db.Location + "/" + database + searchPathMark + path, nil
 }
 
 func (d postgresDialect) describe(ctx context.Context, conn *sql.Conn, name string) (table, error) {
@@ -167,6 +172,6 @@ func (d postgresDialect) differs(q *statement, c column, value any) string {
 	return d.exact(d.quote(c.name)) + " <> " + d.exact("CAST("+q.bind(d.value(c, value))+" AS "+c.sqlType+")")
 }
 
-func (postgresDialect) document(q *statement, _ column, text string) string { return q.bind(text) }
+func (postgresDialect) document(q *statement, d document) string { return q.bind(string(d.after)) }
 
 func (postgresDialect) now(c column) string { return "CAST(CURRENT_TIMESTAMP AS " + c.sqlType + ")" }

@@ -39,7 +39,7 @@ type processor struct {
 	db *appdb.DB
 }
 
-func (*processor) Traits() processors.Traits { return processors.Traits{BySubject: true} }
+func (p *processor) Traits() processors.Traits { return processors.Traits{BySubject: len(p.rules) > 0} }
 
 func (*processor) CleanRef(string) (string, error) { return "", errNoItems }
 
@@ -67,18 +67,43 @@ func (p *processor) Identify(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if err := db.RefuseStandby(ctx); err != nil {
+		return "", withoutData(err)
+	}
 	identity, err := dialectOf(db).identify(ctx, db)
 	return identity, withoutData(err)
+}
+
+// EarlierIdentity leaves out PostgreSQL's search path, which the first release did not pin.
+func (*processor) EarlierIdentity(identity string) string {
+	if !strings.HasPrefix(identity, "postgres://") {
+		return identity
+	}
+	earlier, _, _ := strings.Cut(identity, searchPathMark)
+	return earlier
+}
+
+// prepare fits the steps to the database as it is now. That is done for each batch, since the
+// application migrates while the daemon runs.
+func (p *processor) prepare(ctx context.Context) (*plan, error) {
+	db, err := p.database()
+	if err != nil {
+		return nil, err
+	}
+	if err := db.RefuseStandby(ctx); err != nil {
+		return nil, withoutData(err)
+	}
+	plan, err := resolve(ctx, db, p.rules)
+	if err != nil {
+		return nil, err
+	}
+	return plan, plan.inspect(ctx)
 }
 
 // Check resolves every step, has the database plan its change, and runs its condition for a
 // subject that cannot exist.
 func (p *processor) Check(ctx context.Context) error {
-	db, err := p.database()
-	if err != nil {
-		return err
-	}
-	plan, err := resolve(ctx, db, p.rules)
+	plan, err := p.prepare(ctx)
 	if err != nil {
 		return err
 	}
@@ -117,7 +142,7 @@ func (p *processor) serve(ctx context.Context, targets []processors.Target, eras
 		return results
 	}
 	slices.Sort(subjects)
-	b := batch{erase: erase, results: map[string]processors.Result{}}
+	b := batch{targets: targets, erase: erase, results: map[string]processors.Result{}}
 	err := p.run(ctx, &b, slices.Compact(subjects))
 	for i, target := range targets {
 		if results[i].Err != nil {
@@ -149,9 +174,17 @@ func (p *processor) run(ctx context.Context, b *batch, subjects []string) error 
 			return ctx.Err()
 		}
 	}
-	// The schema is read for each batch, since the application migrates while the daemon runs.
-	b.plan, err = resolve(ctx, db, p.rules)
+	b.plan, err = p.prepare(ctx)
 	if err != nil {
+		return err
+	}
+	b.plan.held = b.targets[0].Held
+	b.plan.preview = b.targets[0].Preview
+	b.plan.matched = map[string]bool{}
+	for _, target := range b.targets {
+		b.plan.matched[target.Subject] = target.Matched
+	}
+	if err := p.honour(ctx, b.plan, b.targets[0].Duties); err != nil {
 		return err
 	}
 	compound := slices.DeleteFunc(slices.Clone(b.plan.steps), (*step).sole)
@@ -172,6 +205,7 @@ func (p *processor) run(ctx context.Context, b *batch, subjects []string) error 
 
 // batch is one call of Erase or Look.
 type batch struct {
+	targets   []processors.Target
 	plan      *plan
 	erase     bool
 	results   map[string]processors.Result

@@ -22,7 +22,7 @@ func (s *step) runScopes(keys [][]any) []scope {
 	slices.Sort(numbers)
 	var scopes []scope
 	for chunk := range slices.Chunk(numbers, s.dialect.maxParameters()) {
-		scopes = append(scopes, scope{len(chunk), func(q *statement) string {
+		scopes = append(scopes, scope{rows: len(chunk), condition: func(q *statement) string {
 			return q.inRuns(s.dialect.quote(s.key[0].name), chunk)
 		}})
 	}

@@ -27,7 +27,7 @@ type Step struct {
 	Name  string `yaml:"name"`
 	Table string `yaml:"table"`
 	Where string `yaml:"where"`
-	// Set maps columns to a scalar or nil.
+	// Set maps columns to a scalar, to nil, or to a mapping with the one key template.
 	Set map[string]any `yaml:"set"`
 	// JSON maps columns to paths, and those to a scalar or nil.
 	JSON   map[string]map[string]any `yaml:"json"`
@@ -43,7 +43,8 @@ func (s *Settings) Open() (processors.Processor, error) {
 	if s.DSN.IsZero() {
 		return nil, problem("dsn", "is required; write {env: NAME} or {file: PATH}")
 	}
-	if len(s.Steps) == 0 {
+	// A processor that only expire rules use leaves steps out.
+	if s.Steps != nil && len(s.Steps) == 0 {
 		return nil, problem("steps", "is required; list at least one step")
 	}
 	rules := make([]rule, len(s.Steps))
@@ -84,7 +85,7 @@ type rule struct {
 // change is what a step does to one column.
 type change struct {
 	column column // only its name is known until the step is resolved
-	value  any    // nil, string, bool, int64 or float64
+	value  any    // nil, string, bool, int64, float64 or template
 	edits  []jsonedit.Edit
 }
 
@@ -113,7 +114,7 @@ func (s Step) compile(key string) (rule, error) {
 	}
 
 	for _, name := range slices.Sorted(maps.Keys(s.Set)) {
-		value, err := scalar(key+".set."+name, s.Set[name])
+		value, err := setValue(key+".set."+name, s.Set[name])
 		if err != nil {
 			return r, err
 		}

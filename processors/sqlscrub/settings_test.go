@@ -23,6 +23,8 @@ func TestBadSettingsNameTheirKey(t *testing.T) {
 		step + "delete: true, stamp: [b]}":                               "steps[0]: needs exactly one",
 		step + "stamp: [b, b]}":                                          "steps[0].stamp: \"b\" is listed twice",
 		step + "set: {b: [1]}}":                                          "steps[0].set.b: must be text",
+		step + "set: {b: {template: x}}}":                                "steps[0].set.b.template: must contain {subject}",
+		step + "set: {b: {templat: x}}}":                                 "steps[0].set.b: must be text",
 		step + "json: {b: {}}}":                                          "steps[0].json.b: needs a path",
 		step + "json: {b: {email: x}}}":                                  "steps[0].json.b.email: is not a path",
 		step + "json: {b: {$.a: x, $.a.b: x}}}":                          "overlaps $.a",

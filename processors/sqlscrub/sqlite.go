@@ -23,9 +23,11 @@ func (sqliteDialect) identify(ctx context.Context, db *appdb.DB) (string, error)
 
 func (sqliteDialect) describe(ctx context.Context, conn *sql.Conn, name string) (table, error) {
 	schema, name := splitTable(name)
-	var kind string
+	var kind, definition string
 	var withoutRowID bool
-	err := conn.QueryRowContext(ctx, "SELECT type, wr FROM pragma_table_list(?) WHERE schema = ?", name, cmp.Or(schema, "main")).Scan(&kind, &withoutRowID)
+	err := conn.QueryRowContext(ctx, `
+		SELECT t.type, t.wr, coalesce((SELECT sql FROM sqlite_schema WHERE type = 'table' AND name = t.name), '')
+		FROM pragma_table_list(?) t WHERE t.schema = ?`, name, cmp.Or(schema, "main")).Scan(&kind, &withoutRowID, &definition)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
 		return table{}, errNoTable
@@ -35,6 +37,7 @@ func (sqliteDialect) describe(ctx context.Context, conn *sql.Conn, name string) 
 		return table{}, errView
 	}
 	t, err := readColumns(ctx, conn, `SELECT name, upper(type), iif(type LIKE '%INT%', 'integer', 'text'), "notnull", pk > 0 FROM pragma_table_info(?)`, name)
+	t.replaces = mentions(definition, "CONFLICT") && mentions(definition, "REPLACE")
 	keyIsRowID := len(t.key) == 1 && t.key[0].sqlType == "INTEGER"
 	if !withoutRowID && !keyIsRowID {
 		// Any other primary key may hold NULL in SQLite, so rows are identified by their rowid.
@@ -86,8 +89,8 @@ func (d sqliteDialect) differs(q *statement, c column, value any) string {
 	return d.quote(c.name) + " COLLATE BINARY <> " + q.bind(value)
 }
 
-func (d sqliteDialect) document(q *statement, c column, text string) string {
-	return "iif(typeof(" + d.quote(c.name) + ") = 'blob', " + q.bind([]byte(text)) + ", " + q.bind(text) + ")"
+func (d sqliteDialect) document(q *statement, doc document) string {
+	return "iif(typeof(" + d.quote(doc.column.name) + ") = 'blob', " + q.bind(doc.after) + ", " + q.bind(string(doc.after)) + ")"
 }
 
 func (sqliteDialect) now(column) string { return "CURRENT_TIMESTAMP" }

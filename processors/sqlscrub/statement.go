@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"sweeperd/processors/sqlscrub/internal/aged"
 	"sweeperd/processors/sqlscrub/internal/where"
 )
 
@@ -13,6 +14,8 @@ import (
 type statement struct {
 	dialect dialect
 	args    []any
+	// subject fills the templates of a set step.
+	subject string
 }
 
 func (s *step) statement() *statement { return &statement{dialect: s.dialect} }
@@ -69,11 +72,50 @@ func (s *step) equals(q *statement, c where.Comparison, spell speller, subject s
 		text = column + " = " + value + " AND "
 	}
 	parts := strings.Split(text+s.dialect.exact(column)+" = "+s.dialect.exact(value), mark)
-	bound := parts[0]
+	return q.expression(parts, subject)
+}
+
+// expression returns the text around each :subject, joined by the bound subject.
+func (q *statement) expression(parts []string, subject string) string {
+	text := parts[0]
 	for _, part := range parts[1:] {
-		bound += s.dialect.text(q, subject) + part
+		text += q.dialect.text(q, subject) + part
 	}
-	return bound
+	return "(" + text + ")"
+}
+
+// notSpared continues a condition so that it leaves out the rows that a duty protects.
+func (s *step) notSpared() string {
+	if s.spared == "" {
+		return ""
+	}
+	return " AND " + aged.Not(s.spared)
+}
+
+// outstanding is true of a subject's rows on which the step has work left, whether or not it may do it.
+func (s *step) outstanding(subject string, indexed bool) condition {
+	return func(q *statement) string {
+		q.subject = subject
+		text := s.condition(q, subject, indexed)
+		if len(s.changes) > 0 && s.action != editJSON {
+			text += " AND " + s.pending(q)
+		}
+		return text
+	}
+}
+
+// changeable is true of a subject's rows that the step would change.
+func (s *step) changeable(subject string, indexed bool) condition {
+	return func(q *statement) string { return s.outstanding(subject, indexed)(q) + s.notSpared() }
+}
+
+// update starts an UPDATE of the step's table.
+func (s *step) update() string {
+	if s.replaces {
+		// This is not the default, because it also overrides the OR REPLACE and OR IGNORE in triggers.
+		return "UPDATE OR ABORT " + s.quoted + " SET "
+	}
+	return "UPDATE " + s.quoted + " SET "
 }
 
 // keyIn returns a condition that finds the rows with these keys.
@@ -99,7 +141,7 @@ func (s *step) pending(q *statement) string {
 		case c.value == nil:
 			return s.dialect.quote(c.column.name) + " IS NOT NULL"
 		default:
-			return s.dialect.differs(q, c.column, c.value)
+			return s.dialect.differs(q, c.column, c.valueFor(q.subject))
 		}
 	}) + ")"
 }
@@ -127,7 +169,7 @@ func (s *step) change(q *statement, scope func() string) string {
 	if s.action == deleteRows {
 		return "DELETE FROM " + s.quoted + " WHERE " + scope()
 	}
-	text := "UPDATE " + s.quoted + " SET " + join(s.changes, ", ", func(c change) string {
+	text := s.update() + join(s.changes, ", ", func(c change) string {
 		name := s.dialect.quote(c.column.name)
 		switch {
 		case s.action == editJSON:
@@ -137,7 +179,7 @@ func (s *step) change(q *statement, scope func() string) string {
 		case c.value == nil:
 			return name + " = NULL"
 		default:
-			return name + " = CASE WHEN " + name + " IS NULL THEN " + name + " ELSE " + q.bind(s.dialect.value(c.column, c.value)) + " END"
+			return name + " = CASE WHEN " + name + " IS NULL THEN " + name + " ELSE " + q.bind(s.dialect.value(c.column, c.valueFor(q.subject))) + " END"
 		}
 	}) + " WHERE " + scope()
 	if s.action == editJSON {

@@ -29,7 +29,7 @@ func neverCoerces(t *testing.T, s server) {
 		{d.pick("TEXT COLLATE NOCASE", "citext", "VARCHAR(20) COLLATE utf8mb4_general_ci"), "Wé-1", []string{"wé-1", "We-1", "WÉ-1"}},
 		{d.pick("TEXT COLLATE RTRIM", "CHAR(20)", "VARCHAR(20) COLLATE utf8mb4_bin"), "W-1", []string{"W-1 ", " W-1"}},
 		{d.pick("TEXT", "TEXT", "VARCHAR(20) CHARACTER SET latin1"), "é?", []string{"é😀", "é中"}},
-		{"UUID", uuid, []string{strings.ToUpper(uuid), strings.ReplaceAll(uuid, "-", ""), "W-1"}},
+		{d.uuidType(), uuid, []string{strings.ToUpper(uuid), strings.ReplaceAll(uuid, "-", ""), "W-1"}},
 	} {
 		d.exec("CREATE TABLE logins (id INTEGER PRIMARY KEY, person "+c.sqlType+")", "CREATE INDEX by_person ON logins (person)")
 		for _, where := range []string{
@@ -39,7 +39,7 @@ func neverCoerces(t *testing.T, s server) {
 		} {
 			t.Log(c.sqlType, where)
 			d.exec("INSERT INTO logins VALUES (1, '" + c.stored + "')")
-			p := d.scrubber("- {name: s, table: logins, where: '" + where + "', delete: true}")
+			p := d.scrubber("- {name: s, table: logins, where: '" + where + "', delete: true}").amongOthers()
 			none := make([]int, len(c.others))
 			require.Equal(t, none, counts(t, p.erase(c.others...)))
 			require.Len(t, d.rows("SELECT id FROM logins"), 1)
@@ -68,7 +68,7 @@ func comparesExpressions(t *testing.T, s server) {
 	d := s.database(t, createLogins, "INSERT INTO logins VALUES (1, 'user:a'), (2, 'user:A'), (3, 'user:ab')")
 	p := d.scrubber(`- {name: s, table: logins, where: "person = CONCAT('user:', :subject)", delete: true}`)
 	require.NoError(t, p.check())
-	p.scrub([]string{"a", "a "}, 1, 0)
+	p.amongOthers().scrub([]string{"a", "a "}, 1, 0)
 	assert.Equal(t, []string{"2", "3"}, d.rows("SELECT id FROM logins ORDER BY id"))
 
 	d.exec("CREATE TABLE devices (id INTEGER PRIMARY KEY, person "+d.pick("BLOB", "bytea", "VARBINARY(16)")+")",

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"sweeperd/processors"
@@ -32,11 +33,14 @@ type transaction struct {
 	indexed bool
 	// missed counts the chosen rows that each step's statements did not change.
 	missed map[*step]int
+	// present has the subjects for which a step found rows, even rows that need no change.
+	present map[string]bool
+	watches []watch
 }
 
 func (p *plan) begin(ctx context.Context, write bool) (*transaction, error) {
 	tx, err := p.dialect.begin(ctx, p.db.DB, write)
-	return &transaction{plan: p, tx: tx, write: write, indexed: true, missed: map[*step]int{}}, err
+	return &transaction{plan: p, tx: tx, write: write, indexed: true, missed: map[*step]int{}, present: map[string]bool{}}, err
 }
 
 // rollback ends the transaction. Its error is ignored, because nothing is stored without a commit.
@@ -58,7 +62,13 @@ type choice struct {
 // scope is some of the chosen rows, and the condition that finds them again.
 type scope struct {
 	rows      int
-	condition func(*statement) string
+	condition condition
+	// subject is set if the step has a template. The rows are then all that subject's.
+	subject string
+}
+
+func (in scope) statement(s *step) *statement {
+	return &statement{dialect: s.dialect, subject: in.subject}
 }
 
 // run chooses the subjects' rows and, for a writer, changes them. It always ends the transaction, and
@@ -70,8 +80,19 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 		t.indexed = false
 		results, choices, err = t.choose(ctx, subjects)
 	}
-	if err != nil || !t.write {
-		return results, err
+	if err != nil {
+		return nil, err
+	}
+	if !t.write {
+		return results, t.describe(ctx, subjects, results)
+	}
+	if len(choices) > 0 {
+		if err := t.watchHeld(ctx, choices); err != nil {
+			return nil, err
+		}
+		if err := t.guardKept(ctx, subjects, choices); err != nil {
+			return nil, err
+		}
 	}
 	if err := each(ctx, choices, t.confirmKeys); err != nil {
 		return nil, err
@@ -84,10 +105,27 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 	if err := each(ctx, t.unproven(choices), t.verify); err != nil {
 		return nil, err
 	}
+	if err := t.checkWatches(ctx); err != nil {
+		return nil, err
+	}
+	if err := processors.CheckLease(ctx); err != nil {
+		return nil, err
+	}
 	if err := t.tx.Commit(); err != nil {
 		return nil, fmt.Errorf("cannot commit: %w", withoutData(err))
 	}
 	return results, nil
+}
+
+// describe adds to the results of a look what lies around the subjects' rows.
+func (t *transaction) describe(ctx context.Context, subjects []string, results []processors.Result) (err error) {
+	for i := 0; t.plan.preview && i < len(subjects); i++ {
+		results[i].Cascades, err = t.countCascades(ctx, subjects[i], results[i].Steps)
+		if err != nil {
+			return err
+		}
+	}
+	return t.markNearMisses(ctx, subjects, results)
 }
 
 // each runs one phase of the scrub on every scope of the choices, and stops at the first error.
@@ -168,12 +206,18 @@ func (t *transaction) choose(ctx context.Context, subjects []string) ([]processo
 	var choices []choice
 	total := 0
 	for _, s := range t.plan.steps {
-		var keys [][]any
+		// A template gives each subject its own statements. Otherwise all keys are under "".
+		keys := map[string][][]any{}
 		err := t.find(ctx, s, subjects, func(r row) error {
 			results[r.owner].Count += r.count
 			results[r.owner].Steps[s.name] += r.count
+			t.present[subjects[r.owner]] = true
 			if t.write {
-				keys = append(keys, r.key)
+				owner := ""
+				if s.templated() {
+					owner = subjects[r.owner]
+				}
+				keys[owner] = append(keys[owner], r.key)
 				total++
 				if total > maxGroupRows && len(subjects) > 1 {
 					return errTooMany
@@ -184,18 +228,25 @@ func (t *transaction) choose(ctx context.Context, subjects []string) ([]processo
 		if err != nil {
 			return nil, nil, s.failure(err)
 		}
-		if len(keys) > 0 {
-			choices = append(choices, choice{s, t.scopes(s, subjects, keys)})
+		chosen := choice{step: s}
+		for _, owner := range slices.Sorted(maps.Keys(keys)) {
+			for _, in := range t.scopes(s, subjects, keys[owner]) {
+				in.subject = owner
+				chosen.scopes = append(chosen.scopes, in)
+			}
+		}
+		if len(chosen.scopes) > 0 {
+			choices = append(choices, chosen)
 		}
 	}
-	return results, choices, nil
+	return results, choices, t.reportKept(ctx, subjects, results)
 }
 
 // scopes splits a step's chosen rows into groups that each fit one statement.
 func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 	if s.keyless() {
 		// A plan with such a step erases one subject at a time.
-		return []scope{{len(keys), func(q *statement) string { return s.condition(q, subjects[0], t.indexed) }}}
+		return []scope{{rows: len(keys), condition: func(q *statement) string { return s.condition(q, subjects[0], t.indexed) + s.notSpared() }}}
 	}
 	if !s.sole() {
 		// Two subjects may share a row.
@@ -216,7 +267,7 @@ func (t *transaction) scopes(s *step, subjects []string, keys [][]any) []scope {
 	}
 	var scopes []scope
 	for chunk := range slices.Chunk(keys, s.dialect.maxParameters()/len(s.key)) {
-		scopes = append(scopes, scope{len(chunk), func(q *statement) string { return s.keyIn(q, chunk) }})
+		scopes = append(scopes, scope{rows: len(chunk), condition: func(q *statement) string { return s.keyIn(q, chunk) }})
 	}
 	return scopes
 }
@@ -261,7 +312,7 @@ func (t *transaction) apply(ctx context.Context, s *step, in scope) (err error) 
 }
 
 func (t *transaction) changeRows(ctx context.Context, s *step, in scope) error {
-	q := s.statement()
+	q := in.statement(s)
 	changed, err := t.exec(ctx, s.change(q, func() string { return in.condition(q) }), q)
 	if err == nil && changed > in.rows {
 		return errors.New("it reached more rows than were chosen")
@@ -276,7 +327,7 @@ func (t *transaction) writeDocuments(ctx context.Context, s *step, in scope, row
 		for _, d := range r.documents {
 			q := s.statement()
 			name := s.dialect.quote(d.column.name)
-			query := "UPDATE " + s.quoted + " SET " + name + " = " + s.dialect.document(q, d.column, string(d.after)) + " WHERE "
+			query := s.update() + name + " = " + s.dialect.document(q, d) + " WHERE "
 			if s.keyless() {
 				query += in.condition(q) + " AND " + s.dialect.exact(name) + " = " + q.bind(string(d.before))
 			} else {

@@ -83,6 +83,9 @@ func sparesReassignedRow(t *testing.T, s server) {
 	go func() { done <- p.erase("W-1") }()
 	waiting := d.pick("", "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'",
 		"SELECT 1 FROM information_schema.global_status WHERE variable_name = 'INNODB_ROW_LOCK_CURRENT_WAITS' AND variable_value > 0")
+	if d.onOracleMySQL() {
+		waiting = "SELECT 1 FROM performance_schema.data_lock_waits"
+	}
 	require.Eventually(t, func() bool { return len(d.rows(waiting)) > 0 }, time.Minute, 10*time.Millisecond)
 	require.NoError(t, application.Commit())
 
@@ -116,7 +119,7 @@ func findsRowsByAnyKey(t *testing.T, s server) {
 	for _, c := range []struct{ sqlType, mine, other string }{
 		{"VARCHAR(9)", "'é'", "'f'"},
 		{"BIGINT", "9007199254740993", "9007199254740992"},
-		{"UUID", uuid + "1'", uuid + "2'"},
+		{d.uuidType(), uuid + "1'", uuid + "2'"},
 		{"DATE", "'2026-03-01'", "'2026-03-02'"},
 		{d.pick("BLOB", "bytea", "BINARY(2)"), d.pick("x'ff00'", `'\xff00'`, "x'ff00'"), d.pick("x'fe00'", `'\xfe00'`, "x'fe00'")},
 	} {
@@ -135,7 +138,7 @@ func refusesInexactKey(t *testing.T, s server) {
 	if d.Dialect != appdb.Postgres {
 		t.Skip("only PostgreSQL sends keys as text")
 	}
-	d.dsn += "&extra_float_digits=0"
+	d = d.withSetting("extra_float_digits", "0")
 	require.ErrorContains(t, d.scrubber(deleteLogins).erase("W-1")[0].Err, "does not find exactly the chosen rows")
 }
 

@@ -22,19 +22,9 @@ var errInvalid = errors.New("holds text that is not valid JSON")
 // The count is the number of array elements that changed. A changed value counts for the nearest array
 // element around it, or for the document if it is in no array.
 func Apply(document []byte, edits []Edit) (edited []byte, changed int, err error) {
-	value := bytes.TrimSpace(document)
-	if len(value) == 0 {
-		return document, 0, nil
-	}
-	if !json.Valid(document) {
-		return nil, 0, errInvalid
-	}
-	w := walker{elements: map[int]bool{}}
-	start := bytes.IndexByte(document, value[0])
-	for _, edit := range edits {
-		if err := w.walk(value, start, start, edit); err != nil {
-			return nil, 0, errInvalid
-		}
+	w, err := walkDocument(document, edits)
+	if err != nil {
+		return nil, 0, err
 	}
 	if len(w.splices) == 0 {
 		return document, 0, nil
@@ -49,9 +39,29 @@ func Apply(document []byte, edits []Edit) (edited []byte, changed int, err error
 	return append(edited, document[done:]...), len(w.elements), nil
 }
 
+// walkDocument finds the values that the edits replace.
+func walkDocument(document []byte, edits []Edit) (walker, error) {
+	value := bytes.TrimSpace(document)
+	if len(value) == 0 {
+		return walker{}, nil
+	}
+	if !json.Valid(document) {
+		return walker{}, errInvalid
+	}
+	w := walker{elements: map[int]bool{}}
+	start := bytes.IndexByte(document, value[0])
+	for _, edit := range edits {
+		if err := w.walk(value, "$", start, start, edit); err != nil {
+			return walker{}, errInvalid
+		}
+	}
+	return w, nil
+}
+
 type splice struct {
 	start, end int
 	text       []byte
+	path       string
 }
 
 type walker struct {
@@ -59,12 +69,12 @@ type walker struct {
 	elements map[int]bool // by offset
 }
 
-// walk follows the rest of a path from value. offset and element are where value and the nearest
-// array element start in the document.
-func (w *walker) walk(value []byte, offset, element int, edit Edit) error {
+// walk follows the rest of an edit's path from value, which is at path. offset and element are where
+// value and the nearest array element start in the document.
+func (w *walker) walk(value []byte, path string, offset, element int, edit Edit) error {
 	if len(edit.Path) == 0 {
 		if !settled(value, edit.Value) {
-			w.splices = append(w.splices, splice{offset, offset + len(value), edit.Value})
+			w.splices = append(w.splices, splice{offset, offset + len(value), edit.Value, path})
 			w.elements[element] = true
 		}
 		return nil
@@ -99,7 +109,7 @@ func (w *walker) walk(value []byte, offset, element int, edit Edit) error {
 		if next.array {
 			element = start
 		}
-		if err := w.walk(child, start, element, edit); err != nil {
+		if err := w.walk(child, next.within(path, i), start, element, edit); err != nil {
 			return err
 		}
 	}

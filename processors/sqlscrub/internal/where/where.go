@@ -19,6 +19,8 @@ type Clause struct {
 	// that its own tables lack. SQL would take that column from the outer row, which makes `a IN
 	// (SELECT a …)` always true.
 	Subqueries []string
+	// Sources has, for each comparison, the FROM clause of the subquery that it stands in, or else "".
+	Sources []string
 }
 
 // Comparison is one comparison of a column with the subject, in either order, by =, <> or IN.
@@ -54,7 +56,7 @@ func Parse(condition string, dialect appdb.Dialect) (Clause, error) {
 	if contains(tokens, subject) {
 		return Clause{}, errUse
 	}
-	clause := Clause{Text: []string{""}, Subqueries: subqueries(tokens)}
+	clause := Clause{Text: []string{""}, Subqueries: subqueries(tokens), Sources: sources(tokens, "")}
 	clause.write(tokens)
 	return clause, nil
 }
