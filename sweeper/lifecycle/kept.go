@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"slices"
-	"strings"
 )
 
 // RetainedByLaw is the outcome of a task that left some of its data, because of a duty to keep it.
@@ -101,24 +100,27 @@ func (s *Subject) Keeping() (all []Kept) {
 	return all
 }
 
-// Unfinished lists the tasks of complete cases that left data under expire rules, and whose
-// processor no other case has taken up since.
-func (s *Subject) Unfinished(p *Policy) []*Task {
-	return slices.DeleteFunc(s.keepingTasks(), func(t *Task) bool {
+// Unfinished returns the complete case that left data under expire rules in a processor. It returns
+// nil if there is none, or if another case or a new consent has taken that data over.
+func (s *Subject) Unfinished(p *Policy, processor string) *Case {
+	for _, t := range s.keepingTasks() {
 		from := &s.Cases[t.Case-1]
-		return !t.KeptByRule() || from.Status != StatusComplete || !p.Processors[t.Processor].BySubject || s.answeredFor(p, from, t.Processor)
-	})
+		left := t.Processor == processor && t.KeptByRule() && from.Status == StatusComplete
+		if left && p.Processors[processor].BySubject && !s.answeredFor(p, from, processor) {
+			return from
+		}
+	}
+	return nil
 }
 
-// FinishKept opens a case that erases again in the processors where a complete case had to leave
-// data. It has the clocks of a reappeared case. It needs no approval, because the first case had it.
-func (s *Subject) FinishKept(env Env, from *Case, processors []string) *Case {
+// FinishKept opens a case that erases again in a processor where a complete case had to leave data.
+// It has the clocks of a reappeared case. It needs no approval, because the first case had it.
+func (s *Subject) FinishKept(env Env, from *Case, processor string) {
 	c := s.open(env, Case{
 		Trigger: TriggerReappeared, Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full,
-		Only: strings.Join(processors, ","), StartedAt: env.Now,
+		Only: processor, StartedAt: env.Now,
 	})
 	c.Trigger = TriggerKeepEnded
 	c.ApprovalsNeeded = 0
-	s.log(Entry{Kind: KindCaseOpened, Case: snapshot(c), Reason: TriggerKeepEnded, Processors: processors})
-	return c
+	s.log(Entry{Kind: KindCaseOpened, Case: snapshot(c), Reason: TriggerKeepEnded, Processors: []string{processor}})
 }

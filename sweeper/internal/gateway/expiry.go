@@ -1,0 +1,82 @@
+package gateway
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"sweeperd/processors"
+	"sweeperd/store"
+)
+
+// withExpirer calls a processor that takes expire rules, between two checks that it is the pinned one.
+func (g *Gateway) withExpirer(ctx context.Context, name string, call func(processors.Expirer) error) error {
+	expirer, ok := g.processors[name].(processors.Expirer)
+	if !ok {
+		return fmt.Errorf("the processor %s cannot expire data by its age", name)
+	}
+	if err := g.Identify(ctx, name); err != nil {
+		return err
+	}
+	if err := g.shielded(name, func() error { return call(expirer) }); err != nil {
+		return err
+	}
+	return g.Identify(ctx, name)
+}
+
+// CheckExpiry tests an expire rule, and changes nothing.
+func (g *Gateway) CheckExpiry(ctx context.Context, name string, use processors.Expiry) (warnings []string, err error) {
+	err = g.withExpirer(ctx, name, func(expirer processors.Expirer) (err error) {
+		warnings, err = expirer.CheckExpiry(ctx, use)
+		return err
+	})
+	return warnings, err
+}
+
+// CountExpired counts what an expire rule would remove and leave.
+func (g *Gateway) CountExpired(ctx context.Context, name string, use processors.Expiry) (count processors.ExpiryCount, err error) {
+	err = g.withExpirer(ctx, name, func(expirer processors.Expirer) (err error) {
+		count, err = expirer.CountExpired(ctx, use)
+		return err
+	})
+	return count, err
+}
+
+// Expire removes what an expire rule finds expired.
+func (g *Gateway) Expire(ctx context.Context, name string, use processors.Expiry) error {
+	return g.withExpirer(ctx, name, func(expirer processors.Expirer) error { return expirer.Expire(ctx, use) })
+}
+
+// DutyOwner returns the processor that a duty names, or nil if it is no longer configured.
+func (g *Gateway) DutyOwner(name string) processors.Processor { return g.processors[name] }
+
+// withDuties returns a copy of the targets that carries the duties in force. Only a processor that
+// takes expire rules can hold data under one.
+func (g *Gateway) withDuties(ctx context.Context, name string, targets []processors.Target) ([]processors.Target, error) {
+	if _, ok := g.processors[name].(processors.Expirer); !ok || g.Duties == nil {
+		return targets, nil
+	}
+	duties, err := g.Duties(ctx)
+	if err != nil || len(duties) == 0 {
+		return targets, err
+	}
+	targets = slices.Clone(targets)
+	for i := range targets {
+		targets[i].Duties = duties
+	}
+	return targets, nil
+}
+
+// Claimed reports which of the refs belong to an item that is live, being erased or retained.
+func (g *Gateway) Claimed(tx *store.Tx, name string, found []processors.Target) ([]bool, error) {
+	digests := make([]string, len(found))
+	for i, target := range found {
+		digests[i] = g.ledger.Keys.ItemDigest(name, target.Ref)
+	}
+	unerased, err := tx.Unerased(digests)
+	claimed := make([]bool, len(found))
+	for i, digest := range digests {
+		claimed[i] = unerased[digest]
+	}
+	return claimed, err
+}
