@@ -93,6 +93,17 @@ linters:
             - sweeperd/sweeper/internal/gateway$
           deny:
             - {pkg: sweeperd/, desc: "proof imports only the packages listed for it"}
+        expire:
+          list-mode: lax
+          files: ["**/sweeper/internal/expire/**", "!$test"]
+          allow:
+            - sweeperd/store$
+            - sweeperd/sweeper/lifecycle$
+            - sweeperd/sweeper/internal/ledger$
+            - sweeperd/sweeper/internal/gateway$
+            - sweeperd/processors$
+          deny:
+            - {pkg: sweeperd/, desc: "expire imports only the packages listed for it"}
         runner:
           list-mode: lax
           files: ["**/sweeper/internal/runner/**", "!$test"]
@@ -106,6 +117,7 @@ linters:
             - sweeperd/sweeper/internal/gateway$
             - sweeperd/sweeper/internal/intake$
             - sweeperd/sweeper/internal/proof$
+            - sweeperd/sweeper/internal/expire$
             - sweeperd/processors$
           deny:
             - {pkg: sweeperd/, desc: "runner imports only the packages listed for it"}

@@ -37,6 +37,7 @@ type Config struct {
 	Schedules      map[string]Schedule // by job name; a job that is off has no entry
 	Sources        []Source            // sorted by name
 	Notify         []Notify
+	ExpireRules    []ExpireRule // sorted by name
 
 	secrets  []secretUse
 	warnings []string

@@ -34,6 +34,7 @@ type document struct {
 	Processors      map[string]*yaml.Node     `yaml:"processors"` // decoded once the type is known
 	Purposes        map[string]purposeSection `yaml:"purposes"`
 	Triggers        map[string]triggerSection `yaml:"triggers"`
+	Expire          map[string]expireSection  `yaml:"expire"`
 	Schedule        scheduleSection           `yaml:"schedule"`
 	Sources         map[string]sourceSection  `yaml:"sources"`
 	Notify          []notifySection           `yaml:"notify"`
@@ -78,13 +79,16 @@ func defaultDocument(dir string) document {
 		WarnBefore:      lifecycle.Days(7),
 		RequestDeadline: lifecycle.Days(30),
 		MaxCasesPerRun:  500,
-		Schedule:        scheduleSection{Retention: "0 1 * * *", Cleanup: "0 2 * * *", Finalize: "0 3 * * *", Recheck: "0 4 * * *"},
+		Schedule:        scheduleSection{Retention: "0 1 * * *", Cleanup: "0 2 * * *", Finalize: "0 3 * * *", Recheck: "0 4 * * *", Expire: "30 3 * * *"},
 	}
 }
 
 // build turns the decoded file into a Config and checks its values. It goes on after a problem, so
 // that all problems are reported at once.
 func (l *loader) build(doc *document, types processors.Types) *Config {
+	for _, rule := range doc.Expire {
+		l.expiring[child("processors", rule.Processor)] = true
+	}
 	config := &Config{
 		Ledger:         doc.Ledger,
 		AuditKeys:      string(doc.AuditKeys),
@@ -105,6 +109,10 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	}
 	config.Schedules = l.schedules(doc.Schedule, config.Policy.Zone)
 	l.openProcessors(doc.Processors, types, config)
+	config.ExpireRules = l.expireRules(doc.Expire, config)
+	if len(config.ExpireRules) == 0 {
+		delete(config.Schedules, "expire")
+	}
 
 	_, port, err := net.SplitHostPort(doc.Listen)
 	_, portErr := strconv.ParseUint(port, 10, 16)

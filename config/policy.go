@@ -32,7 +32,7 @@ func (l *loader) zone(name string) *time.Location {
 }
 
 func (l *loader) purposes(sections map[string]purposeSection, known []string) map[string]lifecycle.Purpose {
-	l.require("purposes", len(sections) > 0, "at least one, such as biometric: {retain: 3y, processors: [photos]}")
+	l.require("purposes", len(sections)+len(l.expiring) > 0, "at least one, such as biometric: {retain: 3y, processors: [photos]}")
 	purposes := map[string]lifecycle.Purpose{}
 	for _, name := range sortedKeys(sections) {
 		key := child("purposes", name)

@@ -63,13 +63,14 @@ type loader struct {
 	lines    map[string]int    // by key
 	failed   map[string]bool   // by key
 	paths    map[string]string // each processors.Path, by key
+	expiring map[string]bool   // the processors that expire rules name, by key
 	secrets  []secretUse
 	problems []Problem
 	warnings []string
 }
 
 func newLoader(file, dir string) *loader {
-	return &loader{file: file, dir: dir, lines: map[string]int{}, failed: map[string]bool{}, paths: map[string]string{}}
+	return &loader{file: file, dir: dir, lines: map[string]int{}, failed: map[string]bool{}, paths: map[string]string{}, expiring: map[string]bool{}}
 }
 
 // fail records a problem. It does nothing if this key or one of its parents already has a problem,

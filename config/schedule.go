@@ -13,10 +13,11 @@ type scheduleSection struct {
 	Cleanup   string `yaml:"cleanup"`
 	Finalize  string `yaml:"finalize"`
 	Recheck   string `yaml:"recheck"`
+	Expire    string `yaml:"expire"`
 }
 
 func (s scheduleSection) byJob() map[string]string {
-	return map[string]string{"retention": s.Retention, "cleanup": s.Cleanup, "finalize": s.Finalize, "recheck": s.Recheck}
+	return map[string]string{"retention": s.Retention, "cleanup": s.Cleanup, "finalize": s.Finalize, "recheck": s.Recheck, "expire": s.Expire}
 }
 
 func (l *loader) schedules(section scheduleSection, zone *time.Location) map[string]Schedule {

@@ -17,7 +17,8 @@ func (l *loader) advise(c *Config) {
 	}
 	l.advisePurposes(c)
 	for _, job := range sortedKeys(scheduleSection{}.byJob()) {
-		if _, ok := c.Schedules[job]; !ok {
+		needed := job != "expire" || len(c.ExpireRules) > 0
+		if _, ok := c.Schedules[job]; !ok && needed {
 			l.warn("schedule."+job, "is off; something else must start `sweeperd run %s`", job)
 		}
 	}
@@ -54,7 +55,7 @@ func (l *loader) advisePurposes(c *Config) {
 	for _, name := range sortedKeys(c.Policy.Processors) {
 		key := child("processors", name)
 		switch {
-		case used[name]:
+		case used[name], c.expiresIn(name):
 		case c.Policy.Processors[name].BySubject:
 			l.warn(key, "no purpose uses it, so only a full erasure reaches it; add it to a purpose's processors")
 		default:

@@ -26,6 +26,12 @@ type Expirer interface {
 	Expire(ctx context.Context, expiry Expiry) error
 }
 
+// ExpiryOnly is the Settings of a processor that needs fewer keys if it only serves expire rules.
+type ExpiryOnly interface {
+	// AllowExpiryOnly is called before Open if a rule names the processor.
+	AllowExpiryOnly()
+}
+
 // ExpireRule says which data expires, and what is done to it. How long the data is kept is the
 // engine's business, which passes a cutoff.
 type ExpireRule struct {
@@ -98,7 +104,8 @@ type ExpiryCount struct {
 type Duty struct {
 	Rule ExpireRule
 	// Owner is the processor that the rule names. The duty binds every processor that reaches the
-	// same database.
+	// same database. Owner is nil if it has left the configuration. The duty then binds every
+	// processor that has its table.
 	Owner  Processor
 	Cutoff time.Time
 	// Zone is the time zone of dates that name none.

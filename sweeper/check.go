@@ -23,6 +23,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 		}
 		findings = append(findings, finding)
 	}
+	ofRules, err := e.checkRules(ctx)
+	if err != nil {
+		return nil, err
+	}
+	findings = append(findings, ofRules...)
 	for _, source := range e.options.Sources {
 		finding := Finding{Key: "sources." + source.Name}
 		var err error

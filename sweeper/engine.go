@@ -15,6 +15,7 @@ import (
 
 	"sweeperd/processors"
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/expire"
 	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/intake"
 	"sweeperd/sweeper/internal/ledger"
@@ -40,6 +41,8 @@ type Options struct {
 	Schedules map[Job]cron.Schedule
 	Sources   []Source
 	Receivers []Receiver
+	// ExpireRules must have passed ValidateRule of their processors.
+	ExpireRules []ExpireRule
 
 	// Log defaults to no log.
 	Log *slog.Logger
@@ -59,6 +62,7 @@ type Engine struct {
 	intake   *intake.Intake
 	prover   *proof.Prover
 	runner   *runner.Runner
+	enforcer *expire.Enforcer
 	calendar schedule.Calendar
 }
 
@@ -85,6 +89,9 @@ func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 		}
 		return l.OpenKeys(ctx)
 	})
+	if err == nil {
+		err = e.noteRules(ctx)
+	}
 	return e, created, err
 }
 
@@ -131,6 +138,9 @@ func assemble(options Options, opened *store.Store) *Engine {
 	e.intake = intake.New(l, e.gateway, options.Sources)
 	e.prover = proof.New(l, e.gateway)
 	e.runner = runner.New(l, e.gateway, e.intake, e.prover, options.MaxCasesPerRun)
+	e.enforcer = expire.New(l, e.gateway, options.ExpireRules)
+	e.gateway.Duties = e.enforcer.Duties
+	e.runner.Enforcer = e.enforcer
 	return e
 }
 

@@ -2,8 +2,10 @@ package sweeper
 
 import (
 	"context"
+	"errors"
 	"slices"
 
+	"sweeperd/store"
 	"sweeperd/sweeper/internal/expire"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/internal/runner"
@@ -52,9 +54,32 @@ func (e *Engine) AcceptRules(ctx context.Context, by Caller, operator string, sh
 	return accepted, nil
 }
 
+// noteRules records each must_keep in the ledger, so that it goes on protecting if it leaves the
+// configuration. It closes the engine if it fails.
+func (e *Engine) noteRules(ctx context.Context) error {
+	err := e.enforcer.Note(ctx, ledger.Origin{})
+	if err != nil && !errors.Is(err, ledger.ErrOwnChain) {
+		return &SetupError{Err: errors.Join(err, e.Close())}
+	}
+	return nil
+}
+
+// storedRules describes each rule with the counts of its last run. If the ledger's own chain is
+// broken, no rule counts as accepted.
+func (e *Engine) storedRules(tx *store.Tx) ([]RuleStatus, error) {
+	rules, err := e.enforcer.Stored(tx)
+	if !errors.Is(err, ledger.ErrOwnChain) {
+		return rules, err
+	}
+	for _, rule := range e.ExpireRules() {
+		rules = append(rules, RuleStatus{Rule: rule.Name, Processor: rule.Processor, State: expire.StateChanged, Problem: err.Error()})
+	}
+	return rules, nil
+}
+
 // checkRules tests each expire rule against its processor.
 func (e *Engine) checkRules(ctx context.Context) (findings []Finding, err error) {
-	rules, err := ledger.Read(ctx, e.ledger, e.enforcer.Stored)
+	rules, err := ledger.Read(ctx, e.ledger, e.storedRules)
 	for _, rule := range rules {
 		finding := Finding{Key: "expire." + rule.Rule}
 		var problem error

@@ -41,6 +41,8 @@ type Status struct {
 	Processors []ProcessorStatus `json:"processors"`
 	Sources    []SourceStatus    `json:"sources"`
 	Jobs       []JobStatus       `json:"jobs"`
+	// Expire has each expire rule with the counts of its last run.
+	Expire []RuleStatus `json:"expire,omitempty"`
 }
 
 // TriggerStatus counts the cases of a trigger that is configured or has had cases.
@@ -103,6 +105,10 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 		status.Subjects = totals[store.Counter{Name: store.CountSubjects}]
 		for _, receiver := range e.options.Receivers {
 			status.NotificationsPending += totals[store.Counter{Name: store.CountNotifications, Label: receiver.key()}]
+		}
+		status.Expire, err = e.storedRules(tx)
+		if err != nil {
+			return nil, err
 		}
 		var pauseErr, holdsErr, logErr error
 		status.Pause, pauseErr = ledger.ReadPause(tx)
@@ -220,7 +226,7 @@ func (e *Engine) describeJobs(tx *store.Tx, status *Status) error {
 	for _, pin := range pins {
 		setUp = min(setUp, pin.PinnedAt)
 	}
-	for _, job := range Jobs() {
+	for _, job := range e.activeJobs() {
 		state := states[string(job)]
 		status.Jobs = append(status.Jobs, JobStatus{
 			Job: job, LastSuccess: state.SucceededAt, Seconds: (time.Duration(state.TookMicros) * time.Microsecond).Seconds(),

@@ -24,7 +24,7 @@ func (p *processor) protections(ctx context.Context, tables *schema.Schema, duti
 			rows, err = aged.Resolve(tables, rule, duty.Cutoff, duty.Zone)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("cannot tell which rows the rule %s must keep: %w", duty.Rule.Name, withoutData(err))
+			return nil, fmt.Errorf("cannot tell which rows the rule %s must keep (an earlier version of a rule counts until the new one is accepted): %w", duty.Rule.Name, withoutData(err))
 		}
 		if applies {
 			all = append(all, rows)
@@ -40,6 +40,9 @@ func (p *processor) localRule(ctx context.Context, tables *schema.Schema, duty p
 	owner, isSQL := duty.Owner.(*processor)
 	if owner == p {
 		return rule, true, nil
+	}
+	if duty.Owner == nil {
+		return rule, tables.Table(rule.Table) != nil, nil
 	}
 	// The other processor is asked only if it must be, so that its outage does not stop this one.
 	if !isSQL || !hasNamesake(tables, rule) {

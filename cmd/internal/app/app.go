@@ -102,6 +102,9 @@ func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) 
 	for job, schedule := range c.Schedules {
 		options.Schedules[sweeper.Job(job)] = schedule.Schedule
 	}
+	for _, rule := range c.ExpireRules {
+		options.ExpireRules = append(options.ExpireRules, sweeper.ExpireRule(rule))
+	}
 	for _, source := range c.Sources {
 		options.Sources = append(options.Sources, newSource(c, source))
 	}

@@ -69,7 +69,7 @@ func (c *invocation) dryRun(ctx context.Context, a *app.App, jobs []string, flag
 			p.section("The run would stop (%s): %s", plan.Stopped, plan.Advice)
 		case asOf != 0:
 			// A plan for another time suggests nothing, because a run now would do something else.
-		case len(plan.Erase)+len(plan.Flag)+len(plan.Cancel) > 0:
+		case len(plan.Erase)+len(plan.Flag)+len(plan.Cancel) > 0, expiresAnything(plan.Expire):
 			again := append([]string{"sweeperd run"}, jobs...)
 			if flags.maxCases != 0 {
 				again = append(again, "--max-cases", strconv.Itoa(flags.maxCases))
@@ -77,6 +77,8 @@ func (c *invocation) dryRun(ctx context.Context, a *app.App, jobs []string, flag
 			p.next("%s", strings.Join(again, " "))
 		case needsApproval:
 			p.next("sweeperd approve CASE --as NAME")
+		case len(unaccepted(plan.Expire)) > 0:
+			p.next("%s", acceptStep(unaccepted(plan.Expire)))
 		}
 	})
 }
@@ -113,6 +115,10 @@ func planWords(p *page, plan *sweeper.Plan) {
 			}
 			return append(plannedCells(&s.Planned), s.Reason)
 		})
+	}
+	if len(plan.Expire) > 0 {
+		p.section("Would remove by age what is due under an accepted rule:")
+		ruleTable(p, plan.Expire)
 	}
 	for _, warning := range plan.Warnings {
 		p.section("Warning: %s", warning)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -20,12 +21,14 @@ func (c *invocation) run() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run [JOB...]",
 		Short: "Flag what has expired and erase what is due",
-		Long: `Run jobs now, in the order given; by default retention, cleanup and finalize.
+		Long: `Run jobs now, in the order given; by default retention, cleanup and finalize,
+and also expire if there are expire rules.
 
   retention  opens a case for each expired consent; it erases nothing
   cleanup    erases the due cases of every trigger but soft_delete
   finalize   erases the due soft deletes
   recheck    looks for erased data that came back, counts orphans and seals the audit log
+  expire     removes the rows and files that are older than an accepted rule allows
 
 Deletions that failed before are tried again at once.`,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, jobs []string) error {
@@ -103,6 +106,12 @@ func runWords(p *page, r *sweeper.RunReport) {
 	if len(r.Skipped) > 0 {
 		p.line("Due but left alone: %s.", counts(r.Skipped))
 	}
+	if len(r.Expired) > 0 {
+		p.line("Removed by age: %s.", counts(r.Expired))
+	}
+	if len(r.Unaccepted) > 0 {
+		p.line("Not accepted, so only counted: %s.", strings.Join(r.Unaccepted, ", "))
+	}
 	orphans := 0
 	for _, n := range r.Orphans {
 		orphans += n
@@ -113,7 +122,7 @@ func runWords(p *page, r *sweeper.RunReport) {
 	if len(r.Errors) > 0 {
 		p.section("Failed:")
 		table(p, r.Errors, "CASE|SUBJECT|REASON|DETAIL", func(f *sweeper.Failure) []string {
-			return []string{cmp.Or(f.Case, "-"), cmp.Or(f.Subject, "-"), f.Reason, f.Detail}
+			return []string{cmp.Or(f.Case, f.Rule, "-"), cmp.Or(f.Subject, "-"), f.Reason, f.Detail}
 		})
 	}
 	switch {
@@ -127,6 +136,8 @@ func runWords(p *page, r *sweeper.RunReport) {
 		p.next("sweeperd run cleanup")
 	case r.Skipped[lifecycle.ReasonNeedsApproval] > 0:
 		p.next("sweeperd cases --status pending, then sweeperd approve CASE --as NAME")
+	case len(r.Unaccepted) > 0:
+		p.next("sweeperd expire list, then %s", acceptStep(r.Unaccepted))
 	case orphans > 0:
 		p.next("sweeperd orphans")
 	default:

@@ -232,4 +232,3 @@ func (e *Enforcer) Describe(ctx context.Context, found []processors.KeptByLaw) (
 	}
 	return all, nil
 }
-

@@ -18,6 +18,8 @@ type Gateway struct {
 	processors map[string]processors.Processor
 	probes     probes
 
+	// Duties, if set, lists the duties to keep that every erasure and look must respect.
+	Duties func(context.Context) ([]processors.Duty, error)
 	// ProbeTimeout is how long a probe waits for a processor's answer.
 	ProbeTimeout time.Duration
 }

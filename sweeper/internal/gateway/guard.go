@@ -30,7 +30,11 @@ type batchMethod func(processors.Processor, context.Context, []processors.Target
 // call runs Erase or Look. It returns one result for each target, even if the processor panics or miscounts.
 func (g *Gateway) call(ctx context.Context, processor string, method batchMethod, targets []processors.Target) (results []processors.Result) {
 	err := g.shielded(processor, func() error {
-		results = method(g.processors[processor], ctx, targets)
+		bound, err := g.withDuties(ctx, processor, targets)
+		if err != nil {
+			return err
+		}
+		results = method(g.processors[processor], ctx, bound)
 		if len(results) != len(targets) {
 			return fmt.Errorf("the processor gave %d results for %d targets", len(results), len(targets))
 		}

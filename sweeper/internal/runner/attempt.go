@@ -216,7 +216,11 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 		return
 	}
 	for i, seen := range l.gateway.LookAndIdentify(ctx, l.name, targetsOf(erased)) {
-		switch d := erased[i]; {
+		d := erased[i]
+		if seen.Err == nil {
+			d.Kept, seen.Err = l.Enforcer.Describe(ctx, seen.KeptByLaw)
+		}
+		switch {
 		case seen.Err != nil:
 			d.fail(ctx, seen.Err)
 		case seen.Count > 0:
@@ -225,6 +229,8 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 			d.fail(ctx, fmt.Errorf("%w (%d records)", errStillThere, seen.Count))
 		case seen.Kept > 0:
 			d.Outcome = lifecycle.RetainedShared
+		case len(d.Kept) > 0:
+			d.Outcome = lifecycle.RetainedByLaw
 		case d.Count > 0:
 			d.Outcome = lifecycle.Deleted
 		default:

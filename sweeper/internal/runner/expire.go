@@ -26,7 +26,7 @@ func (r *run) expire(ctx context.Context) error {
 	occasion := expire.Occasion{By: r.by, AsOf: r.asOf, Unsure: r.fresh.Unsure, LiveRuns: r.LiveRuns}
 	r.report.Expired = map[string]int{}
 	for _, rule := range r.Enforcer.Rules() {
-		done, err := r.Enforcer.Enforce(ctx, &rule, occasion)
+		done, err := r.enforce(ctx, &rule, occasion)
 		if err != nil {
 			return err
 		}
@@ -46,6 +46,22 @@ func (r *run) expire(ctx context.Context) error {
 		return err
 	}
 	return r.stopIfPaused(ctx)
+}
+
+// enforce runs one rule for as long as the run's lease is certain, since another run may take the
+// rule over once it is not.
+func (r *run) enforce(ctx context.Context, rule *expire.ExpireRule, occasion expire.Occasion) (expire.Outcome, error) {
+	guarded, err := r.tenure.guard(ctx, ctx)
+	if err != nil {
+		return expire.Outcome{}, err
+	}
+	defer guarded.release()
+	done, err := r.Enforcer.Enforce(guarded, rule, occasion)
+	if guarded.lapsed() {
+		done.Failure = errLeaseLapsed
+		return done, nil
+	}
+	return done, err
 }
 
 func ruleFailure(rule *expire.ExpireRule, err error) Failure {
@@ -132,6 +148,9 @@ func (sc *scope) planExpiry(ctx context.Context, plan *Plan) (err error) {
 		return nil
 	}
 	plan.Expire, err = sc.Enforcer.Count(ctx, sc.asOf, sc.fresh.Unsure)
+	if errors.Is(err, ledger.ErrOwnChain) {
+		return nil // The plan already says that this stops the run.
+	}
 	for _, rule := range plan.Expire {
 		if rule.Problem != "" {
 			plan.Warnings = append(plan.Warnings, fmt.Sprintf("expire.%s: cannot be counted: %s", rule.Rule, rule.Problem))

@@ -18,13 +18,17 @@ const (
 	Cleanup   Job = "cleanup"   // erases due cases of every trigger but soft_delete
 	Finalize  Job = "finalize"  // erases due soft deletes
 	Recheck   Job = "recheck"   // looks again at what was erased
+	Expire    Job = "expire"    // removes what is older than its expire rule allows
 )
 
 // Jobs lists every job, in the order in which they run when they are due together.
-func Jobs() []Job { return []Job{Retention, Cleanup, Finalize, Recheck} }
+func Jobs() []Job { return []Job{Retention, Cleanup, Finalize, Recheck, Expire} }
 
 // Erases reports whether a job erases due cases.
 func Erases(j Job) bool { return j == Cleanup || j == Finalize }
+
+// Pausable reports whether a pause stops a job.
+func Pausable(j Job) bool { return Erases(j) || j == Expire }
 
 // InJobOrder sorts jobs, so that all transactions lock them in the same order.
 func InJobOrder(jobs []Job) []Job {
@@ -52,7 +56,7 @@ func newAgenda(jobs []Job) (a agenda, err error) {
 	for _, job := range jobs {
 		switch {
 		case !slices.Contains(Jobs(), job):
-			return a, ledger.Invalid("%.64q is not a job; write retention, cleanup, finalize or recheck", job)
+			return a, ledger.Invalid("%.64q is not a job; write retention, cleanup, finalize, recheck or expire", job)
 		case slices.Contains(a.jobs, job):
 			return a, ledger.Invalid("the job %s is named twice; name it once", job)
 		case Erases(job):

@@ -224,7 +224,7 @@ func (l *lane) settle(ctx context.Context, work []*leased) (routes []route, err 
 				tried = tried || a.Outcome != "" || a.Failure != ""
 				t := &s.Tasks[a.Task-1]
 				if c := &s.Cases[t.Case-1]; a.Failure != "" && t.Failure != "" && t.Fence == a.Fence && c.Open() {
-					result.failures = append(result.failures, Failure{c.ID, s.ID, l.name, lifecycle.FailureReason(l.name), a.Detail})
+					result.failures = append(result.failures, Failure{Case: c.ID, Subject: s.ID, Processor: l.name, Reason: lifecycle.FailureReason(l.name), Detail: a.Detail})
 				}
 			}
 			if tried {

@@ -10,6 +10,7 @@ import (
 
 	"sweeperd/processors"
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/expire"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/internal/trail"
 	"sweeperd/sweeper/lifecycle"
@@ -19,13 +20,15 @@ import (
 type Plan struct {
 	AsOf lifecycle.Time `json:"as_of"`
 	// Stopped names the safeguard that would stop the whole run: paused, over_cap or stale_source.
-	Stopped  string    `json:"stopped,omitempty"`
-	Advice   string    `json:"advice,omitempty"`
-	Flag     []Flag    `json:"flag"`
-	Erase    []Erasure `json:"erase"`
-	Skip     []Skip    `json:"skip"`
-	Cancel   []Skip    `json:"cancel"` // retention cases whose consent is no longer expired
-	Warnings []string  `json:"warnings,omitempty"`
+	Stopped string    `json:"stopped,omitempty"`
+	Advice  string    `json:"advice,omitempty"`
+	Flag    []Flag    `json:"flag"`
+	Erase   []Erasure `json:"erase"`
+	Skip    []Skip    `json:"skip"`
+	Cancel  []Skip    `json:"cancel"` // retention cases whose consent is no longer expired
+	// Expire has each expire rule with its counts, if the run includes that job.
+	Expire   []expire.RuleStatus `json:"expire,omitempty"`
+	Warnings []string            `json:"warnings,omitempty"`
 }
 
 // Flag is an expired consent.
@@ -94,6 +97,9 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 	plan.Stopped, plan.Advice = sc.stop(pause)
 	if plan.Stopped == "" {
 		sc.applyCap(plan)
+	}
+	if err := sc.planExpiry(ctx, plan); err != nil {
+		return nil, err
 	}
 	if slices.Contains(sc.jobs, Recheck) {
 		plan.Warnings = append(plan.Warnings, "a dry run does not look for data that came back, so it shows nothing of the job recheck")
@@ -231,9 +237,9 @@ func (sc *scope) stop(pause *ledger.Pause) (reason, advice string) {
 	switch {
 	case sc.fresh.Stale():
 		return lifecycle.ReasonStaleSource, "nothing is erased while a source cannot be read, since a reversal may be waiting in it: " + sc.fresh.Problems[0]
-	case pause != nil && pause.Cause != "" && len(sc.erasing) > 0:
+	case pause != nil && pause.Cause != "" && slices.ContainsFunc(sc.jobs, Pausable):
 		return pause.Cause, pause.Reason
-	case pause != nil && len(sc.erasing) > 0:
+	case pause != nil && slices.ContainsFunc(sc.jobs, Pausable):
 		return lifecycle.ReasonPaused, fmt.Sprintf("%s paused erasing at %s (%s); go on with: sweeperd resume", pause.By, pause.At, cmp.Or(pause.Reason, "no reason given"))
 	}
 	return "", ""

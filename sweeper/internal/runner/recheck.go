@@ -93,7 +93,9 @@ func (r *run) recheckBatch(ctx context.Context, ids []string) error {
 	for _, v := range visits {
 		if v.Seen.Err != nil {
 			looked[v.CaseID] = false
-			result.failures = append(result.failures, Failure{v.CaseID, v.Subject, v.Processor, v.Processor + "_look_failed", gateway.Clip(v.Seen.Err.Error())})
+			result.failures = append(result.failures, Failure{
+				Case: v.CaseID, Subject: v.Subject, Processor: v.Processor, Reason: v.Processor + "_look_failed", Detail: gateway.Clip(v.Seen.Err.Error()),
+			})
 		} else if v.Seen.Count > 0 {
 			sightings[v.CaseID] = append(sightings[v.CaseID], v.Sighting)
 		}

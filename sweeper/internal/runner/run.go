@@ -38,6 +38,10 @@ type RunReport struct {
 	// Set by the job recheck.
 	Reappeared int            `json:"reappeared"`
 	Orphans    map[string]int `json:"orphans,omitempty"`
+
+	// Expired counts, by rule, what the job expire removed. Unaccepted names the rules that it only counted.
+	Expired    map[string]int `json:"expired,omitempty"`
+	Unaccepted []string       `json:"unaccepted,omitempty"`
 }
 
 // Failure is work that is still to be done. One with no case is about a processor as a whole.
@@ -47,6 +51,8 @@ type Failure struct {
 	Processor string `json:"processor"`
 	Reason    string `json:"reason"`
 	Detail    string `json:"detail"`
+	// Rule is set if an expire rule failed.
+	Rule string `json:"rule,omitempty"`
 }
 
 // Manner says how a run goes about its work. Its zero value is that of a run by hand.
@@ -163,6 +169,10 @@ func (r *run) checkLedger(ctx context.Context) error {
 	if err := r.ledger.RecordConfiguration(ctx); err != nil {
 		return err
 	}
+	// A broken chain takes no new row. It stops the run further on, with advice.
+	if err := r.Enforcer.Note(ctx, r.by); err != nil && !errors.Is(err, ledger.ErrOwnChain) {
+		return err
+	}
 	if r.Cases != nil || r.manner.Resume {
 		return nil
 	}
@@ -195,6 +205,12 @@ func (r *run) work(ctx context.Context) (err error) {
 			continue
 		case jobs[0] == Retention:
 			err = r.flag(ctx)
+			if err == nil && len(r.Enforcer.Rules()) == 0 && r.Cases == nil {
+				// Without rules there is no job expire, but an earlier rule may have held erasures back.
+				_, err = r.reopenKept(ctx)
+			}
+		case jobs[0] == Expire:
+			err = r.expire(ctx)
 		case jobs[0] == Recheck:
 			err = r.recheck(ctx)
 		case Erases(jobs[0]):
@@ -220,7 +236,7 @@ func (r *run) noteJobs(ctx context.Context, jobs []Job, took time.Duration) erro
 	return r.ledger.Store.Write(ctx, func(tx *store.Tx) (err error) {
 		for _, job := range InJobOrder(jobs) {
 			err = errors.Join(err, tx.UpdateJob(string(job), func(j *store.Job) {
-				if !Erases(job) || r.report.Stopped == "" {
+				if !Pausable(job) || r.report.Stopped == "" {
 					j.SucceededAt = r.ledger.Now()
 					j.TookMicros = took.Microseconds()
 					j.OverCap = false
@@ -313,7 +329,7 @@ func (r *run) add(o outcome) {
 		r.report.Skipped[reason]++
 	}
 	for _, failure := range o.failures {
-		if key := (Failure{Case: failure.Case, Processor: failure.Processor}); !r.reported[key] {
+		if key := (Failure{Case: failure.Case, Processor: failure.Processor, Rule: failure.Rule}); !r.reported[key] {
 			r.reported[key] = true
 			r.report.Errors = append(r.report.Errors, failure)
 			if failure.Case != "" {

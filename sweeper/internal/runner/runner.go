@@ -4,6 +4,7 @@ package runner
 
 import (
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/expire"
 	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/intake"
 	"sweeperd/sweeper/internal/ledger"
@@ -21,6 +22,8 @@ type Runner struct {
 	maxCasesPerRun int
 	machine        string
 
+	// Enforcer runs the expire rules. It must be set before the first run.
+	Enforcer *expire.Enforcer
 	// Activity tells the scheduler which runs hang.
 	Activity *Activity
 }

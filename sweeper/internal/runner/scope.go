@@ -15,7 +15,7 @@ import (
 
 // RunOptions say what a run or a dry run covers.
 type RunOptions struct {
-	// Jobs defaults to retention, cleanup and finalize.
+	// Jobs defaults to retention, cleanup and finalize, and also expire if there are expire rules.
 	Jobs []Job
 	// MaxCases replaces max_cases_per_run for this run.
 	MaxCases int
@@ -43,6 +43,9 @@ type scope struct {
 func (rn *Runner) newScope(options RunOptions, asOf lifecycle.Time) (*scope, error) {
 	if options.Cases != nil && len(options.Jobs) == 0 {
 		options.Jobs = []Job{Cleanup, Finalize}
+	}
+	if len(options.Jobs) == 0 && len(rn.Enforcer.Rules()) > 0 {
+		options.Jobs = []Job{Retention, Cleanup, Finalize, Expire}
 	}
 	agenda, err := newAgenda(options.Jobs)
 	if err == nil && options.MaxCases < 0 {

@@ -227,7 +227,10 @@ func (w *sweep) beginCases(env lifecycle.Env, s *lifecycle.Subject, x *trail.Exa
 func (w *sweep) unreachable(s *lifecycle.Subject, c *lifecycle.Case) (failures []Failure) {
 	for i := range s.Tasks {
 		if t := &s.Tasks[i]; t.Case == c.No && t.Outcome == "" && w.lanes[t.Processor] == nil {
-			failures = append(failures, Failure{c.ID, s.ID, t.Processor, lifecycle.FailureReason(t.Processor), "the processor is no longer configured; put it back, or cancel the case"})
+			failures = append(failures, Failure{
+				Case: c.ID, Subject: s.ID, Processor: t.Processor, Reason: lifecycle.FailureReason(t.Processor),
+				Detail: "the processor is no longer configured; put it back, or cancel the case",
+			})
 		}
 	}
 	return failures

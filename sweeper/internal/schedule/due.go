@@ -109,7 +109,7 @@ func (s *Scheduler) causeFor(tx *store.Tx, job runner.Job, due *dueJobs) (cause,
 		return "", nil
 	}
 	next := s.calendar.Next(job, state.ScheduledAt)
-	stopped := when.StaleSource || runner.Erases(job) && when.Paused
+	stopped := when.StaleSource || runner.Pausable(job) && when.Paused
 	// A run that a pause or a source stopped is repeated as soon as it can be. A run that the cap stopped is not,
 	// because a person has to decide.
 	owed := !stopped && !state.OverCap && !due.running[job] && reached(s.calendar.DueAt(job, state, when.Now), when.Now)
