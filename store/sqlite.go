@@ -79,14 +79,14 @@ func connectSQLite(path string, options Options) (*sqlx.DB, dialect, error) {
 // createPrivate creates the file so that only its owner can read it. SQLite gives the same mode to the files
 // that it adds.
 func createPrivate(path string) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+	if err := MakeDirs(filepath.Dir(path), 0o700); err != nil {
 		return err
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
 	if err != nil {
 		return err
 	}
-	return file.Close()
+	return errors.Join(file.Close(), KeepOwner(path, filepath.Dir(path)))
 }
 
 func (d *sqliteDialect) syntax() *syntax { return &d.sql }

@@ -38,6 +38,9 @@ type lookup struct {
 // Standing reads, in one statement, just what Subject.Access needs. The result must not be changed.
 // It has connections of its own, so it never waits for a long read.
 func (s *Store) Standing(ctx context.Context, id, purpose string) (*lifecycle.Subject, error) {
+	if err := s.files.lastCheck(); err != nil {
+		return nil, err
+	}
 	l := &lookup{id: id, purpose: purpose, done: make(chan error, 1)}
 	q := &s.lookups
 	q.mu.Lock()

@@ -28,6 +28,7 @@ type Store struct {
 	writers pool
 	guards  pool // used only by Standing
 	lookups lookups
+	files   *presence
 	keys    *audit.Keyring // set by UseKeys
 }
 
@@ -91,6 +92,9 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 	if err == nil {
 		err = s.refuseMoved(ctx)
 	}
+	if err == nil && !IsPostgres(location) {
+		s.files, err = watchFiles(ctx, db.DB, location)
+	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -109,7 +113,7 @@ func (s *Store) Close() error {
 	s.guards.close()
 	s.readers.close()
 	s.writers.close()
-	return errors.Join(s.db.Close(), s.dialect.close())
+	return errors.Join(s.files.close(), s.db.Close(), s.dialect.close())
 }
 
 // Read runs do on one snapshot of the ledger.
@@ -134,6 +138,9 @@ func (s *Store) transact(ctx context.Context, write bool, do func(*Tx) error) er
 		sessions = s.writers
 	}
 	return s.with(ctx, sessions, func(session *session) error {
+		if err := s.files.check(); err != nil {
+			return err
+		}
 		if err := s.begin(ctx, session, write); err != nil {
 			return fmt.Errorf("ledger: %w", err)
 		}
@@ -155,6 +162,9 @@ func (s *Store) transact(ctx context.Context, write bool, do func(*Tx) error) er
 		}
 		ended = true
 		tx.remember()
+		if write {
+			return s.files.check() // a commit to a file that was deleted meanwhile is not durable
+		}
 		return nil
 	})
 }

@@ -24,13 +24,15 @@ type BackupReport struct {
 	TakenAt  lifecycle.Time `json:"taken_at"`
 	Bytes    int64          `json:"bytes"`
 	Subjects int            `json:"subjects"`
+	// Pruned lists the old backups that BackupTo deleted.
+	Pruned []string `json:"pruned,omitempty"`
 }
 
 // Backup writes a consistent copy of a SQLite ledger to a new file, while other work goes on. The copy is paused, so
 // it erases nothing even if someone puts it back without Restore. It holds no keys.
 func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error) {
 	if store.IsPostgres(e.options.Ledger) {
-		return nil, ledger.Invalid("the ledger is in PostgreSQL; back it up with pg_dump")
+		return nil, ledger.Invalid("the ledger is in PostgreSQL; back it up with pg_dump, and then run sweeperd backup --record")
 	}
 	taken := ledger.Invalid("%s already exists; name a new file", path)
 	if _, err := os.Lstat(path); err == nil {
@@ -47,6 +49,9 @@ func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error)
 		err = e.finishBackup(ctx, draft.Path, report)
 	}
 	if err == nil {
+		err = store.KeepOwner(draft.Path, e.options.Ledger)
+	}
+	if err == nil {
 		err = draft.Publish()
 	}
 	if errors.Is(err, fs.ErrExist) {
@@ -59,6 +64,10 @@ func (e *Engine) Backup(ctx context.Context, path string) (*BackupReport, error)
 		return nil, err
 	}
 	report.Bytes = info.Size()
+	// A ledger that can no longer be written needs its backup all the more, so this is no failure.
+	if err := e.noteBackup(ctx, report.TakenAt); err != nil {
+		e.ledger.Log.Warn("the backup is written, but the ledger cannot note that", "error", err)
+	}
 	return report, nil
 }
 
@@ -75,7 +84,7 @@ func (e *Engine) finishBackup(ctx context.Context, path string, report *BackupRe
 	return copied.Write(ctx, func(tx *store.Tx) error {
 		totals, err := tx.Counters()
 		report.Subjects = totals[store.Counter{Name: store.CountSubjects}]
-		return errors.Join(err, tx.Set(settingBackedUp, report.TakenAt.String()),
+		return errors.Join(err, tx.Set(settingBackedUp, report.TakenAt.String()), tx.Set(settingLastBackup, report.TakenAt.String()),
 			ledger.WritePause(tx, &Pause{At: report.TakenAt, By: "backup", Reason: restoredReason(report.TakenAt)}))
 	})
 }
@@ -131,7 +140,7 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 		return nil, &InputError{Err: err}
 	}
 	release()
-	if err := os.MkdirAll(filepath.Dir(place), 0o700); err != nil {
+	if err := store.MakeDirs(filepath.Dir(place), 0o700, ledger.DigestKeyFile(options.Keys)); err != nil {
 		return nil, &InputError{Err: err}
 	}
 	draft, err := store.NewDraft(place)
@@ -143,6 +152,9 @@ func Restore(ctx context.Context, options Options, path string, allow RestoreOpt
 	if err == nil {
 		options.Ledger = draft.Path
 		err = prepareRestored(ctx, options, allow, report)
+	}
+	if err == nil {
+		err = store.KeepOwner(draft.Path, place, ledger.DigestKeyFile(options.Keys), filepath.Dir(place))
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

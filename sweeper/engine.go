@@ -22,6 +22,7 @@ import (
 	"sweeperd/sweeper/internal/proof"
 	"sweeperd/sweeper/internal/runner"
 	"sweeperd/sweeper/internal/schedule"
+	"sweeperd/sweeper/internal/uptime"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -50,6 +51,8 @@ type Options struct {
 	Now func() time.Time
 	// Lease is how long a process keeps its tasks after it stops renewing them. It defaults to 30 seconds.
 	Lease time.Duration
+	// NewLedger lets Init make a ledger although the keys show that there has been one.
+	NewLedger bool
 }
 
 // Engine works on one ledger. It is safe for concurrent use, also beside other processes.
@@ -78,9 +81,13 @@ type Created struct {
 }
 
 // Init is Open, but first creates the ledger and its keys if there is none. It never makes keys
-// for a ledger that has had some.
+// for a ledger that has had some. If only the keys are left, it needs Options.NewLedger.
 func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 	var created Created
+	if !mayCreate(options) {
+		e, err := Open(ctx, options)
+		return e, created, err
+	}
 	e, err := open(ctx, options, true, func(l *ledger.Ledger, ctx context.Context) error {
 		made, err := l.CreateKeys(ctx)
 		created = Created{Ledger: made, Keys: made}
@@ -100,7 +107,7 @@ func open(ctx context.Context, options Options, create bool, openKeys func(*ledg
 	options.Lease = cmp.Or(options.Lease, defaultLease)
 	opened, err := store.Open(ctx, options.Ledger, store.Options{Create: create, Lease: options.Lease})
 	if err != nil {
-		return nil, &SetupError{Err: err}
+		return nil, &SetupError{Err: explainMissing(err, options)}
 	}
 	e := assemble(options, opened)
 	err = openKeys(e.ledger, ctx)
@@ -111,7 +118,7 @@ func open(ctx context.Context, options Options, create bool, openKeys func(*ledg
 		err = e.refuseDroppedProcessors(ctx)
 	}
 	if err != nil {
-		return nil, &SetupError{Err: errors.Join(err, opened.Close())}
+		return nil, &SetupError{Err: errors.Join(explainMissing(err, options), opened.Close())}
 	}
 	return e, nil
 }
@@ -129,6 +136,7 @@ func assemble(options Options, opened *store.Store) *Engine {
 	}
 	if l.Clock == nil {
 		l.Clock = time.Now
+		l.WatchClock(uptime.Now)
 	}
 	for _, receiver := range options.Receivers {
 		l.Receivers = append(l.Receivers, receiver.key())

@@ -44,3 +44,6 @@ func explainMissing(err error, options Options) error {
 	}
 	return &lostLedgerError{place: place, keys: options.Keys}
 }
+
+// mayCreate reports whether Init may make a new ledger.
+func mayCreate(options Options) bool { return options.NewLedger || !hasKeys(options.Keys) }

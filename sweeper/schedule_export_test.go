@@ -16,3 +16,6 @@ func (e *Engine) SetProbeTimeout(d time.Duration) { e.gateway.ProbeTimeout = d }
 
 // SetStallAfter shortens the time after which a batch counts as hanging.
 func (e *Engine) SetStallAfter(d time.Duration) { e.runner.Activity.StallAfter = d }
+
+// WatchClock compares the engine's clock with the given uptime from now on.
+func (e *Engine) WatchClock(uptime func() time.Duration) { e.ledger.WatchClock(uptime) }

@@ -33,6 +33,8 @@ type Status struct {
 	Holds                int `json:"holds"`
 	HoldsReviewDue       int `json:"holds_review_due"`
 	NotificationsPending int `json:"notifications_pending"`
+	// LastBackup is null until the ledger has been backed up.
+	LastBackup lifecycle.Time `json:"last_backup"`
 	// LogProblem says why the audit log could not be sealed. While it is set, ChainsBroken is at least 1.
 	LogProblem string `json:"log_problem,omitempty"`
 
@@ -107,6 +109,10 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 			status.NotificationsPending += totals[store.Counter{Name: store.CountNotifications, Label: receiver.key()}]
 		}
 		status.Expire, err = e.storedRules(tx)
+		if err != nil {
+			return nil, err
+		}
+		status.LastBackup, err = lastBackup(tx)
 		if err != nil {
 			return nil, err
 		}

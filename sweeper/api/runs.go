@@ -17,6 +17,7 @@ type runInput struct {
 	DryRun   string    `query:"dry_run" required:"true" enum:"true,false"`
 	Jobs     []string  `query:"jobs" doc:"Separated by commas. The default is retention,cleanup,finalize."`
 	AsOf     time.Time `query:"as_of" doc:"Another now, for a dry run only"`
+	Resumed  bool      `query:"resumed" doc:"Plan as if the pause had ended, for a dry run only"`
 	MaxCases int       `query:"max_cases" minimum:"1" doc:"Replaces max_cases_per_run. For operators only."`
 }
 
@@ -69,7 +70,7 @@ func (s *server) startRun(ctx context.Context, in *runInput) (any, error) {
 	if in.MaxCases != 0 && callerOf(ctx).role != auth.Operator {
 		return nil, forbidden("max_cases lifts a safeguard, and needs a token with the role operator")
 	}
-	options := sweeper.RunOptions{MaxCases: in.MaxCases}
+	options := sweeper.RunOptions{MaxCases: in.MaxCases, Resumed: in.Resumed}
 	for _, job := range in.Jobs {
 		options.Jobs = append(options.Jobs, sweeper.Job(job))
 	}

@@ -28,6 +28,8 @@ type Options struct {
 	Log io.Writer
 	// Quiet logs only warnings and errors, unless the configuration asks for debug messages.
 	Quiet bool
+	// NewLedger lets Init make a ledger although the keys show that there has been one.
+	NewLedger bool
 }
 
 // App is an open engine with the configuration that it was built from.
@@ -71,6 +73,7 @@ func open(options Options, start func(sweeper.Options) (*sweeper.Engine, error))
 	a := &App{Config: c, Log: newLog(c.Log, options)}
 	engine, err := EngineOptions(c, a.Log)
 	if err == nil {
+		engine.NewLedger = options.NewLedger
 		a.Engine, err = start(engine)
 	}
 	if err != nil {

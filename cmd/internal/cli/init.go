@@ -13,6 +13,7 @@ import (
 
 	"sweeperd/cmd/internal/app"
 	"sweeperd/config"
+	"sweeperd/store"
 	"sweeperd/sweeper"
 )
 
@@ -28,6 +29,7 @@ type initResult struct {
 func (c *invocation) init() *cobra.Command {
 	var repin []string
 	var example string
+	var newLedger bool
 	command := &cobra.Command{
 		Use:   "init",
 		Short: "Create what is missing, and pin each new processor",
@@ -41,7 +43,9 @@ Then store the identity of each new processor. A processor erases only while it 
 				return err
 			}
 			result.Created = append(result.Created, written...)
-			a, created, err := app.Init(command.Context(), c.appOptions())
+			options := c.appOptions()
+			options.NewLedger = newLedger
+			a, created, err := app.Init(command.Context(), options)
 			if err != nil {
 				return err
 			}
@@ -65,6 +69,7 @@ Then store the identity of each new processor. A processor erases only while it 
 	}
 	command.Flags().StringArrayVar(&repin, "repin", nil, "pin the processor `NAME` again, after its data has moved")
 	command.Flags().StringVar(&example, "example", "", "start from the example `NAME`: "+strings.Join(config.Examples(), ", "))
+	command.Flags().BoolVar(&newLedger, "new-ledger", false, "make an empty ledger although the keys show that there has been one; it knows no holds")
 	choices(command, "example", config.Examples()...)
 	c.configChoices(command, "repin", processorNames)
 	return command
@@ -86,7 +91,7 @@ func createNew(path string, content []byte, mode fs.FileMode) (created bool, err
 	}
 	// Whoever may read the file may also enter its directory.
 	dirMode := mode | (mode&0o444)>>2
-	if err := os.MkdirAll(filepath.Dir(path), dirMode); err != nil {
+	if err := store.MakeDirs(filepath.Dir(path), dirMode); err != nil {
 		return false, err
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
@@ -94,7 +99,7 @@ func createNew(path string, content []byte, mode fs.FileMode) (created bool, err
 		return false, err
 	}
 	_, err = file.Write(content)
-	err = errors.Join(err, file.Sync(), file.Close())
+	err = errors.Join(err, file.Sync(), file.Close(), store.KeepOwner(path, filepath.Dir(path)))
 	if err != nil {
 		return false, errors.Join(err, os.Remove(path))
 	}

@@ -17,11 +17,13 @@ import (
 type sweepFlags struct {
 	maxCases int
 	asOf     string
+	resumed  bool
 }
 
 func (f *sweepFlags) register(command *cobra.Command) {
 	command.Flags().IntVar(&f.maxCases, "max-cases", 0, "allow `N` cases that need no approval, in place of max_cases_per_run")
 	command.Flags().StringVar(&f.asOf, "as-of", "", "show what a run at `TIME` would do (dry run only)")
+	command.Flags().BoolVar(&f.resumed, "resumed", false, "show what a run would do if the pause had ended (dry run only)")
 	command.PreRunE = func(command *cobra.Command, _ []string) error {
 		if command.Flags().Changed("max-cases") && f.maxCases < 1 {
 			return usagef("--max-cases: must be at least 1")
@@ -34,7 +36,7 @@ func (f *sweepFlags) register(command *cobra.Command) {
 }
 
 func (f *sweepFlags) options(jobs []string) sweeper.RunOptions {
-	options := sweeper.RunOptions{MaxCases: f.maxCases}
+	options := sweeper.RunOptions{MaxCases: f.maxCases, Resumed: f.resumed}
 	for _, job := range jobs {
 		options.Jobs = append(options.Jobs, sweeper.Job(job))
 	}
@@ -67,8 +69,8 @@ func (c *invocation) dryRun(ctx context.Context, a *app.App, jobs []string, flag
 		switch {
 		case plan.Stopped != "":
 			p.section("The run would stop (%s): %s", plan.Stopped, plan.Advice)
-		case asOf != 0:
-			// A plan for another time suggests nothing, because a run now would do something else.
+		case asOf != 0 || flags.resumed:
+			// A plan for another time or without the pause suggests nothing, because a run now would do something else.
 		case len(plan.Erase)+len(plan.Flag)+len(plan.Cancel) > 0, expiresAnything(plan.Expire):
 			again := append([]string{"sweeperd run"}, jobs...)
 			if flags.maxCases != 0 {

@@ -51,6 +51,9 @@ func (s *statusResult) words(p *page) {
 		p.line("OVER THE CAP: a run erased nothing, since too many cases were due.")
 	}
 	p.line("%s, %s: %d overdue, %d at risk.", count(s.Subjects, "subject"), count(s.Open, "open case"), s.Overdue, s.AtRisk)
+	if s.LastBackup != 0 {
+		p.line("Last backup: %s.", when(s.LastBackup))
+	}
 	if s.Waiting > 0 {
 		p.line("Waiting for their day or the next run: %d.", s.Waiting)
 	}

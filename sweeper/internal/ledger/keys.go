@@ -20,6 +20,9 @@ func (l *Ledger) UseNewKey(tx *store.Tx) (id string, err error) {
 	if err != nil {
 		return "", err
 	}
+	if err := l.keepKeysOwner(); err != nil {
+		return "", err
+	}
 	fingerprint, err := l.Keys.Fingerprint(id)
 	if err != nil {
 		return "", err
@@ -34,6 +37,27 @@ func (l *Ledger) UseNewKey(tx *store.Tx) (id string, err error) {
 	return id, tx.Set(SettingDigestKey, l.Keys.DigestFingerprint())
 }
 
+// keepKeysOwner gives the keys that root has made to the service's user, before the ledger starts to use them.
+// That user owns the digest key or, if the digest key is new too, the directory.
+func (l *Ledger) keepKeysOwner() error {
+	files, err := os.ReadDir(l.KeyDir)
+	if err != nil {
+		return err
+	}
+	for _, file := range files {
+		if !audit.IsSecretFile(file.Name()) && !strings.HasSuffix(file.Name(), ".pub") {
+			continue
+		}
+		if err := store.KeepOwner(filepath.Join(l.KeyDir, file.Name()), DigestKeyFile(l.KeyDir), l.KeyDir); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// DigestKeyFile returns the path of the digest key in a directory of keys.
+func DigestKeyFile(dir string) string { return filepath.Join(dir, "digest.key") }
+
 // HasDigestKey reports whether the digest key in the directory of keys is this ledger's.
 func (l *Ledger) HasDigestKey(tx *store.Tx) (bool, error) {
 	stored, err := tx.Setting(SettingDigestKey)
@@ -45,6 +69,9 @@ func (l *Ledger) CreateKeys(ctx context.Context) (created bool, err error) {
 	err = l.Store.Write(ctx, func(tx *store.Tx) error {
 		if id, err := tx.Setting(SettingKeyID); err != nil || id != "" {
 			return err
+		}
+		if err := store.MakeDirs(l.KeyDir, 0o700); err != nil {
+			return fmt.Errorf("cannot create the directory of audit keys: %w", err)
 		}
 		keys, err := audit.CreateKeyring(l.KeyDir)
 		if err != nil {
@@ -88,6 +115,9 @@ func (l *Ledger) OpenKeys(ctx context.Context) error {
 func (l *Ledger) UseNewSigningKey(tx *store.Tx) (publicKey string, err error) {
 	publicKey, err = l.Keys.NewSigningKey(l.Clock())
 	if err != nil {
+		return "", err
+	}
+	if err := l.keepKeysOwner(); err != nil {
 		return "", err
 	}
 	return publicKey, tx.Set(SettingSigningKey, publicKey)

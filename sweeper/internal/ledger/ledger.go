@@ -31,6 +31,8 @@ type Ledger struct {
 	// Receivers holds the key under which each receiver's notifications wait in the outbox.
 	Receivers []string
 
+	clockWatch *clockWatch // nil unless WatchClock was called
+
 	configurationRecorded atomic.Bool
 }
 

@@ -78,6 +78,10 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 	if err != nil {
 		return nil, err
 	}
+	lifted := options.Resumed && pause != nil && pause.Cause == ""
+	if lifted {
+		pause = nil
+	}
 	ids, err := sc.subjects(ctx, math.MaxInt64)
 	if err != nil {
 		return nil, err
@@ -100,6 +104,9 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 	}
 	if err := sc.planExpiry(ctx, plan); err != nil {
 		return nil, err
+	}
+	if lifted {
+		plan.Warnings = append(plan.Warnings, "erasing is paused; this is what a run would do after sweeperd resume")
 	}
 	if slices.Contains(sc.jobs, Recheck) {
 		plan.Warnings = append(plan.Warnings, "a dry run does not look for data that came back, so it shows nothing of the job recheck")
@@ -239,8 +246,8 @@ func (sc *scope) stop(pause *ledger.Pause) (reason, advice string) {
 		return lifecycle.ReasonStaleSource, "nothing is erased while a source cannot be read, since a reversal may be waiting in it: " + sc.fresh.Problems[0]
 	case pause != nil && pause.Cause != "" && slices.ContainsFunc(sc.jobs, Pausable):
 		return pause.Cause, pause.Reason
-	case pause != nil && slices.ContainsFunc(sc.jobs, Pausable):
-		return lifecycle.ReasonPaused, fmt.Sprintf("%s paused erasing at %s (%s); go on with: sweeperd resume", pause.By, pause.At, cmp.Or(pause.Reason, "no reason given"))
+	case pause != nil && slices.ContainsFunc(sc.jobs, Pausable) || ledger.DistrustsClock(pause):
+		return lifecycle.ReasonPaused, fmt.Sprintf("%s paused erasing at %s (%s); see what is waiting with sweeperd plan --resumed, and go on with: sweeperd resume", pause.By, pause.At, cmp.Or(pause.Reason, "no reason given"))
 	}
 	return "", ""
 }

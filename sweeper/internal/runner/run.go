@@ -91,6 +91,9 @@ type run struct {
 // Run runs jobs now. A safeguard that stops it and a deletion that fails show in the report and
 // are no error. When ctx ends, deletions under way get a moment to finish and are recorded.
 func (rn *Runner) Run(ctx context.Context, by ledger.Caller, options RunOptions, manner Manner) (*RunReport, error) {
+	if options.Resumed {
+		return nil, ledger.Invalid("resumed: only a dry run can leave the pause aside")
+	}
 	sc, err := rn.newScope(options, 0)
 	if err != nil {
 		return nil, err
@@ -193,6 +196,10 @@ func (r *run) work(ctx context.Context) (err error) {
 		}
 	}
 	r.asOf = r.ledger.Now()
+	if pause, err := r.ledger.CheckClock(ctx); err != nil || pause != nil {
+		r.report.Stopped, r.report.Advice = r.stop(pause)
+		return err
+	}
 	if r.fresh.Stale() {
 		r.report.Stopped, r.report.Advice = r.stop(nil)
 		return nil

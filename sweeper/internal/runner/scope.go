@@ -24,6 +24,8 @@ type RunOptions struct {
 	Cases map[string]string
 	// ApproveAs counts as that person's approval of every due case that waits for one.
 	ApproveAs string
+	// Resumed makes a dry run plan as if an operator's pause had ended. A real run refuses it.
+	Resumed bool
 	// Progress, if set, is told how many of the subjects with due cases are done.
 	Progress func(done, total int)
 }

@@ -156,8 +156,9 @@ func (s *Scheduler) Tick(ctx context.Context) error {
 	for _, chore := range s.chores {
 		s.startChore(ctx, chore)
 	}
-	if len(s.calendar) == 0 {
-		return s.ledger.Ping(ctx)
+	// The check reads the ledger, so even a daemon with no jobs notices when that fails.
+	if pause, err := s.ledger.CheckClock(ctx); err != nil || pause != nil || len(s.calendar) == 0 {
+		return err
 	}
 	due, err := ledger.Read(ctx, s.ledger, s.findDue)
 	if err != nil {
