@@ -41,7 +41,7 @@ func (g *Gateway) Identify(ctx context.Context, name string) error {
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w: %w", ErrUnidentified, err)
-	case identity != pin.Identity:
+	case identity != pin.Identity && !g.isEarlierPin(name, pin.Identity, identity):
 		return fmt.Errorf("%w; correct its settings or its mount or, if the data has moved, run sweeperd init --repin %s", ErrOtherIdentity, name)
 	}
 	return nil
@@ -92,6 +92,8 @@ func (g *Gateway) Pin(ctx context.Context, repin []string) ([]Pinning, error) {
 				result.Problem = err.Error()
 			}
 			result.Pinned = result.Problem == ""
+		} else if err := g.RefinePin(ctx, name); err != nil {
+			return nil, err
 		}
 		results = append(results, result)
 	}

@@ -181,6 +181,7 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 				}
 				if d := (&deletion{Attempt: a, target: processors.Target{Subject: s.ID}}); a.Item == 0 {
 					d.target.Keep = l.gateway.Keeper(context.WithoutCancel(ctx), l.name, gateway.IsLive)
+					d.target.Held = l.gateway.HeldIn(context.WithoutCancel(ctx), l.name)
 					deletions = append(deletions, d)
 				} else {
 					items = append(items, &s.Items[a.Item-1])
@@ -257,7 +258,10 @@ func (l *lane) identifyOnce(ctx context.Context) error {
 		return known.err
 	}
 	started := time.Now()
-	err := l.gateway.Identify(ctx, l.name)
+	err := l.gateway.RefinePin(ctx, l.name)
+	if err == nil {
+		err = l.gateway.Identify(ctx, l.name)
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.outage = outage{}
