@@ -105,7 +105,7 @@ func fillFields(v reflect.Value, serial *int64, flags func(int64) bool) {
 	case reflect.Struct:
 		for i := range v.NumField() {
 			switch v.Type().Field(i).Name {
-			case "Journal", "byDigest", "Revision", "Ref", "Text":
+			case "Journal", "byDigest", "Revision", "Ref", "Text", "Value":
 			default:
 				fillFields(v.Field(i), serial, flags)
 			}
@@ -140,6 +140,7 @@ func everyFieldComesBack(l *suiteLedger) {
 			s.Holds[0].No = 1
 			s.Approvals[0].No = 1
 			s.Notes[0].No = 1
+			s.Identifiers[0].No = 1
 			s.Facts[0].Case = round
 			s.Tasks[0].Case = 1
 			s.Tasks[0].Item = round
@@ -152,6 +153,7 @@ func everyFieldComesBack(l *suiteLedger) {
 				s.Requests[0].RespondedAt = 0
 				s.Items[0].Ref.Text = "W-1/ü'.jpg"
 				s.Notes[0].Text.Text = "192.0.2.1"
+				s.Identifiers[0].Value.Text = "ada@example.com"
 			}
 			want = s
 		})
