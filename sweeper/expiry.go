@@ -45,6 +45,7 @@ func (e *Engine) AcceptRules(ctx context.Context, by Caller, operator string, sh
 			continue
 		}
 		rule.Accepted = true
+		rule.Loosens = false
 		rule.AcceptedBy = operator
 		rule.AcceptedAt = e.Now()
 		if rule.State != expire.StateRemoved {
@@ -52,6 +53,20 @@ func (e *Engine) AcceptRules(ctx context.Context, by Caller, operator string, sh
 		}
 	}
 	return accepted, nil
+}
+
+// AcceptRule accepts one rule in the caller's name. digest is that of the rule as the caller saw it.
+func (e *Engine) AcceptRule(ctx context.Context, by Caller, name, digest string) (*RuleStatus, error) {
+	shown, err := e.CountRules(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	shown[0].Digest = digest
+	accepted, err := e.AcceptRules(ctx, by, by.Name, shown)
+	if err != nil {
+		return nil, err
+	}
+	return &accepted[0], nil
 }
 
 // noteRules records each must_keep in the ledger, so that it goes on protecting if it leaves the

@@ -37,8 +37,9 @@ func (g *safeguards) readHeld(tx *store.Tx) ([]string, error) {
 	// A hold may be missing from a subject whose record has been tampered with.
 	broken, brokenErr := tx.Broken()
 	unsure, unsureErr := tx.Unsure()
-	held := ledger.Union(onHold, broken, slices.Collect(maps.Keys(unsure)), slices.Collect(maps.Keys(g.unsure)))
-	return held, errors.Join(holdErr, brokenErr, unsureErr)
+	inDoubt, doubtErr := tx.InDoubt()
+	held := ledger.Union(onHold, inDoubt, broken, slices.Collect(maps.Keys(unsure)), slices.Collect(maps.Keys(g.unsure)))
+	return held, errors.Join(holdErr, brokenErr, unsureErr, doubtErr)
 }
 
 func (g *safeguards) spare(ctx context.Context, found []processors.Target) ([]bool, error) {
