@@ -110,6 +110,7 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	config.Schedules = l.schedules(doc.Schedule, config.Policy.Zone)
 	l.openProcessors(doc.Processors, types, config)
 	config.ExpireRules = l.expireRules(doc.Expire, config)
+	l.checkStepless(config)
 	if len(config.ExpireRules) == 0 {
 		delete(config.Schedules, "expire")
 	}

@@ -119,6 +119,25 @@ func (l *loader) checkRuleFits(key string, rule ExpireRule, config *Config) {
 	}
 }
 
+// checkStepless refuses a scrub without steps, unless only expire rules use it. An erasure would
+// otherwise complete without touching that database.
+func (l *loader) checkStepless(config *Config) {
+	for name, processor := range config.Processors {
+		if traits := processor.Traits(); traits.Items || traits.BySubject {
+			continue
+		}
+		key := child("processors", name)
+		if !l.expiring[key] {
+			l.fail(key+".steps", "is required; list at least one step")
+		}
+		for _, purpose := range sortedKeys(config.Policy.Purposes) {
+			if slices.Contains(config.Policy.Purposes[purpose].Processors, name) {
+				l.fail(key+".steps", "is required, because the purpose %s uses this processor; list at least one step", purpose)
+			}
+		}
+	}
+}
+
 // expiresIn reports whether an expire rule names the processor.
 func (c *Config) expiresIn(processor string) bool {
 	return slices.ContainsFunc(c.ExpireRules, func(rule ExpireRule) bool { return rule.Processor == processor })

@@ -71,9 +71,6 @@ func (l *loader) openProcessor(key string, node *yaml.Node, types processors.Typ
 	before := len(l.problems)
 	l.decodeFields(key, entries, reflect.ValueOf(settings).Elem(), "type", "after")
 	decoded := len(l.problems) == before
-	if optional, ok := settings.(processors.ExpiryOnly); ok && l.expiring[key] {
-		optional.AllowExpiryOnly()
-	}
 	processor, err := settings.Open()
 	if err == nil {
 		return common, processor

@@ -26,12 +26,6 @@ type Expirer interface {
 	Expire(ctx context.Context, expiry Expiry) error
 }
 
-// ExpiryOnly is the Settings of a processor that needs fewer keys if it only serves expire rules.
-type ExpiryOnly interface {
-	// AllowExpiryOnly is called before Open if a rule names the processor.
-	AllowExpiryOnly()
-}
-
 // ExpireRule says which data expires, and what is done to it. How long the data is kept is the
 // engine's business, which passes a cutoff.
 type ExpireRule struct {

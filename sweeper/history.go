@@ -7,6 +7,7 @@ import (
 
 	"sweeperd/store"
 	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/internal/expire"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
 )
@@ -27,6 +28,8 @@ type History struct {
 	OverdueAtEnd int            `json:"overdue_at_end"`
 	Holds        HoldFigures    `json:"holds"`
 	Requests     RequestFigures `json:"requests"`
+	// Expired adds up the runs of each expire rule.
+	Expired map[string]ExpiryFigures `json:"expired,omitempty"`
 }
 
 // Timing counts complete cases, and the time from their trigger to their completion.
@@ -90,6 +93,10 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 			}
 		})
 		if err != nil || h.To == h.From { // a month that has not begun has no figures for its end
+			return store.Activity{}, err
+		}
+		h.Expired, err = expire.Figures(tx, h.From, h.To)
+		if err != nil {
 			return store.Activity{}, err
 		}
 		return tx.Activity(h.From, h.To)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"sweeperd/processors"
 	"sweeperd/processors/appdb"
 	"sweeperd/processors/sqlscrub/internal/aged"
 )
@@ -53,6 +54,9 @@ func (b *expiryBatch) run(ctx context.Context, held []string) (int, error) {
 		}
 	} else {
 		removed, err = b.changeAtOnce(ctx, t, b.removable(held))
+	}
+	if err == nil {
+		err = processors.CheckLease(ctx)
 	}
 	if err == nil {
 		err = t.tx.Commit()

@@ -127,6 +127,8 @@ func whyLeft(c *sweeper.Case, work sweeper.Work) string {
 		return "not erased yet: " + sweeper.Explain(*c.Reason)
 	case work.Open > 0:
 		return "not erased yet"
+	case work.ByLaw > 0:
+		return "some data stays under a duty to keep it"
 	case work.Retained > 0:
 		return retained
 	}

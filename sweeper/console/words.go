@@ -34,6 +34,10 @@ func label(code any) string {
 		return "Erase what is due"
 	case string(sweeper.Finalize):
 		return "Erase deleted accounts"
+	case string(sweeper.Expire):
+		return "Remove data by age"
+	case lifecycle.TriggerKeepEnded:
+		return "Duty to keep ended"
 	case string(sweeper.Recheck):
 		return "Check that it stays gone"
 	case lifecycle.ReasonOverCap:
@@ -121,6 +125,8 @@ func retained(c sweeper.Case) (n int) {
 // why says why a case is or is not being erased.
 func why(c sweeper.Case) string {
 	switch {
+	case c.Status == lifecycle.StatusComplete && slices.ContainsFunc(c.Work, func(w sweeper.Work) bool { return w.ByLaw > 0 }):
+		return "The case is complete. Some data stays under a duty to keep it, and goes when that period ends."
 	case c.Status == lifecycle.StatusComplete && retained(c) > 0:
 		return "The case is complete. Some data was kept, because another consent still covers it."
 	case c.Status == lifecycle.StatusComplete:

@@ -55,6 +55,8 @@ type packetData struct {
 	Subjects      int
 	Rows          int64
 	Attachments   []string
+	// Entries is each purpose and expire rule in plain words, as Markdown.
+	Entries string
 }
 
 // WritePacket verifies and seals the ledger, and writes a .tar.gz for counsel. After an error, what
@@ -65,7 +67,18 @@ func WritePacket(ctx context.Context, engine *sweeper.Engine, w io.Writer, optio
 		return nil, err
 	}
 	data := &packetData{PacketOptions: options, Policy: engine.Policy(), Jobs: sweeper.Jobs(), MadeAt: engine.Now()}
+	if len(engine.ExpireRules()) == 0 {
+		data.Jobs = slices.DeleteFunc(data.Jobs, func(job sweeper.Job) bool { return job == sweeper.Expire })
+	}
 	reports, err := data.gather(ctx, engine)
+	if err != nil {
+		return nil, err
+	}
+	schedule, err := NewRetentionSchedule(ctx, engine)
+	if err != nil {
+		return nil, err
+	}
+	data.Entries, err = schedule.entries()
 	if err != nil {
 		return nil, err
 	}

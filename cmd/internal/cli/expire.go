@@ -10,6 +10,7 @@ import (
 
 	"sweeperd/cmd/internal/app"
 	"sweeperd/sweeper"
+	"sweeperd/sweeper/lifecycle"
 )
 
 type ruleList struct {
@@ -131,6 +132,14 @@ func ruleState(r *sweeper.RuleStatus) string {
 		state += "; FAILS: " + r.Problem
 	}
 	return state
+}
+
+func keptWords(kept lifecycle.Kept) string {
+	end := "until " + when(kept.Until)
+	if kept.Until == 0 {
+		end = "with no known end, because some of it has no readable date"
+	}
+	return "Kept by law (" + kept.Basis + "): " + kept.What + ", " + end + "."
 }
 
 // expiresAnything reports whether a run would remove something by an accepted rule.

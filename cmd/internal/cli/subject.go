@@ -39,6 +39,9 @@ func trailWords(p *page, trail *sweeper.Trail) {
 	for _, purpose := range slices.Sorted(maps.Keys(manifest.Consent)) {
 		p.line("Consent for %s: %s.", purpose, consentWords(manifest.Consent[purpose]))
 	}
+	for _, kept := range manifest.Kept {
+		p.line("%s", keptWords(kept))
+	}
 	if len(manifest.Items) > 0 {
 		p.section("Data:")
 		table(p, manifest.Items, "", func(item *sweeper.Item) []string { return []string{item.Purpose, item.Processor, item.Ref} })

@@ -127,6 +127,9 @@ func (c *invocation) verifyCertificate(path string, keys []string) error {
 		for _, retained := range certificate.Retained {
 			p.line("It retained data in %s that another holder needed.", retained.Processor)
 		}
+		for _, kept := range certificate.Kept {
+			p.line("%s", keptWords(kept))
+		}
 		for _, later := range certificate.LaterCases {
 			if later.Status != lifecycle.StatusComplete {
 				p.line("Data came back or was reported afterwards, and its case %s was %s.", later.Case, later.Status)

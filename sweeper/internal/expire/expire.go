@@ -168,21 +168,47 @@ func (e *Enforcer) use(ctx context.Context, rule *ExpireRule, asOf lifecycle.Tim
 
 // Check tests a rule against its processor, and changes nothing.
 func (e *Enforcer) Check(ctx context.Context, status RuleStatus) (warnings []string, err error) {
+	remedy := " until: sweeperd expire accept " + status.Rule + " --as NAME"
 	switch {
 	case status.State == StateRemoved:
-		return []string{"has left the configuration, but its must_keep protects until: sweeperd expire accept " + status.Rule + " --as NAME"}, nil
+		warnings = append(warnings, "has left the configuration, but its must_keep protects"+remedy)
 	case status.Loosens:
-		warnings = append(warnings, "has changed, so it removes nothing, and its earlier must_keep protects too, until: sweeperd expire accept "+status.Rule+" --as NAME")
+		warnings = append(warnings, "has changed, so it removes nothing, and its earlier must_keep protects too,"+remedy)
 	case !status.Accepted:
-		warnings = append(warnings, "is not accepted, so it removes nothing until: sweeperd expire accept "+status.Rule+" --as NAME")
+		warnings = append(warnings, "is not accepted, so it removes nothing"+remedy)
 	}
-	rule := e.rule(status.Rule)
-	use, err := e.use(ctx, rule, e.ledger.Now(), &safeguards{Enforcer: e, rule: rule})
+	if rule := e.rule(status.Rule); rule != nil {
+		use, err := e.use(ctx, rule, e.ledger.Now(), &safeguards{Enforcer: e, rule: rule})
+		if err != nil {
+			return warnings, err
+		}
+		more, err := e.gateway.CheckExpiry(ctx, rule.Processor, use)
+		warnings = append(warnings, more...)
+		if err != nil {
+			return warnings, err
+		}
+	}
+	conflicts, err := e.conflicts(ctx, status.Rule)
+	return append(warnings, conflicts...), err
+}
+
+// conflicts names the steps, in any processor, that a rule's must_keep holds back.
+func (e *Enforcer) conflicts(ctx context.Context, rule string) (warnings []string, err error) {
+	duties, err := e.Duties(ctx)
 	if err != nil {
 		return nil, err
 	}
-	more, err := e.gateway.CheckExpiry(ctx, rule.Processor, use)
-	return append(warnings, more...), err
+	duties = slices.DeleteFunc(duties, func(d processors.Duty) bool { return d.Rule.Name != rule })
+	for _, name := range e.gateway.Names() {
+		found, err := e.gateway.DutyConflicts(ctx, name, duties)
+		if err != nil {
+			return warnings, fmt.Errorf("in %s: %w", name, err)
+		}
+		for _, conflict := range found {
+			warnings = append(warnings, "in "+name+", "+conflict)
+		}
+	}
+	return warnings, nil
 }
 
 // Duties lists every duty to keep that is in force now. The gateway passes them to each erasure.

@@ -47,6 +47,19 @@ func (g *Gateway) Expire(ctx context.Context, name string, use processors.Expiry
 	return g.withExpirer(ctx, name, func(expirer processors.Expirer) error { return expirer.Expire(ctx, use) })
 }
 
+// DutyConflicts names the parts of a processor's erasure that the duties hold back.
+func (g *Gateway) DutyConflicts(ctx context.Context, name string, duties []processors.Duty) (warnings []string, err error) {
+	adviser, ok := g.processors[name].(processors.DutyAdviser)
+	if !ok || len(duties) == 0 {
+		return nil, nil
+	}
+	err = g.shielded(name, func() (err error) {
+		warnings, err = adviser.DutyConflicts(ctx, duties)
+		return err
+	})
+	return warnings, err
+}
+
 // DutyOwner returns the processor that a duty names, or nil if it is no longer configured.
 func (g *Gateway) DutyOwner(name string) processors.Processor { return g.processors[name] }
 

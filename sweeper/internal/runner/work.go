@@ -18,6 +18,8 @@ type Work struct {
 	Held     int `json:"held,omitempty"`
 	Gone     int `json:"gone,omitempty"`
 	Retained int `json:"retained,omitempty"`
+	// ByLaw counts those of the retained tasks that left data under a duty to keep it.
+	ByLaw int `json:"retained_by_law,omitempty"`
 	// Instructions are set for a processor that a person must clear.
 	Instructions string `json:"instructions,omitempty"`
 	// Records and Steps are set in a plan, for a processor that has no items.
@@ -47,6 +49,9 @@ func (rn *Runner) Work(steps []lifecycle.Step) []Work {
 		switch {
 		case step.Task.Outcome.Gone():
 			work.Gone++
+		case step.Task.Outcome == lifecycle.RetainedByLaw:
+			work.Retained++
+			work.ByLaw++
 		case step.Task.Outcome != "":
 			work.Retained++
 		case step.Held:
