@@ -140,7 +140,9 @@ func inWords(names []string) string {
 }
 
 // WriteMarkdown writes the schedule as text.
-func (s *RetentionSchedule) WriteMarkdown(w io.Writer) error { return writeMarkdown(w, "retention.md", s) }
+func (s *RetentionSchedule) WriteMarkdown(w io.Writer) error {
+	return writeMarkdown(w, "retention.md", s)
+}
 
 // WriteJSON writes the schedule for programs.
 func (s *RetentionSchedule) WriteJSON(w io.Writer) error { return writeJSON(w, s) }
