@@ -51,6 +51,7 @@ func New(options Options) http.Handler {
 	s.addCases()
 	s.addRuns()
 	s.addRequests()
+	s.addPerson()
 	s.addHolds()
 	s.addEraseNow()
 	s.addSweeps()

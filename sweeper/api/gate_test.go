@@ -49,6 +49,9 @@ func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
 		"GET /v1/subjects": reads, "GET /v1/subjects/{id}": reads, "GET /v1/subjects/{id}/export": reads, "GET /audit/subject/{id}": reads,
 		"GET /v1/cases": reads, "GET /v1/cases/{id}": reads, "GET /v1/runs": reads, "GET /v1/requests": reads, "GET /v1/holds": reads, "GET /v1/status": reads,
 
+		"POST /v1/requests/{id}/extension": operates, "POST /v1/subjects/{id}/erasure": operates, "POST /v1/subjects/{id}/data-export": operates,
+		"GET /v1/cases/{id}/letter": {"app", "auditor", "operator"},
+
 		"POST /v1/runs": runs, "GET /api/cron/biometric-cleanup": runs,
 
 		"POST /v1/cases/{id}/approvals": operates, "POST /v1/holds": operates, "POST /v1/holds/release": operates, "POST /v1/pause": operates,

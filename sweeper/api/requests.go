@@ -32,6 +32,25 @@ type requestResponse struct {
 	ResponseRef string `json:"response_ref,omitempty" doc:"Where the answer is kept"`
 }
 
+type requestCancellationInput struct {
+	ID   string `path:"id"`
+	Body *requestCancellation
+}
+
+type requestCancellation struct {
+	Reason string `json:"reason,omitempty"`
+}
+
+type requestExtensionInput struct {
+	ID   string `path:"id"`
+	Body requestExtension
+}
+
+type requestExtension struct {
+	By     string `json:"by" doc:"A period, such as 2mo"`
+	Reason string `json:"reason"`
+}
+
 type requestsInput struct {
 	paging.Query
 	Subject string `query:"subject"`
@@ -50,9 +69,8 @@ func (s *server) addRequests() {
 	}, s.openRequest)
 	handle(s, route{id: "respond-to-request", pattern: "POST /v1/requests/{id}/response", summary: "Mark a request as answered", roles: roles(auth.App)}, s.respond)
 	handle(s, route{id: "cancel-request", pattern: "POST /v1/requests/{id}/cancellation", summary: "Close a request without an answer", roles: roles(auth.App)},
-		func(ctx context.Context, in *byID) (*sweeper.Request, error) {
-			return s.Engine.CancelRequest(ctx, callerOf(ctx).Caller, in.ID)
-		})
+		s.cancelRequest)
+	handle(s, route{id: "extend-request", pattern: "POST /v1/requests/{id}/extension", summary: "Move a request's due date, once and only before that date"}, s.extendRequest)
 	handle(s, route{id: "list-requests", pattern: "GET /v1/requests", summary: "List requests, the most urgent first", roles: roles(auth.Auditor)},
 		func(ctx context.Context, in *requestsInput) (requestList, error) {
 			list, next, err := s.Engine.Requests(ctx, sweeper.RequestFilter{Subject: in.Subject, Kind: in.Kind, Status: in.Status}, in.Page())
@@ -73,4 +91,21 @@ func (s *server) respond(ctx context.Context, in *responseInput) (*sweeper.Reque
 		ref = in.Body.ResponseRef
 	}
 	return s.Engine.RespondToRequest(ctx, callerOf(ctx).Caller, in.ID, ref)
+}
+
+func (s *server) cancelRequest(ctx context.Context, in *requestCancellationInput) (*sweeper.Request, error) {
+	var reason string
+	if in.Body != nil {
+		reason = in.Body.Reason
+	}
+	return s.Engine.CancelRequestWithReason(ctx, callerOf(ctx).Caller, in.ID, reason)
+}
+
+func (s *server) extendRequest(ctx context.Context, in *requestExtensionInput) (*sweeper.Request, error) {
+	period, err := lifecycle.ParsePeriod(in.Body.By)
+	if err != nil {
+		return nil, badInput("body.by: %v", err)
+	}
+	by := callerOf(ctx).Caller
+	return s.Engine.ExtendRequest(ctx, by, in.ID, lifecycle.Extension{By: period, Name: by.Name, Reason: in.Body.Reason})
 }

@@ -47,3 +47,24 @@ func (c *console) answerRequest(v *visit) error {
 	}
 	return v.done("/console/requests", "good", "The request of "+answered.Subject+" is marked as answered.")
 }
+
+func (c *console) extendRequest(v *visit) error {
+	period, err := lifecycle.ParsePeriod(v.field("by"))
+	if err != nil {
+		return &problem{http.StatusBadRequest, "Nothing was changed: " + err.Error() + "."}
+	}
+	extension := lifecycle.Extension{By: period, Name: v.session.Name, Reason: strings.TrimSpace(v.field("reason"))}
+	extended, err := c.engine.ExtendRequest(v.ctx(), v.caller(), v.field("request"), extension)
+	if err != nil {
+		return err
+	}
+	return v.done("/console/requests", "good", "The request of "+extended.Subject+" is now due by "+c.clock.lastDay(extended.DueAt)+". Tell the person so, and why.")
+}
+
+func (c *console) cancelRequest(v *visit) error {
+	cancelled, err := c.engine.CancelRequestWithReason(v.ctx(), v.caller(), v.field("request"), strings.TrimSpace(v.field("reason")))
+	if err != nil {
+		return err
+	}
+	return v.done("/console/requests", "good", "The request of "+cancelled.Subject+" is cancelled.")
+}

@@ -110,6 +110,10 @@ func describe(row *audit.Row) moment {
 	case lifecycle.KindRequestOpened, lifecycle.KindRequestServed, lifecycle.KindRequestCanceled:
 		verbs := map[string]string{lifecycle.KindRequestOpened: " received", lifecycle.KindRequestServed: " answered", lifecycle.KindRequestCanceled: " cancelled"}
 		return moment{Title: label(cmp.Or(meta.Kind, "request")) + verbs[kind]}
+	case lifecycle.KindRequestExtended:
+		return moment{Title: label(meta.Kind) + " extended", Detail: listed("By ", meta.Names)}
+	case lifecycle.KindDataExported:
+		return moment{Tone: "info", Title: "Their data was exported", Detail: count(meta.Items, "file") + "." + listed(" From ", row.FieldsAccessed)}
 	case lifecycle.KindChainAccepted:
 		return moment{Tone: "warn", Title: "Break in the audit trail accepted", Detail: listed("By ", meta.Names)}
 	default:

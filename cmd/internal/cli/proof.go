@@ -14,7 +14,7 @@ import (
 )
 
 func (c *invocation) proofCommands() []*cobra.Command {
-	return []*cobra.Command{c.verify(), c.certificate(), c.monthlyReport(), c.packet(), c.checkpoint(), c.keys()}
+	return []*cobra.Command{c.verify(), c.certificate(), c.letter(), c.monthlyReport(), c.packet(), c.checkpoint(), c.keys()}
 }
 
 // outputKind returns the extension of --output, which must be one of kinds. Without a file it
@@ -34,12 +34,17 @@ func outputKind(path string, kinds ...string) (string, error) {
 // writeOutput writes a file that only its owner can read. It writes a temporary file and renames it,
 // so a failure leaves the earlier file as it was.
 func writeOutput(path string, write func(io.Writer) error) error {
+	return writeFlagged("--output", path, write)
+}
+
+// writeFlagged is writeOutput for a path that the given flag named.
+func writeFlagged(flag, path string, write func(io.Writer) error) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return usagef("--output: %s is not a regular file", path)
+		return usagef("%s: %s is not a regular file", flag, path)
 	}
 	file, err := os.CreateTemp(filepath.Dir(path), ".sweeperd-*")
 	if err != nil {
-		return usagef("--output: cannot write %s: %w", path, errors.Unwrap(err))
+		return usagef("%s: cannot write %s: %w", flag, path, errors.Unwrap(err))
 	}
 	defer os.Remove(file.Name())
 	buffered := bufio.NewWriter(file)

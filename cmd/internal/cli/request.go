@@ -12,7 +12,7 @@ import (
 )
 
 func (c *invocation) request() *cobra.Command {
-	return parent("request", "Keep the log of access, portability and erasure requests", c.requestOpen(), c.requestRespond(), c.requestCancel(), c.requestList())
+	return parent("request", "Keep the log of access, portability and erasure requests", c.requestOpen(), c.requestRespond(), c.requestExtend(), c.requestCancel(), c.requestList())
 }
 
 // changeRequest builds a command that takes one argument, changes a request and prints it.
@@ -38,16 +38,16 @@ func requestWords(p *page, r *sweeper.Request) {
 		return
 	}
 	if r.Kind == lifecycle.ErasureRequest {
-		p.next("report a soft_deleted or erasure_requested event; the request alone erases nothing")
+		p.next("sweeperd erase %s --as NAME; the request alone erases nothing", quote(r.Subject))
 	} else {
-		p.next("sweeperd export %s, then sweeperd request respond %s", quote(r.Subject), r.ID)
+		p.next("sweeperd export %s --data FILE.zip, then sweeperd request respond %s", quote(r.Subject), r.ID)
 	}
 }
 
 func (c *invocation) requestOpen() *cobra.Command {
 	var r sweeper.NewRequest
 	var at, meta string
-	command := c.changeRequest("open SUBJECT --kind KIND", "Log a request and start its 30 days", func(ctx context.Context, a *app.App, subject string) (_ *sweeper.Request, err error) {
+	command := c.changeRequest("open SUBJECT --kind KIND", "Log a request and start its clock", func(ctx context.Context, a *app.App, subject string) (_ *sweeper.Request, err error) {
 		r.RequestedAt, err = parseTime("at", at, a.Config.Policy.Zone)
 		if err != nil {
 			return nil, err
@@ -77,10 +77,32 @@ func (c *invocation) requestRespond() *cobra.Command {
 	return command
 }
 
+func (c *invocation) requestExtend() *cobra.Command {
+	var extension lifecycle.Extension
+	var by string
+	command := c.changeRequest("extend REQUEST --by PERIOD --as NAME --reason TEXT", "Move a request's due date, once and only before that date",
+		func(ctx context.Context, a *app.App, id string) (_ *sweeper.Request, err error) {
+			extension.By, err = lifecycle.ParsePeriod(by)
+			if err != nil {
+				return nil, usagef("--by: %w", err)
+			}
+			return a.Engine.ExtendRequest(ctx, caller(), id, extension)
+		})
+	command.Example = `  sweeperd request extend r_k3v7q2m5x4n6ta --by 2mo --as ops-1 --reason "paper files must be searched"`
+	command.Flags().StringVar(&by, "by", "", "the `PERIOD` to add, such as 2mo")
+	command.Flags().StringVar(&extension.Name, "as", "", "the `NAME` of the person who decides")
+	command.Flags().StringVar(&extension.Reason, "reason", "", "a `TEXT` that says why; it stays with the request")
+	required(command, "by", "as", "reason")
+	return command
+}
+
 func (c *invocation) requestCancel() *cobra.Command {
-	return c.changeRequest("cancel REQUEST", "Close a request without an answer, for good", func(ctx context.Context, a *app.App, id string) (*sweeper.Request, error) {
-		return a.Engine.CancelRequest(ctx, caller(), id)
+	var reason string
+	command := c.changeRequest("cancel REQUEST", "Close a request without an answer, for good", func(ctx context.Context, a *app.App, id string) (*sweeper.Request, error) {
+		return a.Engine.CancelRequestWithReason(ctx, caller(), id, reason)
 	})
+	command.Flags().StringVar(&reason, "reason", "", "a `TEXT` that says why; it stays with the request")
+	return command
 }
 
 func (c *invocation) requestList() *cobra.Command {
@@ -124,10 +146,10 @@ func requestState(r *sweeper.Request) string {
 	switch {
 	case r.Status != lifecycle.RequestPending:
 		return r.Status + " at " + when(r.RespondedAt)
-	case r.FollowsCase:
-		return "pending until its case completes"
 	case r.Overdue:
 		return "pending, OVERDUE since " + when(r.DueAt)
+	case r.FollowsCase:
+		return "pending until its case completes"
 	}
 	return "pending, due by " + when(r.DueAt)
 }

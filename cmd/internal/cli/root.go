@@ -84,7 +84,7 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		commands []*cobra.Command
 	}{
 		{"Set up:", []*cobra.Command{c.demo(), c.init(), c.check(), c.importFiles()}},
-		{"Erase:", []*cobra.Command{c.plan(), c.run(), c.approve(), c.expire(), c.confirm()}},
+		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm()}},
 		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.chain()}},
 		{"Look:", []*cobra.Command{c.status(), c.cases(), c.subject(), c.orphans(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
