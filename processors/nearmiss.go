@@ -10,8 +10,8 @@ import (
 type NearMiss struct {
 	// Ref is the clean ref under which the data lies. It is empty if the target was a subject's id.
 	Ref string
-	// Subject is the id as the place spells it. With a Ref, it is the subject in whose directory or
-	// prefix that ref lies, or empty if there is none.
+	// Subject is the id as the place spells it. With a Ref, it is set only if that ref lies in another
+	// subject's directory or prefix than the target's ref does.
 	Subject string
 	// How says in a few words how the spellings differ, such as "letter case". It is stored and
 	// logged, so it holds no ref.

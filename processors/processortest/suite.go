@@ -29,6 +29,13 @@ type Fixture struct {
 
 	// Refuse makes the place fail to erase one record that Put stored. It is optional.
 	Refuse func(subject, ref string)
+
+	// NearMisses is true if the processor looks under other spellings of a ref or an id. Leave it
+	// false only if the place cannot be searched that way.
+	NearMisses bool
+
+	// Exports is true if the processor is an Exporter that can export what Put stores.
+	Exports bool
 }
 
 // Run tests a processor type. It calls setup once for each subtest, one after another.
@@ -44,11 +51,13 @@ func Run(t *testing.T, setup func(t *testing.T) Fixture) {
 	}
 
 	var traits processors.Traits
-	var lists bool
+	var lists, nearMisses, exports bool
 	passed := t.Run("identity and refs", func(t *testing.T) {
 		p := open(t)
 		traits = p.Processor.Traits()
 		_, lists = p.Processor.(processors.Lister)
+		nearMisses = p.NearMisses
+		exports = p.Exports
 		identityAndRefs(t, p)
 	})
 	if !passed {
@@ -86,6 +95,12 @@ func Run(t *testing.T, setup func(t *testing.T) Fixture) {
 		run(kind.name+"/a broken place does not read as absent", kind.bySubject, noticesBrokenPlace)
 		run(kind.name+"/a cancelled call fails", kind.bySubject, stopsWhenCancelled)
 		run(kind.name+"/calls may overlap", kind.bySubject, allowsOverlap)
+		if exports {
+			run(kind.name+"/is exported, without its neighbours", kind.bySubject, exportsOnlyTarget)
+		}
+		if nearMisses {
+			run(kind.name+"/another spelling is no absence", kind.bySubject, noticesOtherSpellings)
+		}
 	}
 	if lists {
 		run("lists all it holds", false, listsEverything)

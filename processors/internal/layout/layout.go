@@ -37,6 +37,15 @@ func (t Template) IsZero() bool { return t.after == "" }
 // Common returns the part before the id, which the prefixes of all subjects share.
 func (t Template) Common() string { return t.before }
 
+// Parent returns the directory in which the subjects' names lie. It is "" or ends with a slash.
+func (t Template) Parent() string { return t.before[:strings.LastIndexByte(t.before, '/')+1] }
+
+// SubjectOfName returns the subject that a name in the Parent directory stands for, or "".
+func (t Template) SubjectOfName(name string) string {
+	_, below, _ := strings.Cut(t.after, "/")
+	return t.Owner(t.Parent() + name + "/" + below)
+}
+
 // Prefix returns what the refs of a subject begin with.
 func (t Template) Prefix(subject string) (string, error) {
 	if t.IsZero() {
