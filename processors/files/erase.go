@@ -6,10 +6,12 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sys/unix"
 
 	"sweeperd/processors"
+	"sweeperd/processors/internal/aging"
 )
 
 const (
@@ -25,7 +27,11 @@ const (
 	noteSymlink  = "link_not_followed"
 )
 
-var errReplaced = errors.New("the file was replaced while it was being erased")
+var (
+	errReplaced = errors.New("the file was replaced while it was being erased")
+	// errSpared is no failure. It stops a file that a duty protects, or that is no longer expired.
+	errSpared = errors.New("the file stays")
+)
 
 // erasure is one call of Erase. Syncs take most of its time, so it works in phases that share them. It
 // overwrites a batch, syncs, and unlinks the batch. After the last batch it removes the directories and syncs
@@ -33,42 +39,45 @@ var errReplaced = errors.New("the file was replaced while it was being erased")
 type erasure struct {
 	volume    *volume
 	disk      disk
+	unlocker  *unlocker
 	overwrite bool
-	results   []processors.Result
+	duties    aging.Duties
+	// cutoff is set when files go by their age. A file that has changed since then stays.
+	cutoff  time.Time
+	results []processors.Result
 
 	batch   []doomed
 	trees   [][]string       // by target: its directories, deepest first
 	changed map[string][]int // directories to sync, and the targets that depend on each
-	foreign atomic.Bool      // some file was on another file system than the root
+	foreign atomic.Bool      // some file was on another device than the root, as in a Btrfs subvolume
 }
 
 // doomed is a file that is being erased.
 type doomed struct {
-	target  int
-	path    string
-	inode   uint64
-	pending bool // overwritten, and waiting for the sync of the file system
-	note    string
-	err     error // errAbsent if it was not there
+	target   int
+	path     string
+	inode    uint64
+	modified time.Time // when it was ready to be unlinked
+	kept     []processors.KeptByLaw
+	pending  bool // overwritten, and waiting for the sync of the file system
+	note     string
+	err      error // errAbsent if it was not there
 }
 
 func (p *processor) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
-	v, err := openVolume(ctx, p.root)
+	v, err := p.openRecognized(ctx)
 	if err != nil {
 		return processors.FailAll(len(targets), err)
 	}
 	defer v.close()
-	if err := p.recognize(v); err != nil {
+
+	duties, err := p.duties(aging.DutiesOf(targets))
+	if err != nil {
 		return processors.FailAll(len(targets), err)
 	}
 
-	e := &erasure{
-		volume: v, disk: diskOf(v), overwrite: p.overwrite,
-		results: make([]processors.Result, len(targets)),
-		trees:   make([][]string, len(targets)),
-		changed: map[string][]int{},
-	}
-	c := v.cursor()
+	e := p.newErasure(v, len(targets), duties)
+	c := e.cursor()
 	defer c.close()
 	w := newWalker()
 	w.erasing = true
@@ -80,20 +89,55 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 		}
 		// Sync the parent even if the target is absent, because an earlier process may have died between its
 		// unlink and its sync.
-		parent, _ := split(path)
-		e.changed[parent] = append(e.changed[parent], i)
+		e.syncLater(path, i)
 		if target.Ref != "" {
 			e.add(ctx, i, path)
 			continue
 		}
 		w.dir = func(dir string) { e.trees[i] = append(e.trees[i], dir) }
-		e.results[i].Kept, err = w.subject(ctx, c, path, target, func(ref string) { e.add(ctx, i, ref) })
+		e.results[i].Kept, err = w.subject(ctx, c, path, target, func(ref string, _ *entry) error {
+			e.add(ctx, i, ref)
+			return nil
+		})
 		e.fail(i, err)
+		if len(e.trees[i]) > 0 {
+			p.proven.Add(target.Subject)
+		}
 	}
+	return e.finish(ctx)
+}
+
+func (p *processor) newErasure(v *volume, targets int, duties aging.Duties) *erasure {
+	return &erasure{
+		volume:    v,
+		disk:      diskOf(v),
+		unlocker:  newUnlocker(),
+		overwrite: p.overwrite,
+		duties:    duties,
+		results:   make([]processors.Result, targets),
+		trees:     make([][]string, targets),
+		changed:   map[string][]int{},
+	}
+}
+
+func (e *erasure) cursor() *cursor { return &cursor{volume: e.volume, unlocker: e.unlocker} }
+
+// finish erases the last batch, removes the empty directories, and makes all of that durable.
+func (e *erasure) finish(ctx context.Context) []processors.Result {
 	e.flush(ctx)
 	e.removeTrees(ctx)
 	e.syncDirectories()
+	e.unlocker.relock(e.volume)
 	return e.results
+}
+
+// syncLater notes that a target is not erased until the directory that holds path has been synced.
+func (e *erasure) syncLater(path string, target int) {
+	parent, _ := split(path)
+	targets := e.changed[parent]
+	if len(targets) == 0 || targets[len(targets)-1] != target {
+		e.changed[parent] = append(targets, target)
+	}
 }
 
 // fail records an error for a target, unless it already has one.
@@ -129,7 +173,7 @@ func (e *erasure) flush(ctx context.Context) {
 	// The unlinks ignore cancellation, because stopping here would leave overwritten files in place.
 	e.each(len(batch), func(c *cursor, i int) {
 		if batch[i].err == nil {
-			batch[i].err = unlink(c, &batch[i])
+			batch[i].err = e.unlink(ctx, c, &batch[i])
 		}
 	})
 
@@ -141,6 +185,8 @@ func (e *erasure) flush(ctx context.Context) {
 			if d.note != "" && result.Note != noteHardLink {
 				result.Note = d.note
 			}
+		case errors.Is(d.err, errSpared):
+			result.KeptByLaw = aging.Merge(result.KeptByLaw, d.kept)
 		case !errors.Is(d.err, errAbsent):
 			e.fail(d.target, d.err)
 		}
@@ -158,6 +204,11 @@ func (e *erasure) prepare(ctx context.Context, c *cursor, d *doomed, together bo
 		return err
 	}
 	d.inode = file.stat.Ino
+	d.modified = file.modified()
+	d.kept = e.duties.Protecting(d.path, d.modified)
+	if len(d.kept) > 0 || (e.byAge() && !aging.IsExpired(d.modified, e.cutoff)) {
+		return errSpared
+	}
 	if !e.disk.holds(&file.stat) {
 		together = false
 		e.foreign.Store(true)
@@ -171,23 +222,42 @@ func (e *erasure) prepare(ctx context.Context, c *cursor, d *doomed, together bo
 	case file.stat.Nlink > 1:
 		d.note = noteHardLink
 	default:
+		// A single file can be a bind mount too, and overwriting it would destroy its source.
+		if err := e.volume.requireSameMount(file.dir, file.name); err != nil {
+			return err
+		}
 		err = overwrite(ctx, &file, !together)
 		d.pending = together && err == nil
+		if e.byAge() || !e.duties.IsZero() {
+			d.modified = restoreAge(&file, d.modified)
+		}
 	}
 	return err
 }
 
-func unlink(c *cursor, d *doomed) error {
+func (e *erasure) byAge() bool { return !e.cutoff.IsZero() }
+
+func (e *erasure) unlink(ctx context.Context, c *cursor, d *doomed) error {
 	file, err := c.findFile(d.path)
 	if err != nil {
 		return err
 	}
-	if file.stat.Ino != d.inode {
+	replaced := file.stat.Ino != d.inode
+	if e.byAge() && (replaced || !file.modified().Equal(d.modified)) {
+		return errSpared
+	}
+	if replaced {
 		return errReplaced
+	}
+	if err := processors.CheckLease(ctx); err != nil {
+		return err
 	}
 	err = retry(func() error { return unix.Unlinkat(file.dir, file.name, 0) })
 	if isMissing(err) {
 		return errAbsent
+	}
+	if errors.Is(err, unix.EBUSY) && e.volume.requireSameMount(file.dir, file.name) != nil {
+		return errOtherMount
 	}
 	return failed("unlink a file", err)
 }
@@ -265,7 +335,7 @@ func (e *erasure) each(n int, work func(c *cursor, i int)) {
 	var group sync.WaitGroup
 	for start := 0; start < n; start += run {
 		group.Go(func() {
-			c := e.volume.cursor()
+			c := e.cursor()
 			defer c.close()
 			for i := start; i < min(start+run, n); i++ {
 				work(c, i)

@@ -98,6 +98,19 @@ func (v *volume) marker() (string, error) {
 	return id, nil
 }
 
+// openRecognized opens the root, and fails unless it has the right marker.
+func (p *processor) openRecognized(ctx context.Context) (*volume, error) {
+	v, err := openVolume(ctx, p.root)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.recognize(v); err != nil {
+		v.close()
+		return nil, err
+	}
+	return v, nil
+}
+
 // recognize fails unless the open volume has the marker that Identify last reported. The engine compares
 // identities too, but it would miss a volume that is unmounted only between two of its calls.
 func (p *processor) recognize(v *volume) error {

@@ -7,8 +7,11 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"time"
 
 	"golang.org/x/sys/unix"
+
+	"sweeperd/processors"
 )
 
 var errNotWritable = fmt.Errorf("cannot overwrite a file: %w; grant write access to it, or set overwrite: false", unix.EACCES)
@@ -37,6 +40,9 @@ func overwrite(ctx context.Context, file *entry, syncNow bool) error {
 		return failed("overwrite a file", err)
 	}
 	defer closeFD(fd)
+	if err := processors.CheckLease(ctx); err != nil {
+		return err
+	}
 
 	sparse := file.stat.Blocks*512 < file.stat.Size
 	if sparse {
@@ -52,6 +58,19 @@ func overwrite(ctx context.Context, file *entry, syncNow bool) error {
 	}
 	startWriting(fd)
 	return nil
+}
+
+// restoreAge gives an overwritten file its old time of last change, and returns the time that it then
+// has. If the process dies before the unlink, the ruined file is thus not mistaken for a young one.
+// Only a file's owner may set that time, so it may stay new.
+func restoreAge(file *entry, modified time.Time) time.Time {
+	times := []unix.Timespec{file.stat.Atim, unix.NsecToTimespec(modified.UnixNano())}
+	_ = unix.UtimesNanoAt(file.dir, file.name, times, unix.AT_SYMLINK_NOFOLLOW)
+	now, err := findIn(file.dir, file.name)
+	if err != nil {
+		return modified
+	}
+	return now.modified()
 }
 
 // openSame opens a file only if it is still the one that was found and has no other hard link.
@@ -78,7 +97,7 @@ func openSame(file *entry, flags int) (int, error) {
 
 // makeWritable adds the owner's write permission to a file. It works only on our own files.
 func makeWritable(file *entry) error {
-	mode := uint32(file.stat.Mode)&0o777 | 0o200 //nolint:unconvert // 16 bits on macOS
+	mode := file.mode()&0o777 | 0o200
 	fd, err := openSame(file, unix.O_RDONLY)
 	if errors.Is(err, unix.EACCES) {
 		// The file cannot be opened, so change it by name. Linux can do that without following a link only

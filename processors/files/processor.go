@@ -9,7 +9,9 @@ import (
 	"golang.org/x/sys/unix"
 
 	"sweeperd/processors"
+	"sweeperd/processors/internal/aging"
 	"sweeperd/processors/internal/layout"
+	"sweeperd/processors/internal/spelling"
 )
 
 type processor struct {
@@ -18,6 +20,7 @@ type processor struct {
 	overwrite bool
 
 	identified atomic.Pointer[string] // the last answer of Identify
+	proven     spelling.Proven
 }
 
 func (p *processor) Traits() processors.Traits {
@@ -37,9 +40,16 @@ func (p *processor) Check(ctx context.Context) error {
 	defer v.close()
 
 	if err := unix.Faccessat(v.fd, ".", unix.W_OK|unix.X_OK, unix.AT_EACCESS); err != nil {
-		return fmt.Errorf("cannot write in the root %s: %w", p.root, err)
+		return p.explainUnwritableRoot(err)
 	}
 	return nil
+}
+
+func (p *processor) explainUnwritableRoot(err error) error {
+	if errors.Is(err, unix.EACCES) {
+		return fmt.Errorf("cannot write in the root %s: %w; %s", p.root, err, p.accessRemedy())
+	}
+	return fmt.Errorf("cannot write in the root %s: %w", p.root, err)
 }
 
 func (p *processor) Look(ctx context.Context, targets []processors.Target) []processors.Result {
@@ -48,14 +58,19 @@ func (p *processor) Look(ctx context.Context, targets []processors.Target) []pro
 		return processors.FailAll(len(targets), err)
 	}
 	defer v.close()
+	duties, err := p.duties(aging.DutiesOf(targets))
+	if err != nil {
+		return processors.FailAll(len(targets), err)
+	}
 	c := v.cursor()
 	defer c.close()
 	w := newWalker()
 
 	results := make([]processors.Result, len(targets))
 	for i, target := range targets {
-		results[i] = p.look(ctx, c, w, target)
+		results[i] = p.look(ctx, c, w, target, duties)
 	}
+	p.findNearMisses(ctx, c, targets, results)
 
 	// A root that has never been identified may have no marker yet. Otherwise an absence counts only if the
 	// right marker is there.
@@ -64,14 +79,16 @@ func (p *processor) Look(ctx context.Context, targets []processors.Target) []pro
 		return results
 	}
 	for i, result := range results {
-		if result.Count == 0 && result.Err == nil {
+		// The engine may drop a near miss and then read the result as an absence, so this error replaces it.
+		_, nearMiss := errors.AsType[*processors.NearMissError](result.Err)
+		if err != nil && result.Count == 0 && (result.Err == nil || nearMiss) {
 			results[i].Err = err
 		}
 	}
 	return results
 }
 
-func (p *processor) look(ctx context.Context, c *cursor, w *walker, target processors.Target) (result processors.Result) {
+func (p *processor) look(ctx context.Context, c *cursor, w *walker, target processors.Target, duties aging.Duties) (result processors.Result) {
 	path, err := p.locate(target)
 	if err == nil {
 		err = ctx.Err()
@@ -79,32 +96,29 @@ func (p *processor) look(ctx context.Context, c *cursor, w *walker, target proce
 	if err != nil {
 		return processors.Result{Err: err}
 	}
-	if target.Ref == "" {
-		result.Kept, result.Err = w.subject(ctx, c, path, target, func(string) { result.Count++ })
-		return result
+	count := func(ref string, file *entry) error {
+		kept := duties.Protecting(ref, file.modified())
+		result.KeptByLaw = aging.Merge(result.KeptByLaw, kept)
+		if len(kept) == 0 {
+			result.Count++
+		}
+		return nil
 	}
-	if _, err := c.findFile(path); err == nil {
-		result.Count = 1
-	} else if !errors.Is(err, errAbsent) {
-		result.Err = err
-	}
+	result.Kept, result.Err = w.target(ctx, c, path, target, count)
 	return result
 }
 
-// List names every file but the marker and those below another processor's root.
+// List names every file but the marker and those in another mount or below another processor's root.
 func (p *processor) List(ctx context.Context, visit func(processors.Target) error) error {
-	v, err := openVolume(ctx, p.root)
+	v, err := p.openRecognized(ctx)
 	if err != nil {
 		return err
 	}
 	defer v.close()
-	if err := p.recognize(v); err != nil {
-		return err
-	}
 
 	w := newWalker()
-	w.file = func(ref string) error {
+	w.file = func(ref string, _ *entry) error {
 		return visit(processors.Target{Subject: p.subjects.Owner(ref), Ref: ref})
 	}
-	return w.walk(ctx, v.fd, ".", "")
+	return w.walk(ctx, v.cursor(), v.fd, ".", "")
 }

@@ -102,10 +102,12 @@ func TestSuite(t *testing.T) {
 				p := unmarked(t, layout.template, true)
 				dir := func(subject string) string { return layout.before + subject + layout.after }
 				return processortest.Fixture{
-					Processor: p.Processor,
-					Put:       func(subject string) string { return p.put(dir(subject) + "/2026/" + rand.Text() + ".jpg") },
-					Exists:    func(_, ref string) bool { return p.intact(ref) },
-					Break:     func() { p.unmount() },
+					Processor:  p.Processor,
+					NearMisses: true,
+					Exports:    true,
+					Put:        func(subject string) string { return p.put(dir(subject) + "/2026/" + rand.Text() + ".jpg") },
+					Exists:     func(_, ref string) bool { return p.intact(ref) },
+					Break:      func() { p.unmount() },
 					Refuse: func(subject, _ string) {
 						moved := filepath.Join(t.TempDir(), "moved")
 						require.NoError(t, os.Rename(p.path(dir(subject)), moved))

@@ -1,5 +1,5 @@
 // Package files is the processor for a directory. It overwrites, syncs and unlinks files below
-// its root, follows no symbolic link there, and touches nothing else.
+// its root, follows no symbolic link there, enters no other mount, and touches nothing else.
 package files
 
 import (

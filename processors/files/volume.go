@@ -14,6 +14,7 @@ var (
 	errAbsent       = errors.New("not there")
 	errLinkedParent = errors.New("a directory on the path is a symbolic link, which is never followed")
 	errDirectory    = errors.New("the ref names a directory, not a file")
+	errOtherMount   = errors.New("something else is mounted below the root, and is never entered; unmount it, or give it a processor of its own")
 )
 
 // volume is the root directory, held open for one call. The marker and the files are therefore read from the
@@ -26,6 +27,8 @@ type volume struct {
 	root *os.Root
 	dir  *os.File
 	fd   int
+	// mount is the mount in which the root lies. Nothing in any other is touched.
+	mount uint64
 }
 
 func openVolume(ctx context.Context, path string) (*volume, error) {
@@ -42,7 +45,27 @@ func openVolume(ctx context.Context, path string) (*volume, error) {
 		_ = root.Close()
 		return nil, fmt.Errorf("cannot open the root %s: %w", path, err)
 	}
-	return &volume{root: root, dir: dir, fd: int(dir.Fd())}, nil
+	v := &volume{root: root, dir: dir, fd: int(dir.Fd())}
+	v.mount, err = mountOf(v.fd, "")
+	if err != nil {
+		v.close()
+		return nil, fmt.Errorf("cannot tell in which mount the root lies: %w", err)
+	}
+	return v, nil
+}
+
+// requireSameMount fails if a name, or an open file if name is empty, lies in another mount than the root.
+func (v *volume) requireSameMount(dir int, name string) error {
+	mount, err := mountOf(dir, name)
+	switch {
+	case isMissing(err):
+		return errAbsent
+	case err != nil:
+		return failed("tell in which mount a file lies", err)
+	case mount != v.mount:
+		return errOtherMount
+	}
+	return nil
 }
 
 func (v *volume) close() {
@@ -53,25 +76,30 @@ func (v *volume) close() {
 // cursor keeps one path of directories open, since the next file is usually beside the last.
 // It belongs to one goroutine.
 type cursor struct {
-	root  int
+	volume *volume
+	// unlocker is set while erasing. It opens up our own read-only directories as they are entered.
+	unlocker *unlocker
+
 	names []string
 	fds   []int
 }
 
-func (v *volume) cursor() *cursor { return &cursor{root: v.fd} }
+func (v *volume) cursor() *cursor { return &cursor{volume: v} }
 
 // enter opens a clean directory path. The descriptor is valid until the cursor moves. If the path does not
 // exist, enter returns errAbsent and the deepest directory that does.
 func (c *cursor) enter(dir string) (int, error) {
-	fd := c.root
+	fd := c.volume.fd
 	depth := 0
+	end := -1 // of the part of dir that has been entered
 	for name := range strings.SplitSeq(dir, "/") {
 		if name == "" {
 			break
 		}
+		end += 1 + len(name)
 		if depth == len(c.names) || c.names[depth] != name {
 			c.leave(depth)
-			next, err := openDir(fd, name)
+			next, err := c.openBelow(fd, name, dir[:end])
 			if err != nil {
 				return fd, err
 			}
@@ -80,6 +108,28 @@ func (c *cursor) enter(dir string) (int, error) {
 		}
 		fd = c.fds[depth]
 		depth++
+	}
+	return fd, nil
+}
+
+// openBelow opens the directory name in parent, unless it is another mount. path is its path from the root.
+func (c *cursor) openBelow(parent int, name, path string) (int, error) {
+	if c.unlocker != nil {
+		e, err := findIn(parent, name)
+		if err == nil && c.unlocker.isLocked(&e) && c.volume.requireSameMount(parent, name) == nil {
+			c.unlocker.unlock(&e, path)
+		}
+	}
+	fd, err := openDir(parent, name)
+	if errors.Is(err, unix.EACCES) && errors.Is(c.volume.requireSameMount(parent, name), errOtherMount) {
+		return -1, errOtherMount
+	}
+	if err != nil {
+		return -1, err
+	}
+	if err := c.volume.requireSameMount(fd, ""); err != nil {
+		closeFD(fd)
+		return -1, err
 	}
 	return fd, nil
 }
@@ -103,6 +153,11 @@ type entry struct {
 }
 
 func (e *entry) is(kind uint32) bool { return uint32(e.stat.Mode)&unix.S_IFMT == kind } //nolint:unconvert // 16 bits on macOS
+
+// mode returns the permission bits, with setuid, setgid and sticky.
+func (e *entry) mode() uint32 { return uint32(e.stat.Mode) & 0o7777 } //nolint:unconvert // 16 bits on macOS
+
+func (e *entry) isOurs() bool { return int(e.stat.Uid) == os.Geteuid() }
 
 // find returns what a clean path names, or errAbsent.
 func (c *cursor) find(file string) (entry, error) {

@@ -16,10 +16,10 @@ var (
 	errNestedRoot          = errors.New("the subject's directory holds a " + markerName + " marker, so it is another processor's root")
 )
 
-// walker visits a tree without following links.
+// walker visits a tree without following links or entering other mounts.
 type walker struct {
 	// file is called for each entry that is not a directory.
-	file func(ref string) error
+	file func(ref string, e *entry) error
 	// dir is called for each directory after its content. It is optional.
 	dir func(path string)
 	// nestedRoot is the error to return when a directory below the root has a marker. If it is nil, that
@@ -28,15 +28,35 @@ type walker struct {
 	// erasing is true if files are removed during the walk. Each directory is then read whole first, because
 	// some systems skip entries of a directory that changes.
 	erasing bool
+	// unreadable is told of each directory that cannot be opened, and the walk then goes on. If it is
+	// nil, such a directory ends the walk.
+	unreadable func(error)
+	// metMount is set when the walk has passed over another mount.
+	metMount bool
 
 	buffer []byte
 }
 
 func newWalker() *walker { return &walker{buffer: make([]byte, 16<<10)} }
 
+// target visits an item's file, or the files of a subject as subject does. path is where the target lies.
+func (w *walker) target(ctx context.Context, c *cursor, path string, target processors.Target, visit func(ref string, e *entry) error) (kept int, err error) {
+	if target.Ref == "" {
+		return w.subject(ctx, c, path, target, visit)
+	}
+	file, err := c.findFile(path)
+	if errors.Is(err, errAbsent) {
+		return 0, nil
+	}
+	if err != nil {
+		return 0, err
+	}
+	return 0, visit(path, &file)
+}
+
 // subject visits the files in a subject's directory that Keep does not protect, and counts the protected ones.
 // It fails if the directory is a link, because after unlinking that, the items behind it would read as absent.
-func (w *walker) subject(ctx context.Context, c *cursor, dir string, target processors.Target, visit func(ref string)) (kept int, err error) {
+func (w *walker) subject(ctx context.Context, c *cursor, dir string, target processors.Target, visit func(ref string, e *entry) error) (kept int, err error) {
 	e, err := c.find(dir)
 	if errors.Is(err, errAbsent) {
 		return 0, nil
@@ -49,7 +69,8 @@ func (w *walker) subject(ctx context.Context, c *cursor, dir string, target proc
 	}
 
 	w.nestedRoot = errNestedRoot
-	w.file = func(ref string) error {
+	w.metMount = false
+	w.file = func(ref string, file *entry) error {
 		if target.Keep != nil {
 			keep, err := target.Keep(ref)
 			if err != nil {
@@ -60,16 +81,23 @@ func (w *walker) subject(ctx context.Context, c *cursor, dir string, target proc
 				return nil
 			}
 		}
-		visit(ref)
-		return nil
+		return visit(ref, file)
 	}
-	err = w.walk(ctx, e.dir, e.name, dir)
+	err = w.walk(ctx, c, e.dir, e.name, dir)
+	if err == nil && w.metMount {
+		// The mount may hold the subject's data, or hide some, so the directory is not known to be empty.
+		err = errOtherMount
+	}
 	return kept, err
 }
 
 // walk visits the directory name in parent. dir is its path from the root.
-func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
-	fd, err := openDir(parent, name)
+func (w *walker) walk(ctx context.Context, c *cursor, parent int, name, dir string) error {
+	fd, err := c.openBelow(parent, name, dir)
+	if errors.Is(err, errOtherMount) {
+		w.metMount = true
+		return nil
+	}
 	if errors.Is(err, errAbsent) {
 		return nil
 	}
@@ -90,7 +118,7 @@ func (w *walker) walk(ctx context.Context, parent int, name, dir string) error {
 			}
 		}
 		for _, name := range names {
-			if err := w.visit(ctx, fd, name, path.Join(dir, name)); err != nil {
+			if err := w.visit(ctx, c, fd, name, path.Join(dir, name)); err != nil {
 				return err
 			}
 		}
@@ -118,7 +146,7 @@ func (w *walker) read(fd int) (names []string, done bool, err error) {
 	return names, false, nil
 }
 
-func (w *walker) visit(ctx context.Context, parent int, name, ref string) error {
+func (w *walker) visit(ctx context.Context, c *cursor, parent int, name, ref string) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -132,11 +160,15 @@ func (w *walker) visit(ctx context.Context, parent int, name, ref string) error 
 	case err != nil:
 		return err
 	case !e.is(unix.S_IFDIR):
-		return w.file(ref)
+		return w.file(ref, &e)
 	}
-	err = w.walk(ctx, parent, name, ref)
+	err = w.walk(ctx, c, parent, name, ref)
 	if ref == "lost+found" && errors.Is(err, unix.EACCES) {
 		return nil // every ext4 volume has one that only root can read
+	}
+	if w.unreadable != nil && errors.Is(err, unix.EACCES) {
+		w.unreadable(err)
+		return nil
 	}
 	return err
 }
