@@ -9,6 +9,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"time"
+	"unicode/utf8"
 
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/credentials"
@@ -18,6 +20,7 @@ const (
 	pageSize = 1000
 
 	errUnconfirmed fault = "the store did not confirm every deletion"
+	errGarbled     fault = "the store cannot list this key, which has a control character; remove it with the store's own tools"
 	errRespelled   fault = "the store keeps this key under another spelling; report the key as the store lists it"
 )
 
@@ -29,7 +32,20 @@ type bucket struct {
 
 // trace is one thing that the store holds under a key: a version, a delete marker, an unversioned object or an
 // unfinished upload. An unversioned object has no version and no upload id.
-type trace struct{ key, version, upload string }
+type trace struct {
+	key     string
+	version string
+	upload  string
+
+	// The next fields are zero for an upload.
+	marker   bool
+	latest   bool // it is the key's present state
+	size     int64
+	modified time.Time
+}
+
+// isFolder reports whether a trace is an empty object that only stands for a folder.
+func (t trace) isFolder() bool { return strings.HasSuffix(t.key, "/") && t.size == 0 && t.upload == "" }
 
 func newBucket(s Settings, endpoint *url.URL, transport http.RoundTripper) (*bucket, error) {
 	accessKey, err := s.AccessKey.Value()
@@ -40,12 +56,18 @@ func newBucket(s Settings, endpoint *url.URL, transport http.RoundTripper) (*buc
 	if err != nil {
 		return nil, fmt.Errorf("secret_key: %w", err)
 	}
+	lookup := minio.BucketLookupAuto
+	if endpoint.Path != "" {
+		transport = &basePath{next: transport, path: endpoint.Path, accessKey: accessKey, secretKey: secretKey}
+		lookup = minio.BucketLookupPath
+	}
 	client, err := minio.New(endpoint.Host, &minio.Options{
-		Creds:      credentials.NewStaticV4(accessKey, secretKey, ""),
-		Secure:     endpoint.Scheme == "https",
-		Region:     s.Region,
-		Transport:  transport,
-		MaxRetries: 1, // this counts attempts, so nothing is retried
+		BucketLookup: lookup,
+		Creds:        credentials.NewStaticV4(accessKey, secretKey, ""),
+		Secure:       endpoint.Scheme == "https",
+		Region:       s.Region,
+		Transport:    transport,
+		MaxRetries:   1, // this counts attempts, so nothing is retried
 	})
 	if err != nil {
 		return nil, fmt.Errorf("endpoint: %w", err)
@@ -59,12 +81,19 @@ func (b *bucket) list(ctx context.Context, options minio.ListObjectsOptions, vis
 	if options.WithVersions {
 		action = "list versions"
 	}
-	options.Recursive = true
 	for object := range b.client.ListObjectsIter(ctx, b.name, options) {
 		if object.Err != nil {
 			return failed(action, object.Err)
 		}
-		if !visit(trace{key: object.Key, version: object.VersionID}) {
+		found := trace{
+			key:      object.Key,
+			version:  object.VersionID,
+			marker:   object.IsDeleteMarker,
+			latest:   object.IsLatest || object.VersionID == "",
+			size:     object.Size,
+			modified: object.LastModified,
+		}
+		if !visit(found) {
 			return nil
 		}
 	}
@@ -76,7 +105,13 @@ func (b *bucket) list(ctx context.Context, options minio.ListObjectsOptions, vis
 // also reads the plain listing, because some stores without versions answer with an empty list.
 func (b *bucket) versions(ctx context.Context, s scope, visit func(trace) bool) error {
 	var found, neighbours int
+	garbled := false
 	filter := func(t trace) bool {
+		// SeaweedFS lists a control character as U+FFFD, so the versions of such a key cannot be named.
+		if !strings.HasPrefix(t.key, s.prefix) && strings.ContainsRune(t.key, utf8.RuneError) {
+			garbled = true
+			return false
+		}
 		if s.holds(t.key) {
 			found++
 			return visit(t)
@@ -86,12 +121,15 @@ func (b *bucket) versions(ctx context.Context, s scope, visit func(trace) bool) 
 		neighbours++
 		return !s.exact || neighbours < pageSize
 	}
-	err := b.list(ctx, minio.ListObjectsOptions{Prefix: s.prefix, WithVersions: true}, filter)
-	if found > 0 || err != nil && !errors.Is(err, errNoVersions) {
+	err := b.list(ctx, minio.ListObjectsOptions{Prefix: s.prefix, Recursive: !s.shallow, WithVersions: true}, filter)
+	if garbled {
+		return errGarbled
+	}
+	if found > 0 || (err != nil && !errors.Is(err, errNoVersions)) {
 		return err
 	}
 	neighbours = 0
-	return b.list(ctx, minio.ListObjectsOptions{Prefix: s.prefix}, filter)
+	return b.list(ctx, minio.ListObjectsOptions{Prefix: s.prefix, Recursive: !s.shallow}, filter)
 }
 
 // uploads visits the unfinished uploads whose keys begin with prefix.

@@ -12,7 +12,9 @@ import (
 	"github.com/minio/minio-go/v7"
 
 	"sweeperd/processors"
+	"sweeperd/processors/internal/aging"
 	"sweeperd/processors/internal/layout"
+	"sweeperd/processors/internal/spelling"
 )
 
 const (
@@ -22,17 +24,21 @@ const (
 )
 
 type processor struct {
-	identity  string
-	subjects  layout.Template
-	transport *transport
-	connect   func() (*bucket, error)
-	slots     chan struct{}
+	identity   string
+	bucketName string
+	subjects   layout.Template
+	transport  *transport
+	connect    func() (*bucket, error)
+	slots      chan struct{}
+	proven     spelling.Proven
 }
 
 // scope is one key, or all the keys that begin with a prefix.
 type scope struct {
 	prefix string
 	exact  bool
+	// shallow lists each "directory" below the prefix as one entry, in place of its keys.
+	shallow bool
 }
 
 func (s scope) holds(key string) bool {
@@ -86,18 +92,32 @@ func (p *processor) Check(ctx context.Context) error {
 }
 
 func (p *processor) probe(versions bool) minio.ListObjectsOptions {
-	return minio.ListObjectsOptions{Prefix: p.subjects.Common(), MaxKeys: 1, WithVersions: versions}
+	return minio.ListObjectsOptions{Prefix: p.subjects.Common(), Recursive: true, MaxKeys: 1, WithVersions: versions}
 }
 
 func (p *processor) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
-	return p.each(ctx, targets, func(b *bucket, traces []trace) (int, error) {
+	results := p.each(ctx, targets, func(b *bucket, target processors.Target, traces []trace) (int, error) {
 		left, err := b.remove(ctx, traces)
-		return countKeys(traces) - len(left), err
+		return countKeys(target, slices.DeleteFunc(traces, func(t trace) bool { return left[t.key] })), err
 	})
+	for i, target := range targets {
+		if results[i].Count > 0 && target.Ref != "" && p.subjects.Owner(target.Ref) == target.Subject {
+			p.proven.Add(target.Subject)
+		}
+	}
+	return results
 }
 
 func (p *processor) Look(ctx context.Context, targets []processors.Target) []processors.Result {
-	return p.each(ctx, targets, func(_ *bucket, traces []trace) (int, error) { return countKeys(traces), nil })
+	results := p.lookExactly(ctx, targets)
+	p.findNearMisses(ctx, targets, results)
+	return results
+}
+
+func (p *processor) lookExactly(ctx context.Context, targets []processors.Target) []processors.Result {
+	return p.each(ctx, targets, func(_ *bucket, target processors.Target, traces []trace) (int, error) {
+		return countKeys(target, traces), nil
+	})
 }
 
 // List names each key once, even if only old versions or delete markers of it are left.
@@ -124,8 +144,12 @@ func (p *processor) Close() error {
 }
 
 // each finds the traces of each target and hands those that are not kept to act.
-func (p *processor) each(ctx context.Context, targets []processors.Target, act func(*bucket, []trace) (int, error)) []processors.Result {
+func (p *processor) each(ctx context.Context, targets []processors.Target, act func(*bucket, processors.Target, []trace) (int, error)) []processors.Result {
 	b, err := p.connect()
+	if err != nil {
+		return processors.FailAll(len(targets), err)
+	}
+	duties, err := p.duties(aging.DutiesOf(targets))
 	if err != nil {
 		return processors.FailAll(len(targets), err)
 	}
@@ -144,18 +168,24 @@ func (p *processor) each(ctx context.Context, targets []processors.Target, act f
 		group.Go(func() {
 			defer func() { <-p.slots }()
 			var traces []trace
-			if target.Ref != "" {
-				traces, result.Err = p.findItem(ctx, b, target.Ref)
-			} else {
-				traces, result.Kept, result.Err = p.findSubject(ctx, b, target, uploads)
-			}
+			traces, result.Kept, result.Err = p.find(ctx, b, target, uploads)
+			traces, result.KeptByLaw = withoutProtected(traces, duties)
 			if result.Err == nil && len(traces) > 0 {
-				result.Count, result.Err = act(b, traces)
+				result.Count, result.Err = act(b, target, traces)
 			}
 		})
 	}
 	group.Wait()
 	return results
+}
+
+// find returns the traces of a target that Keep does not protect, and counts the keys that it does.
+func (p *processor) find(ctx context.Context, b *bucket, target processors.Target, uploads func() (map[string][]trace, error)) (traces []trace, kept int, err error) {
+	if target.Ref == "" {
+		return p.findSubject(ctx, b, target, uploads)
+	}
+	traces, err = p.findItem(ctx, b, target.Ref)
+	return traces, 0, err
 }
 
 func (p *processor) findItem(ctx context.Context, b *bucket, ref string) ([]trace, error) {
@@ -232,10 +262,14 @@ func (p *processor) uploadsBySubject(ctx context.Context, b *bucket, targets []p
 	return uploads, err
 }
 
-func countKeys(traces []trace) int {
+// countKeys counts a target's keys. Empty folders under a subject's prefix do not count. They hold no
+// content, and SeaweedFS shows them only once their files are gone, and cannot always delete them.
+func countKeys(target processors.Target, traces []trace) int {
 	keys := map[string]bool{}
 	for _, t := range traces {
-		keys[t.key] = true
+		if target.Ref != "" || !t.isFolder() {
+			keys[t.key] = true
+		}
 	}
 	return len(keys)
 }

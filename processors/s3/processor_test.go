@@ -117,6 +117,12 @@ func TestOnMinIO(t *testing.T) {
 		"foreign replies":        refusesForeignReplies,
 		"errors in a bulk reply": needsEachDeletionConfirmed,
 		"busy":                   leavesRetriesToTheEngine,
+		"expiry":                 expiresByAge,
+		"duty to keep":           leavesWhatADutyProtects,
+		"export":                 exportsEveryVersion,
+		"near misses":            findsNearMisses,
+		"near misses, huge":      guessesInAHugeListing,
+		"endpoint with a path":   reachesAnEndpointWithAPath,
 		"cancelled listing":      failsWhenCancelled,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -130,10 +136,12 @@ func passesSuite(t *testing.T, server *testserver.MinIOServer, prefix string, lo
 	processortest.Run(t, func(t *testing.T) processortest.Fixture {
 		s := newStore(t, server, prefix, locking)
 		fixture := processortest.Fixture{
-			Processor: s.Processor,
-			Put:       func(subject string) string { return s.put(fmt.Sprintf("users/%s/%s.jpg", subject, rand.Text())) },
-			Exists:    func(_, key string) bool { return s.versions(key) > 0 },
-			Break:     func() { s.answer("", http.StatusNotFound, "<html>no such page</html>") },
+			Processor:  s.Processor,
+			NearMisses: true,
+			Exports:    true,
+			Put:        func(subject string) string { return s.put(fmt.Sprintf("users/%s/%s.jpg", subject, rand.Text())) },
+			Exists:     func(_, key string) bool { return s.versions(key) > 0 },
+			Break:      func() { s.answer("", http.StatusNotFound, "<html>no such page</html>") },
 		}
 		if locking {
 			fixture.Refuse = func(_, key string) {
@@ -194,8 +202,13 @@ func neverBypassesObjectLock(t *testing.T, server *testserver.MinIOServer) {
 }
 
 func takesKeysLiterally(t *testing.T, server *testserver.MinIOServer) {
+	erasesEachKeyAlone(t, server, append([]string{"a\x01.jpg", "dir/"}, oddKeys...))
+}
+
+var oddKeys = []string{"a.jpg", "a.jpg.bak", "a b.jpg", "a+b.jpg", "a%20b.jpg", "a&<b>?#.jpg", "bild-ü.jpg", "dir/a.jpg"}
+
+func erasesEachKeyAlone(t *testing.T, server *testserver.MinIOServer, keys []string) {
 	s := newStore(t, server, "", false)
-	keys := []string{"a.jpg", "a.jpg.bak", "a b.jpg", "a+b.jpg", "a%20b.jpg", "a&<b>?#.jpg", "bild-ü.jpg", "a\x01.jpg", "dir/", "dir/a.jpg"}
 	for _, key := range keys {
 		s.put(key)
 	}

@@ -5,6 +5,7 @@ package s3
 
 import (
 	"net/url"
+	"path"
 	"strings"
 	"sync"
 
@@ -16,7 +17,7 @@ import (
 
 // Settings configures a processor of type s3.
 type Settings struct {
-	// Endpoint is the store's URL, without the bucket.
+	// Endpoint is the store's URL, without the bucket. It may have a path.
 	Endpoint string `yaml:"endpoint"`
 	// Region is asked of the store if it is empty.
 	Region    string            `yaml:"region"`
@@ -47,18 +48,25 @@ func (s *Settings) Open() (processors.Processor, error) {
 		return refuse("access_key", "is required; write {env: NAME} or {file: PATH}")
 	case s.SecretKey.IsZero():
 		return refuse("secret_key", "is required; write {env: NAME} or {file: PATH}")
-	case strings.Trim(endpoint.Path, "/") != "":
-		return refuse("endpoint", "must have no path; the bucket goes in bucket")
+	case path.Base(endpoint.Path) == s.Bucket:
+		return refuse("endpoint", "must not end with the bucket's name, which goes in bucket")
+	case !isPlainPath(strings.Trim(endpoint.Path, "/")):
+		return refuse("endpoint", `has a path with an empty, "." or ".." part; write one such as /storage/v1/s3`)
 	}
 
 	// Normalise the endpoint, because it is part of the pinned identity.
 	defaultPort := map[string]string{"http": ":80", "https": ":443"}[endpoint.Scheme]
-	endpoint = &url.URL{Scheme: endpoint.Scheme, Host: strings.TrimSuffix(strings.ToLower(endpoint.Host), defaultPort)}
+	endpoint = &url.URL{
+		Scheme: endpoint.Scheme,
+		Host:   strings.TrimSuffix(strings.ToLower(endpoint.Host), defaultPort),
+		Path:   strings.TrimRight(endpoint.Path, "/"),
+	}
 
 	p := &processor{
-		identity:  endpoint.String() + "/" + s.Bucket,
-		transport: newTransport(),
-		slots:     make(chan struct{}, concurrency),
+		identity:   endpoint.String() + "/" + s.Bucket,
+		bucketName: s.Bucket,
+		transport:  newTransport(),
+		slots:      make(chan struct{}, concurrency),
 	}
 	if s.SubjectPrefix != "" {
 		p.subjects, err = layout.Parse(s.SubjectPrefix)

@@ -52,6 +52,12 @@ func newTransport() *transport {
 }
 
 func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
+	if err := processors.CheckLease(request.Context()); err != nil {
+		return nil, err
+	}
+	if isDownload(request) {
+		return t.download(request)
+	}
 	ctx, cancel := context.WithTimeout(request.Context(), callTimeout)
 	defer cancel()
 	response, err := t.base.RoundTrip(request.WithContext(ctx))
@@ -70,20 +76,28 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 
 	query := request.URL.Query()
 	switch status := response.StatusCode; {
-	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
-		err = &processors.BusyError{
-			RetryAfter: httpheader.RetryAfter(response.Header, time.Now()),
-			Err:        fmt.Errorf("the store is busy (HTTP %d)", status),
-		}
 	case status == http.StatusNotImplemented && query.Has("versions"):
 		err = errNoVersions
 	case status/100 == 2:
 		err = checkReply(query, body)
+	default:
+		err = busyError(response)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return response, nil
+}
+
+// busyError returns a *processors.BusyError if a reply asks for less load, or else nil.
+func busyError(response *http.Response) error {
+	if response.StatusCode != http.StatusTooManyRequests && response.StatusCode != http.StatusServiceUnavailable {
+		return nil
+	}
+	return &processors.BusyError{
+		RetryAfter: httpheader.RetryAfter(response.Header, time.Now()),
+		Err:        fmt.Errorf("the store is busy (HTTP %d)", response.StatusCode),
+	}
 }
 
 // checkReply makes sure that a successful reply answers the question that was asked.
@@ -114,6 +128,8 @@ func checkReply(query url.Values, body []byte) error {
 	switch {
 	case err == nil && query.Has("versions") && reply.XMLName.Local == "ListBucketResult":
 		return errNoVersions
+	case err == nil && query.Has("location") && reply.XMLName.Local == "CreateBucketConfiguration":
+		return nil // SeaweedFS wraps the region in this element
 	case err != nil || reply.XMLName.Local != want:
 		return errNotS3
 	case reply.IsTruncated && reply.NextKeyMarker == "" && reply.NextContinuationToken == "":
