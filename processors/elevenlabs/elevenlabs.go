@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
+	"sync/atomic"
 	"unicode"
 
 	"sweeperd/processors"
@@ -49,6 +49,8 @@ type account struct {
 	client        *remote.Client
 	key           processors.Secret
 	deleteHistory bool
+	// anonymous is true if the last Identify could not tell whose key it is.
+	anonymous atomic.Bool
 }
 
 func (a *account) Traits() processors.Traits { return processors.Traits{Items: true} }
@@ -74,6 +76,7 @@ func (a *account) Identify(ctx context.Context) (string, error) {
 		ID string `json:"user_id"`
 	}
 	if reply.OK(&user) && user.ID != "" && len(user.ID) <= 200 && !strings.ContainsFunc(user.ID, unicode.IsControl) {
+		a.anonymous.Store(false)
 		return "account " + user.ID, nil
 	}
 	// A key without user_read is pinned by its digest. Only a valid key is told that it lacks a permission, so
@@ -82,6 +85,7 @@ func (a *account) Identify(ctx context.Context) (string, error) {
 	if !denied || errorCode(reply, "missing_permissions", "insufficient_permissions") == "" {
 		return "", unexpected(reply)
 	}
+	a.anonymous.Store(true)
 	key, err := remote.Credential("api_key", a.key)
 	digest := sha256.Sum256([]byte(key))
 	return fmt.Sprintf("key sha256:%x", digest[:16]), err
@@ -100,49 +104,21 @@ func (a *account) Check(ctx context.Context) error {
 	return err
 }
 
-func (a *account) Erase(ctx context.Context, targets []processors.Target) []processors.Result {
-	return remote.Items(targets, a.CleanRef, func(voices []string) []processors.Result {
-		history, err := a.openHistory(ctx, voices)
-		if err != nil {
-			return processors.FailAll(len(voices), err)
-		}
-		return a.client.EachInTurn(ctx, len(voices), func(ctx context.Context, i int) processors.Result {
-			// Erase the history first, because the vendor does not document whether it can be found once its
-			// voice is gone.
-			hadHistory, err := history.erase(ctx, voices[i])
-			if err != nil {
-				return processors.Result{Err: err}
-			}
-			hadVoice, err := a.deleteVoice(ctx, voices[i])
-			return remote.Item(hadHistory || hadVoice, err)
-		})
-	})
+// cleanTarget accepts only an item, and cleans its ref.
+func (a *account) cleanTarget(target processors.Target) (_ processors.Target, err error) {
+	if target.Ref == "" {
+		return target, errors.New("this processor erases items only, and the target has no ref")
+	}
+	target.Ref, err = a.CleanRef(target.Ref)
+	return target, err
 }
 
-func (a *account) Look(ctx context.Context, targets []processors.Target) []processors.Result {
-	return remote.Items(targets, a.CleanRef, func(voices []string) []processors.Result {
-		listed, err := a.listVoices(ctx, voices)
-		if err != nil {
-			return processors.FailAll(len(voices), err)
-		}
-		unlisted := slices.DeleteFunc(slices.Clone(voices), func(voice string) bool { return listed[voice] })
-		history, err := a.openHistory(ctx, unlisted)
-		if err != nil {
-			return processors.FailAll(len(voices), err)
-		}
-		return a.client.Each(ctx, len(voices), func(ctx context.Context, i int) processors.Result {
-			var err error
-			there, known := listed[voices[i]]
-			if !known {
-				there, err = a.getVoice(ctx, voices[i])
-			}
-			if there || err != nil {
-				return remote.Item(there, err)
-			}
-			entries, err := history.entries(ctx, voices[i])
-			return remote.Item(len(entries) > 0, err)
-		})
-	})
+func refsOf(targets []processors.Target) []string {
+	refs := make([]string, len(targets))
+	for i, target := range targets {
+		refs[i] = target.Ref
+	}
+	return refs
 }
 
 func (a *account) call(ctx context.Context, method string, query url.Values, path ...string) (remote.Reply, error) {

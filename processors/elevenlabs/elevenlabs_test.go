@@ -80,7 +80,9 @@ func TestSuite(t *testing.T) {
 		v := start(t)
 		n := 0
 		return processortest.Fixture{
-			Processor: v.Processor,
+			Processor:  v.Processor,
+			NearMisses: true,
+			Exports:    true,
 			Put: func(string) string {
 				n++
 				id := fmt.Sprintf("voice%015d", n)
@@ -126,7 +128,8 @@ func TestHistoryIsDeletedBeforeItsVoice(t *testing.T) {
 	v.AddHistory("voiceA", 1)
 	requireCounts(t, 1, v.Erase(t.Context(), remotetest.Items("voiceA")))
 	assert.Equal(t, []elevenlabstest.Call{
-		{Method: "GET", Path: "/v1/history", Query: "page_size=100&voice_id=voiceA", Key: key},
+		{Method: "GET", Path: "/v1/history", Query: "page_size=1000", Key: key},
+		{Method: "GET", Path: "/v1/voices/voiceA", Key: key},
 		{Method: "DELETE", Path: "/v1/history/audio000000000000001", Key: key},
 		{Method: "DELETE", Path: "/v1/voices/voiceA", Key: key},
 	}, v.Calls())

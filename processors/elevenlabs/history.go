@@ -2,31 +2,54 @@ package elevenlabs
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"sync"
+	"slices"
 
-	"sweeperd/processors"
 	"sweeperd/processors/internal/remote"
 )
 
-// History entries include their text and can be large. Pages that must succeed therefore use pageSize, which
-// stays well below the limit on replies.
+// History entries include their text and can be large. If the largest pages are refused or time out,
+// the history is read again in pages that stay well below the limit on replies.
 const (
-	pageSize    = "100"
-	maxPageSize = "1000"
-	maxPages    = 100_000
-	// voicesPerPage is how many voices of a batch justify one more page of the whole history.
-	voicesPerPage = 50
+	smallPage = "100"
+	largePage = "1000"
+	maxPages  = 100_000
 )
 
-var errFilterRefused = errors.New("the history cannot be searched by a voice that is gone")
-
+// historyEntry is one piece of generated audio.
 type historyEntry struct {
 	ID    string `json:"history_item_id"`
 	Voice string `json:"voice_id"`
+	// Dialogue lists the lines of audio that several voices made together. Voice is then empty.
+	Dialogue []struct {
+		Voice string `json:"voice_id"`
+	} `json:"dialogue"`
+
+	record json.RawMessage
+}
+
+// UnmarshalJSON also keeps the whole record, for an export.
+func (e *historyEntry) UnmarshalJSON(record []byte) error {
+	type fields historyEntry
+	e.record = slices.Clone(record)
+	return json.Unmarshal(record, (*fields)(e))
+}
+
+// speakers lists the voices that can be heard in the audio, once each.
+func (e *historyEntry) speakers() (voices []string) {
+	if e.Voice != "" {
+		voices = append(voices, e.Voice)
+	}
+	for _, line := range e.Dialogue {
+		if line.Voice != "" && !slices.Contains(voices, line.Voice) {
+			voices = append(voices, line.Voice)
+		}
+	}
+	return voices
 }
 
 type historyPage struct {
@@ -35,36 +58,8 @@ type historyPage struct {
 	HasMore *bool           `json:"has_more"`
 }
 
-// index holds the ids of history entries, by voice.
-type index map[string][]string
-
-// history finds the generated audio of one batch of voices.
-type history struct {
-	account *account
-	known   index                 // nil unless it covers the whole batch
-	scan    func() (index, error) // reads the whole account's history, once
-}
-
-// openHistory prepares to find the audio of a batch of voices. If the whole history fits on a few pages, it
-// reads those now, which saves one call for each voice.
-func (a *account) openHistory(ctx context.Context, voices []string) (*history, error) {
-	if !a.deleteHistory {
-		return &history{known: index{}}, nil
-	}
-	h := &history{account: a, scan: sync.OnceValues(func() (index, error) {
-		return a.readHistory(ctx, url.Values{"page_size": {pageSize}}, voices, maxPages)
-	})}
-	if len(voices) < 3 {
-		return h, nil
-	}
-	// If the large pages time out, asking by voice may still work.
-	known, err := a.readHistory(ctx, url.Values{"page_size": {maxPageSize}}, voices, 1+len(voices)/voicesPerPage)
-	if remote.Busy(err) {
-		return nil, err
-	}
-	h.known = known
-	return h, nil
-}
+// index holds the history entries of some voices, by voice. A dialogue is under each of its speakers.
+type index map[string][]*historyEntry
 
 func newIndex(voices []string) index {
 	found := make(index, len(voices))
@@ -74,83 +69,58 @@ func newIndex(voices []string) index {
 	return found
 }
 
-// add records the entries of the index's own voices. It ignores all others, in case the service's filter let
-// them through.
-func (found index) add(entries []historyEntry) {
-	for _, entry := range entries {
-		if ids, wanted := found[entry.Voice]; wanted {
-			found[entry.Voice] = append(ids, entry.ID)
+// add records an entry under those of its speakers that the index is for.
+func (found index) add(entry historyEntry) {
+	for _, voice := range entry.speakers() {
+		if entries, wanted := found[voice]; wanted {
+			found[voice] = append(entries, &entry)
 		}
 	}
 }
 
-func (h *history) entries(ctx context.Context, voice string) ([]string, error) {
-	if h.known != nil {
-		return h.known[voice], nil
+// findAudio returns the entries of the voices. It reads the account's whole history, because the
+// vendor does not document whether a search by voice finds dialogues.
+func (a *account) findAudio(ctx context.Context, voices []string) (found index, err error) {
+	if !a.deleteHistory || len(voices) == 0 {
+		return index{}, nil
 	}
-	found, err := h.account.voiceHistory(ctx, voice)
-	if errors.Is(err, errFilterRefused) {
-		found, err = h.scan()
-	}
-	return found[voice], err
-}
-
-// erase deletes the audio of one voice. It lists all entries before it deletes any, because each page is
-// requested by an entry that must still exist.
-func (h *history) erase(ctx context.Context, voice string) (existed bool, err error) {
-	ids, err := h.entries(ctx, voice)
-	if err != nil || len(ids) == 0 {
-		return false, err
-	}
-	results := h.account.client.Each(ctx, len(ids), func(ctx context.Context, i int) processors.Result {
-		reply, err := h.account.call(ctx, http.MethodDelete, nil, "v1", "history", ids[i])
-		if err == nil && !isDeleted(reply) {
-			err = unexpected(reply)
-		}
-		return processors.Result{Err: err}
-	})
-	var failure error
-	for _, result := range results {
-		if result.Err != nil && !remote.Unavailable(failure) {
-			failure = fmt.Errorf("cannot delete generated audio: %w", result.Err)
+	// The second size is tried twice, because a deletion by another batch can spoil a reading.
+	for _, size := range []string{largePage, smallPage, smallPage} {
+		found = newIndex(voices)
+		err = a.readHistory(ctx, size, found.add)
+		if err == nil || remote.Busy(err) || (size == smallPage && !errors.Is(err, errShifted)) {
+			break
 		}
 	}
-	if failure == nil || remote.Unavailable(failure) {
-		return true, failure
-	}
-	// The reply for an entry that someone else has just deleted is not documented, so ask what is left.
-	if left, err := h.account.voiceHistory(ctx, voice); err == nil && len(left[voice]) == 0 {
-		return true, nil
-	}
-	return true, failure
+	return found, err
 }
 
-func (a *account) voiceHistory(ctx context.Context, voice string) (index, error) {
-	return a.readHistory(ctx, url.Values{"voice_id": {voice}, "page_size": {pageSize}}, []string{voice}, maxPages)
-}
+var errShifted = errors.New("cannot list generated audio: it changed between two pages")
 
-// readHistory reads up to the given number of pages and returns the entries of the voices. Each page overlaps
-// the one before it by one entry, to detect a gap. Another batch may delete the entry that a page starts
-// after, and the vendor does not document what it lists then.
-func (a *account) readHistory(ctx context.Context, query url.Values, voices []string, pages int) (index, error) {
-	found := newIndex(voices)
+// readHistory visits every entry. Each page overlaps the one before it by one entry, to detect a gap.
+// Another batch may delete the entry that a page starts after, and the vendor does not document what
+// it lists then.
+func (a *account) readHistory(ctx context.Context, pageSize string, visit func(historyEntry)) error {
+	query := url.Values{"page_size": {pageSize}}
 	cursors := map[string]bool{"": true}
 	overlap := ""
-	for range pages {
+	for range maxPages {
 		page, err := a.historyPage(ctx, query)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		entries := *page.Entries
 		if overlap != "" {
 			if len(entries) == 0 || entries[0].ID != overlap {
-				return nil, errors.New("cannot list generated audio: it changed between two pages")
+				return errShifted
 			}
 			entries = entries[1:]
 		}
-		found.add(entries)
+		for _, entry := range entries {
+			visit(entry)
+		}
 		if !*page.HasMore {
-			return found, nil
+			return nil
 		}
 		cursor := page.Last
 		overlap = ""
@@ -164,7 +134,7 @@ func (a *account) readHistory(ctx context.Context, query url.Values, voices []st
 		cursors[cursor] = true
 		query.Set("start_after_history_item_id", cursor)
 	}
-	return nil, errors.New("cannot list generated audio: its pages do not come to an end")
+	return errors.New("cannot list generated audio: its pages do not come to an end")
 }
 
 func (a *account) historyPage(ctx context.Context, query url.Values) (page historyPage, err error) {
@@ -172,8 +142,6 @@ func (a *account) historyPage(ctx context.Context, query url.Values) (page histo
 	switch {
 	case err != nil:
 		return page, err
-	case voiceIsGone(reply):
-		return page, errFilterRefused
 	case errorCode(reply, "missing_permissions", "insufficient_permissions") != "":
 		return page, fmt.Errorf("cannot list generated audio: %w, or set delete_history: false to leave that audio at the vendor", unexpected(reply))
 	case !reply.OK(&page) || !page.complete():

@@ -107,6 +107,10 @@ func TestHistoryThatShiftsBetweenPagesIsNotTakenAsRead(t *testing.T) {
 		}
 		return remotetest.Fixed(200, `{"history":[],"has_more":false}`)
 	}
+	assert.ErrorContains(t, v.Erase(t.Context(), targets)[0].Err, "changed between two pages")
+	assert.True(t, v.HasVoice(targets[0].Ref))
+
+	v.intercept = func(*http.Request) http.HandlerFunc { return nil }
 	requireCounts(t, 1, v.Erase(t.Context(), targets))
 	assert.Zero(t, v.History(targets[0].Ref))
 }

@@ -2,12 +2,14 @@ package elevenlabs
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"maps"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 
 	"sweeperd/processors"
 	"sweeperd/processors/internal/remote"
@@ -16,14 +18,38 @@ import (
 const voicesPerCall = 100
 
 type voice struct {
-	ID string `json:"voice_id"`
+	ID       string `json:"voice_id"`
+	Category string `json:"category"`
+	// IsOwner may be null, also for a premade voice.
+	IsOwner *bool `json:"is_owner"`
+	Sharing *struct {
+		Status string `json:"status"`
+	} `json:"sharing"`
+
+	record json.RawMessage // set by getVoice
 }
+
+// isOurs reports whether deleting the voice removes it, and does not just take it off our list.
+func (v *voice) isOurs() bool {
+	switch {
+	case v.Category == "premade":
+		return false
+	case v.IsOwner != nil:
+		return *v.IsOwner
+	}
+	copiedFromLibrary := v.Sharing != nil && strings.HasPrefix(v.Sharing.Status, "copied")
+	return v.Category != "famous" && !copiedFromLibrary
+}
+
+// isShared reports whether the voice is in the Voice Library, where others may have saved it.
+func (v *voice) isShared() bool { return v.Sharing != nil && v.Sharing.Status == "enabled" }
 
 // voicePage is one page of the list of voices. Its fields are pointers, so that unrelated JSON does not read
 // as an empty list.
 type voicePage struct {
 	Voices  *[]voice `json:"voices"`
 	HasMore *bool    `json:"has_more"`
+	Next    string   `json:"next_page_token"`
 }
 
 func (a *account) deleteVoice(ctx context.Context, id string) (existed bool, err error) {
@@ -37,48 +63,49 @@ func (a *account) deleteVoice(ctx context.Context, id string) (existed bool, err
 	return false, unexpected(reply)
 }
 
-func (a *account) getVoice(ctx context.Context, id string) (exists bool, err error) {
+// getVoice returns a voice, or nil if it is gone.
+func (a *account) getVoice(ctx context.Context, id string) (*voice, error) {
 	reply, err := a.call(ctx, http.MethodGet, nil, "v1", "voices", id)
 	var found voice
 	switch {
 	case err != nil || voiceIsGone(reply):
-		return false, err
-	case reply.OK(&found) && found.ID == id:
-		return true, nil
+		return nil, err
+	case reply.OK(&found) && found.ID == id && reply.Decode(&found.record):
+		return &found, nil
 	}
-	return false, unexpected(reply)
+	return nil, unexpected(reply)
 }
 
-// listVoices reports which of many voices exist, in few calls. It leaves out the voices for which the list
-// gave no trustworthy answer, and fails only if the service is unavailable.
-func (a *account) listVoices(ctx context.Context, ids []string) (map[string]bool, error) {
-	exists := map[string]bool{}
+// listVoices describes many voices in few calls. A voice that is gone maps to nil. It leaves out the voices
+// for which the list gave no trustworthy answer, and fails only if the service is unavailable.
+func (a *account) listVoices(ctx context.Context, ids []string) (map[string]*voice, error) {
+	voices := map[string]*voice{}
 	if len(ids) == 1 {
-		return exists, nil // asking for it directly costs the same, and gives a plain "not found"
+		return voices, nil // asking for it directly costs the same, and gives a plain "not found"
 	}
 	chunks := slices.Collect(slices.Chunk(ids, voicesPerCall))
-	answers := make([]map[string]bool, len(chunks))
+	answers := make([]map[string]*voice, len(chunks))
 	results := a.client.Each(ctx, len(chunks), func(ctx context.Context, i int) (result processors.Result) {
 		answers[i], result.Err = a.listChunk(ctx, chunks[i])
 		return result
 	})
 	var unavailable error
 	for i, result := range results {
-		maps.Copy(exists, answers[i])
+		maps.Copy(voices, answers[i])
 		if remote.Unavailable(result.Err) {
 			unavailable = result.Err
 		}
 	}
-	if len(exists) == 0 {
-		return exists, unavailable
+	if len(voices) == 0 {
+		return voices, unavailable
 	}
-	return exists, nil
+	return voices, nil
 }
 
-func (a *account) listChunk(ctx context.Context, ids []string) (map[string]bool, error) {
-	exists := map[string]bool{}
+func (a *account) listChunk(ctx context.Context, ids []string) (map[string]*voice, error) {
+	voices := map[string]*voice{}
 	for _, id := range ids {
-		exists[id] = false
+		voices[id] = nil
 	}
 	page, err := a.voicePage(ctx, url.Values{"voice_ids": ids, "page_size": {strconv.Itoa(voicesPerCall)}})
 	if err != nil {
@@ -90,12 +117,12 @@ func (a *account) listChunk(ctx context.Context, ids []string) (map[string]bool,
 		return nil, errors.New("the list of voices is incomplete")
 	}
 	for _, found := range *page.Voices {
-		if _, asked := exists[found.ID]; !asked {
+		if _, asked := voices[found.ID]; !asked {
 			return nil, errors.New("the list of voices does not answer the question")
 		}
-		exists[found.ID] = true
+		voices[found.ID] = &found
 	}
-	return exists, nil
+	return voices, nil
 }
 
 func (a *account) voicePage(ctx context.Context, query url.Values) (page voicePage, err error) {

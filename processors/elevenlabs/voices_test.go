@@ -57,6 +57,9 @@ func sweep(t testing.TB, p processors.Processor, batch []processors.Target) erro
 		return err
 	}
 	erased := p.Erase(t.Context(), batch)
+	for i := range batch {
+		batch[i].Matched = erased[i].Count > 0
+	}
 	seen := p.Look(t.Context(), batch)
 	for i := range batch {
 		if erased[i].Count != 1 || seen[i].Count != 0 || seen[i].Err != nil {
@@ -69,9 +72,9 @@ func sweep(t testing.TB, p processors.Processor, batch []processors.Target) erro
 
 func TestCallsForABatchOf500(t *testing.T) {
 	for _, c := range []struct{ otherAudio, calls int }{
-		{0, 500 + 2 + 5 + 2},
-		{2500, 500 + 2 + 5 + 2*3},
-		{12_000, 3*500 + 2 + 5 + 2*11},
+		{0, 500 + 2 + 2*5 + 2},
+		{2500, 500 + 2 + 2*5 + 2*3},
+		{12_000, 500 + 2 + 2*5 + 2*13},
 	} {
 		v := start(t)
 		v.AddHistory("other", c.otherAudio)

@@ -101,15 +101,22 @@ func (s *server) delete(ctx context.Context, id string) (existed bool, err error
 
 // exists reports whether a user's row is there. A soft-deleted user still has one.
 func (s *server) exists(ctx context.Context, id string) (bool, error) {
+	record, err := s.user(ctx, id)
+	return record != nil, err
+}
+
+// user returns a user's record as JSON, or nil if there is no such user.
+func (s *server) user(ctx context.Context, id string) (json.RawMessage, error) {
 	reply, err := s.call(ctx, http.MethodGet, id, nil)
 	var user struct{ ID string }
+	var record json.RawMessage
 	switch {
 	case err != nil || isGone(reply):
-		return false, err
-	case reply.OK(&user) && strings.EqualFold(user.ID, id):
-		return true, nil
+		return nil, err
+	case reply.OK(&user) && strings.EqualFold(user.ID, id) && reply.Decode(&record):
+		return record, nil
 	}
-	return false, unexpected(reply)
+	return nil, unexpected(reply)
 }
 
 func (s *server) call(ctx context.Context, method, id string, body []byte) (remote.Reply, error) {

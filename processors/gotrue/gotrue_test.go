@@ -38,7 +38,9 @@ func TestSuite(t *testing.T) {
 	processortest.Run(t, func(t *testing.T) processortest.Fixture {
 		server, processor := start(t)
 		return processortest.Fixture{
-			Processor: processor,
+			Exports:    true,
+			NearMisses: true,
+			Processor:  processor,
 			Put: func(string) string {
 				id := uuid.NewString()
 				server.AddUser(id)

@@ -65,7 +65,7 @@ func (a *Account) voice(method, id string) standin.Answer {
 	case status != 0:
 		return refusal(status, "injected_failure")
 	case method == http.MethodGet && a.voices[id]:
-		return ok(object{"voice_id": id})
+		return ok(a.voiceRecord(id))
 	case method == http.MethodGet:
 		return refusal(http.StatusBadRequest, "voice_not_found")
 	case !a.voices[id]:
@@ -73,6 +73,29 @@ func (a *Account) voice(method, id string) standin.Answer {
 	}
 	delete(a.voices, id)
 	return ok(object{"status": "ok"})
+}
+
+func (a *Account) voiceRecord(id string) object {
+	details := a.details[id]
+	record := object{"voice_id": id, "category": nil, "is_owner": details.IsOwner, "sharing": nil}
+	if details.Category != "" {
+		record["category"] = details.Category
+	}
+	if details.Sharing != "" {
+		record["sharing"] = object{"status": details.Sharing}
+	}
+	return record
+}
+
+func (a *Account) historyRecord(id string) object {
+	if a.dialogues[id] == nil {
+		return object{"history_item_id": id, "voice_id": a.history[id]}
+	}
+	var lines []object
+	for _, speaker := range a.dialogues[id] {
+		lines = append(lines, object{"voice_id": speaker})
+	}
+	return object{"history_item_id": id, "voice_id": nil, "dialogue": lines}
 }
 
 func (a *Account) listVoices(query url.Values) standin.Answer {
@@ -88,7 +111,7 @@ func (a *Account) listVoices(query url.Values) standin.Answer {
 	ids, last, more := page(ids, query.Get("next_page_token"), size)
 	voices := []object{}
 	for _, id := range ids {
-		voices = append(voices, object{"voice_id": id})
+		voices = append(voices, a.voiceRecord(id))
 	}
 	if !more {
 		last = nil
@@ -111,7 +134,7 @@ func (a *Account) listHistory(query url.Values) standin.Answer {
 	ids, last, more := page(ids, query.Get("start_after_history_item_id"), size)
 	entries := []object{}
 	for _, id := range ids {
-		entries = append(entries, object{"history_item_id": id, "voice_id": a.history[id]})
+		entries = append(entries, a.historyRecord(id))
 	}
 	return ok(object{"history": entries, "last_history_item_id": last, "has_more": more})
 }
@@ -122,6 +145,10 @@ func (a *Account) deleteHistory(id string) standin.Answer {
 		return refusal(http.StatusNotFound, "history_item_not_found")
 	}
 	delete(a.history, id)
+	if a.dialogues[id] != nil {
+		delete(a.dialogues, id)
+		return ok(object{"status": "ok"})
+	}
 	i, _ := slices.BinarySearch(a.byVoice[voice], id)
 	a.byVoice[voice] = slices.Delete(a.byVoice[voice], i, i+1)
 	return ok(object{"status": "ok"})

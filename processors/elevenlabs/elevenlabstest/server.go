@@ -32,12 +32,14 @@ func New() *Server {
 
 // Account is one customer's voices and history.
 type Account struct {
-	server  *Server
-	userID  string
-	denied  map[string]bool
-	voices  map[string]bool
-	history map[string]string   // each entry's voice
-	byVoice map[string][]string // entries, sorted
+	server    *Server
+	userID    string
+	denied    map[string]bool
+	voices    map[string]bool
+	history   map[string]string   // each entry's voice
+	byVoice   map[string][]string // entries, sorted
+	dialogues map[string][]string // the speakers of each entry that is a dialogue
+	details   map[string]Details
 }
 
 // AddAccount creates an empty account that the key opens. If the key was already in use, it now opens the new
@@ -48,6 +50,7 @@ func (s *Server) AddAccount(key, userID string) *Account {
 	s.accounts[key] = &Account{
 		server: s, userID: userID,
 		denied: map[string]bool{}, voices: map[string]bool{}, history: map[string]string{}, byVoice: map[string][]string{},
+		dialogues: map[string][]string{}, details: map[string]Details{},
 	}
 	return s.accounts[key]
 }
@@ -91,6 +94,43 @@ func (a *Account) AddHistory(voiceID string, n int) {
 		a.history[id] = voiceID
 		a.byVoice[voiceID] = append(a.byVoice[voiceID], id)
 	}
+}
+
+// Details are what the service says of a voice besides its id. A zero field is sent as null.
+type Details struct {
+	Category string
+	IsOwner  *bool
+	// Sharing is the voice's status in the Voice Library, such as "enabled".
+	Sharing string
+}
+
+// Describe sets the details of a voice.
+func (a *Account) Describe(id string, details Details) {
+	a.server.mu.Lock()
+	defer a.server.mu.Unlock()
+	a.details[id] = details
+}
+
+// AddDialogue records audio that several voices made together. A search by voice does not find it.
+func (a *Account) AddDialogue(voiceIDs ...string) {
+	a.server.mu.Lock()
+	defer a.server.mu.Unlock()
+	a.server.serial++
+	id := fmt.Sprintf("audio%015d", a.server.serial)
+	a.history[id] = ""
+	a.dialogues[id] = voiceIDs
+}
+
+// Dialogues counts the dialogues that are left in which a voice speaks.
+func (a *Account) Dialogues(voiceID string) (n int) {
+	a.server.mu.Lock()
+	defer a.server.mu.Unlock()
+	for _, speakers := range a.dialogues {
+		if slices.Contains(speakers, voiceID) {
+			n++
+		}
+	}
+	return n
 }
 
 // HasVoice reports whether a voice exists.
