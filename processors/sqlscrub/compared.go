@@ -61,7 +61,7 @@ func (p *plan) inspect(ctx context.Context) error {
 	known := map[string]*compared{}
 	for _, s := range p.steps {
 		for i, comparison := range s.clause.Comparisons {
-			if comparison.Negated {
+			if comparison.Negated || comparison.Identifier != "" {
 				continue
 			}
 			// A subquery may compare a column of the step's table, or draw its rows from one.

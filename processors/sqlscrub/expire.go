@@ -39,6 +39,9 @@ func (*processor) ValidateRule(r processors.ExpireRule) error {
 	case r.SubjectColumn != "" && r.SubjectWhere != "":
 		refuse("subject_where", "says what subject_column says already; keep one of them")
 	case r.SubjectWhere != "":
+		if len(identifiersIn(r.SubjectWhere)) > 0 {
+			return problem("subject_where", "can only use :subject; a hold is not known by an identifier")
+		}
 		if err := parsesSomewhere(r.SubjectWhere); err != nil {
 			refuse("subject_where", "%v", err)
 		}

@@ -34,6 +34,9 @@ func (t *transaction) find(ctx context.Context, s *step, subjects []string, visi
 	if column, ok := s.clause.Sole(); ok && t.indexed && s.spellers[0] != nil && !s.templated() {
 		return t.findByList(ctx, s, "("+column+")", subjects, visit)
 	}
+	if owners, emails, ok := s.emailOwners(subjects); ok && len(emails) > 0 {
+		return t.findByEmail(ctx, s, owners, emails, visit)
+	}
 	owners := map[string]int{}
 	for chunk := range slices.Chunk(subjects, unionSize) {
 		q := s.statement()

@@ -46,8 +46,9 @@ type step struct {
 	key     []column
 	clause  where.Clause
 	// spellers has one element for each comparison of the clause.
-	spellers []speller
-	replaces bool // see table.replaces
+	spellers    []speller
+	identifiers subjectIdentifiers
+	replaces    bool // see table.replaces
 	// spared is SQL that is true of the rows that a duty protects or needs. It is empty without one.
 	spared string
 }

@@ -30,8 +30,9 @@ var (
 )
 
 type processor struct {
-	dsn   processors.Secret
-	rules []rule
+	dsn      processors.Secret
+	rules    []rule
+	coverage coverageSettings
 	// turn lets one writer through at a time, so that batches never deadlock each other.
 	turn chan struct{}
 
@@ -178,6 +179,7 @@ func (p *processor) run(ctx context.Context, b *batch, subjects []string) error 
 	if err != nil {
 		return err
 	}
+	b.plan.useIdentifiers(b.targets)
 	b.plan.held = b.targets[0].Held
 	b.plan.preview = b.targets[0].Preview
 	b.plan.matched = map[string]bool{}

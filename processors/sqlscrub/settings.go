@@ -19,6 +19,10 @@ import (
 type Settings struct {
 	DSN   processors.Secret `yaml:"dsn"`
 	Steps []Step            `yaml:"steps"`
+	// Subjects is the table whose primary key is the subject id. It turns the coverage check on.
+	Subjects string `yaml:"subjects"`
+	// Ignore maps TABLE.COLUMN to the reason why its personal data needs no step.
+	Ignore map[string]string `yaml:"ignore"`
 }
 
 // Step is one change to the rows of a table that Where finds for a subject. It has exactly one
@@ -49,7 +53,7 @@ func (s *Settings) Open() (processors.Processor, error) {
 	}
 	rules := make([]rule, len(s.Steps))
 	for i, step := range s.Steps {
-		key := fmt.Sprintf("steps[%d]", i)
+		key := stepKey(i)
 		if slices.ContainsFunc(s.Steps[:i], func(earlier Step) bool { return earlier.Name == step.Name }) {
 			return nil, problem(key+".name", "%q is used twice; give each step its own name", step.Name)
 		}
@@ -59,8 +63,14 @@ func (s *Settings) Open() (processors.Processor, error) {
 			return nil, err
 		}
 	}
-	return &processor{dsn: s.DSN, rules: rules, turn: make(chan struct{}, 1)}, nil
+	coverage, err := s.compileCoverage()
+	if err != nil {
+		return nil, err
+	}
+	return &processor{dsn: s.DSN, rules: rules, coverage: coverage, turn: make(chan struct{}, 1)}, nil
 }
+
+func stepKey(i int) string { return fmt.Sprintf("steps[%d]", i) }
 
 func problem(key, format string, args ...any) error {
 	return &processors.SettingError{Key: key, Problem: fmt.Sprintf(format, args...)}

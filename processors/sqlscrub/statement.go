@@ -45,7 +45,11 @@ func join[T any](elements []T, separator string, format func(T) string) string {
 func (s *step) condition(q *statement, subject string, indexed bool) string {
 	text := "(" + s.clause.Text[0]
 	for i, c := range s.clause.Comparisons {
-		test := "(" + s.equals(q, c, s.spellers[i], subject, indexed) + ")"
+		compare := s.equals
+		if c.Identifier != "" {
+			compare = s.matchesIdentifier
+		}
+		test := "(" + compare(q, c, s.spellers[i], subject, indexed) + ")"
 		if c.Negated {
 			test = "(NOT " + test + ")"
 		}

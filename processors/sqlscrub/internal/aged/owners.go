@@ -118,6 +118,9 @@ func (o *Owners) fill(clause where.Clause, subjects []string) string {
 		if c.Value != nil {
 			test = o.folded(c.Column) + " = " + o.folded(strings.Join(c.Value, o.text(subjects[0])))
 		}
+		if c.Identifier != "" {
+			test = "1 = 0" // only the subjects' ids are known here
+		}
 		if c.Negated {
 			test = "NOT (" + test + ")"
 		}

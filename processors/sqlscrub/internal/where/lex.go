@@ -17,7 +17,7 @@ const (
 	name                   // a quoted name
 	literal                // a string or a number
 	symbol                 // an operator or punctuation
-	subject                // :subject
+	subject                // :subject, or an identifier such as :email
 	group                  // parentheses, and the tokens inside
 	comparison             // a comparison with the subject, once it is recognised
 )
@@ -35,9 +35,10 @@ func (t token) is(k kind, texts ...string) bool {
 }
 
 var (
-	wordPattern   = regexp.MustCompile(`^[\pL\pN_][\pL\pN_$]*`)
-	numberPattern = regexp.MustCompile(`^[0-9]+$`)
-	dollarPattern = regexp.MustCompile(`^\$([\pL_][\pL\pN_]*)?\$`)
+	wordPattern      = regexp.MustCompile(`^[\pL\pN_][\pL\pN_$]*`)
+	parameterPattern = regexp.MustCompile(`^:[A-Za-z]`)
+	numberPattern    = regexp.MustCompile(`^[0-9]+$`)
+	dollarPattern    = regexp.MustCompile(`^\$([\pL_][\pL\pN_]*)?\$`)
 )
 
 type lexer struct {
@@ -151,10 +152,10 @@ func (l *lexer) token() (token, error) {
 		return l.quoted(name, 1, ']', false)
 	case strings.HasPrefix(l.rest, "::"):
 		return token{kind: symbol, text: l.take(2)}, nil
-	case c == ':' && wordPattern.FindString(l.rest[1:]) == "subject":
-		return token{kind: subject, text: l.take(len(":subject"))}, nil
+	case c == ':' && parameterPattern.MatchString(l.rest):
+		return token{kind: subject, text: l.take(1 + len(wordPattern.FindString(l.rest[1:])))}, nil
 	case c == ':' || c == '$' || !postgres && (c == '?' || c == '@'):
-		return token{}, fmt.Errorf("%c%s is not known; the only parameter is :subject", c, wordPattern.FindString(l.rest[1:]))
+		return token{}, fmt.Errorf("%c%s is not known; the only parameter is :subject, besides identifiers such as :email", c, wordPattern.FindString(l.rest[1:]))
 	case c == ';':
 		return token{}, errors.New("it must be one condition; remove the semicolon")
 	case wordPattern.MatchString(l.rest):

@@ -17,7 +17,7 @@ func ParsePlain(condition string, dialect appdb.Dialect) (string, error) {
 		return "", errors.New("it holds no condition; write one or remove the key")
 	}
 	if contains(tokens, subject) {
-		return "", errors.New("it cannot use :subject, since the rule applies to everybody; write that in subject_where")
+		return "", errors.New("it cannot use :subject or an identifier, since the rule applies to everybody; write that in subject_where")
 	}
 	return "(" + text(tokens)[0] + ")", nil
 }

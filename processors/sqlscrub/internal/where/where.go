@@ -32,16 +32,28 @@ type Comparison struct {
 	Value []string
 	// Negated is true for <> and !=.
 	Negated bool
+	// Identifier is set if the comparison is with an identifier of the subject, such as :email, in
+	// place of :subject.
+	Identifier string
 }
 
 // Sole returns the column if the whole clause is `column = :subject`.
 func (c Clause) Sole() (column string, ok bool) {
-	only := c.Comparisons[0]
-	rest := strings.Trim(strings.Join(c.Text, ""), " ()")
-	return only.Column, len(c.Comparisons) == 1 && rest == "" && only.Value == nil && !only.Negated
+	return c.Comparisons[0].Column, c.isOneComparison() && c.Comparisons[0].Identifier == ""
 }
 
-var errUse = errors.New(":subject can only be compared for equality; write COLUMN = :subject")
+// SoleIdentifier returns the comparison if the whole clause is `column = :NAME`.
+func (c Clause) SoleIdentifier() (only Comparison, ok bool) {
+	return c.Comparisons[0], c.isOneComparison() && c.Comparisons[0].Identifier != ""
+}
+
+func (c Clause) isOneComparison() bool {
+	only := c.Comparisons[0]
+	rest := strings.Trim(strings.Join(c.Text, ""), " ()")
+	return len(c.Comparisons) == 1 && rest == "" && only.Value == nil && !only.Negated
+}
+
+var errUse = errors.New(":subject can only be compared for equality, and so can an identifier; write COLUMN = :subject")
 
 // Parse reads a condition by the rules of a dialect.
 func Parse(condition string, dialect appdb.Dialect) (Clause, error) {
@@ -108,6 +120,7 @@ func withoutCasts(tokens []token) []token {
 		case last >= 0 && out[last].is(word, "CAST") && len(t.inner) > 2 && t.inner[0].kind == subject && t.inner[1].is(word, "AS"):
 			// CAST(:subject AS type) becomes :subject.
 			out[last].kind = subject
+			out[last].text = t.inner[0].text
 		case last >= 0 && out[last].kind == subject && t.is(symbol, "::") && i+1 < len(tokens):
 			// Skip the type after ::, and its length if it has one.
 			i++
@@ -179,6 +192,14 @@ func compare(tokens []token) *Comparison {
 		return nil
 	}
 	c := &Comparison{Column: strings.TrimSpace(text(column)[0]), Negated: tokens[at].is(symbol, "<>", "!=")}
+	names := slices.Compact(parameters(value))
+	if names[0] != "subject" {
+		c.Identifier = names[0]
+	}
+	// "Not this address" is true of everybody else's rows, and an identifier may have no value at all.
+	if len(names) > 1 || (c.Identifier != "" && c.Negated) {
+		return nil
+	}
 	if len(value) > 1 {
 		c.Value = text(value)
 	}
@@ -230,4 +251,15 @@ func subqueries(tokens []token) []string {
 		queries = append(queries, "SELECT "+strings.TrimSpace(strings.Join(text(rest), "(1 = 0)"))+" WHERE 1 = 0")
 	}
 	return queries
+}
+
+// parameters returns the name after each colon among the tokens.
+func parameters(tokens []token) (names []string) {
+	for _, t := range tokens {
+		if t.kind == subject {
+			names = append(names, strings.TrimPrefix(t.text, ":"))
+		}
+		names = append(names, parameters(t.inner)...)
+	}
+	return names
 }

@@ -40,7 +40,7 @@ func TestRefusesWhatCannotBeMadeExact(t *testing.T) {
 		"id = :subject + 0":        "only be compared for equality",
 		"id IN (:subject, 1)":      "only be compared for equality",
 		"id = (SELECT :subject)":   "only be compared for equality",
-		"id = :subjects":           "the only parameter is :subject",
+		"id = :1":                  "the only parameter is :subject",
 		"id = :subject AND a = ?":  "the only parameter is :subject",
 		"id = :subject; SELECT 1":  "remove the semicolon",
 		"id = :subject) OR (1 = 1": "parentheses do not match",
