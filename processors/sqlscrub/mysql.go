@@ -73,9 +73,11 @@ func (mysqlDialect) quote(name string) string { return quoteWith("`", name) }
 
 func (mysqlDialect) placeholder(int) string { return "?" }
 
-// exact gives UTF-8 for text, numbers and UUIDs, and leaves binary strings as they are.
+// exact gives UTF-8 for text, numbers and UUIDs, and leaves binary strings as they are. CONCAT must
+// come before any cast. Given `id = 'abc'`, MySQL 9 puts 'abc' in place of id inside a cast, and the
+// exact comparison would then be true of the row with the number 0.
 func (mysqlDialect) exact(expression string) string {
-	return fmt.Sprintf("IF(CHARSET(CONCAT(%[1]s)) = 'binary', CAST(%[1]s AS BINARY), CAST(CONVERT(%[1]s USING utf8mb4) AS BINARY))", expression)
+	return fmt.Sprintf("IF(CHARSET(%[1]s) = 'binary', CAST(%[1]s AS BINARY), CAST(CONVERT(%[1]s USING utf8mb4) AS BINARY))", "CONCAT("+expression+")")
 }
 
 func (mysqlDialect) text(q *statement, value string) string { return q.bind(value) }

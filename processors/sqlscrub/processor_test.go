@@ -125,6 +125,10 @@ func errorsHoldNoData(t *testing.T, s server) {
 
 	withPassword := d
 	withPassword.dsn = strings.Replace(d.dsn, "@", ":hunter2@", 1)
+	if d.onOracleMySQL() {
+		d.exec("CREATE USER app IDENTIFIED BY 'hunter2'", "GRANT SELECT ON *.* TO app")
+		withPassword.dsn = strings.Replace(withPassword.dsn, "root:", "app:", 1)
+	}
 	identity, err := withPassword.scrubber(deleteLogins).Identify(t.Context())
 	require.NoError(t, err)
 	assert.Contains(t, identity, d.Location)
