@@ -78,7 +78,7 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when runner.S
 		if decision.Action == lifecycle.Erase && (c.Blocker == lifecycle.ReasonFailing || c.Blocker == lifecycle.ReasonManual) {
 			decision.Reason = c.Blocker
 		}
-		view.Reason = ledger.Nullable(decision.Reason)
+		view.Reason = ledger.Nullable(ledger.PreciseReason(when.Pause, decision.Reason))
 	}
 	for _, work := range view.Work {
 		view.Items += work.Items

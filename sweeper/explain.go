@@ -21,6 +21,8 @@ func Explain(reason string) string {
 		return "the subject's audit chain does not verify"
 	case lifecycle.ReasonPaused:
 		return "erasing is paused"
+	case lifecycle.ReasonImportUnfinished:
+		return "an import is only partly recorded"
 	case lifecycle.ReasonOverCap:
 		return "more cases are due than max_cases_per_run allows"
 	case lifecycle.ReasonStaleSource:

@@ -127,7 +127,7 @@ func (e *Engine) Record(ctx context.Context, by Caller, events []lifecycle.Event
 
 // Import records events in batches. If an event is refused, the others are still recorded.
 func (e *Engine) Import(ctx context.Context, by Caller, events Events, options ImportOptions) (ImportReport, error) {
-	return e.importAndWarn(ctx, by, events, options)
+	return e.importGuarded(ctx, by, events, options)
 }
 
 // VerifyOptions add to what Verify checks.

@@ -27,6 +27,14 @@ type Status struct {
 	Paused  bool   `json:"paused"`
 	Pause   *Pause `json:"pause,omitempty"`
 	OverCap bool   `json:"over_cap"`
+	// OverCapFrom is when cases that now wait begin to fall due faster than max_cases_per_run allows.
+	OverCapFrom lifecycle.Time `json:"over_cap_from,omitzero"`
+	// Stopped names a safeguard that stops all erasing as a pause does: import_unfinished or chain_broken.
+	Stopped string             `json:"stopped,omitempty"`
+	Advice  string             `json:"advice,omitempty"`
+	Imports []UnfinishedImport `json:"unfinished_imports"`
+	// LedgerProblem is a break in the ledger's own chain. While it is set, ChainsBroken is at least 1.
+	LedgerProblem string `json:"ledger_problem,omitempty"`
 
 	Subjects             int `json:"subjects"`
 	ChainsBroken         int `json:"chains_broken"`
@@ -126,7 +134,7 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 			status.ChainsBroken = max(status.ChainsBroken, 1)
 		}
 		return status, errors.Join(pauseErr, holdsErr, logErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
-			e.describeProcessors(tx, status, totals), e.describeSources(tx, status), e.describeJobs(tx, status))
+			e.describeProcessors(tx, status, totals), e.describeSources(tx, status), e.describeJobs(tx, status), e.describeSafeguards(tx, status))
 	})
 }
 

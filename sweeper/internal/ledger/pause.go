@@ -21,6 +21,14 @@ type Pause struct {
 	Cause string `json:"cause,omitempty"`
 }
 
+// PreciseReason replaces the reason "paused" with the safeguard that is behind the pause, if there is one.
+func PreciseReason(p *Pause, reason string) string {
+	if p != nil && p.Cause != "" && reason == lifecycle.ReasonPaused {
+		return p.Cause
+	}
+	return reason
+}
+
 const kindPause = "pause"
 
 // pauseData is the data of a row that starts or ends a pause.
@@ -66,7 +74,7 @@ func (l *Ledger) Resume(ctx context.Context, by Caller) (pause *Pause, err error
 		if err := tx.LockOwnChain(); err != nil {
 			return err
 		}
-		if err := knownBreak(tx); err != nil {
+		if err := KnownBreak(tx); err != nil {
 			return err
 		}
 		pause, err = operatorsPause(tx)
@@ -106,7 +114,10 @@ func WritePause(tx *store.Tx, pause *Pause) error {
 func ReadPause(tx *store.Tx) (*Pause, error) {
 	pause, err := operatorsPause(tx)
 	if pause == nil && err == nil {
-		err = knownBreak(tx)
+		err = KnownBreak(tx)
+	}
+	if pause == nil && err == nil {
+		pause, err = importPause(tx)
 	}
 	if errors.Is(err, ErrOwnChain) {
 		return &Pause{By: "sweeperd", Cause: lifecycle.ReasonChainBroken, Reason: brokenChainAdvice(err)}, nil
@@ -118,8 +129,8 @@ func brokenChainAdvice(err error) string {
 	return err.Error() + "; restore the ledger, or run sweeperd chain accept --ledger"
 }
 
-// knownBreak returns the break that the last check of the ledger's own chain found, or nil.
-func knownBreak(tx *store.Tx) error {
+// KnownBreak returns the break that the last check of the ledger's own chain found, or nil.
+func KnownBreak(tx *store.Tx) error {
 	problem, err := tx.Setting(settingOwnProblem)
 	if err != nil || problem == "" {
 		return err

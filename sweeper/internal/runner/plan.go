@@ -19,7 +19,8 @@ import (
 // Plan is what a run would do.
 type Plan struct {
 	AsOf lifecycle.Time `json:"as_of"`
-	// Stopped names the safeguard that would stop the whole run: paused, over_cap or stale_source.
+	// Stopped names the safeguard that would stop the whole run: paused, over_cap, stale_source,
+	// import_unfinished or chain_broken.
 	Stopped string    `json:"stopped,omitempty"`
 	Advice  string    `json:"advice,omitempty"`
 	Flag    []Flag    `json:"flag"`
@@ -55,7 +56,6 @@ type Erasure struct {
 	Work  []Work `json:"work"`
 	// Covered marks a case that completes because another erases all of its data.
 	Covered bool `json:"covered,omitempty"`
-	capped  bool
 }
 
 // Skip is a case that would be left alone.
@@ -93,12 +93,18 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 			return nil, err
 		}
 	}
+	if err := sc.prepareCap(ctx); err != nil {
+		return nil, err
+	}
 	plan := &Plan{AsOf: sc.asOf, Flag: []Flag{}, Erase: []Erasure{}, Skip: []Skip{}, Cancel: []Skip{}}
 	err = sc.survey(ctx, ledger.Union(ids, expiring, slices.Collect(maps.Keys(sc.preview))), func(s *lifecycle.Subject) { sc.plan(plan, s, pause != nil) })
 	if err != nil {
 		return nil, err
 	}
 	plan.Stopped, plan.Advice = sc.stop(pause)
+	for i := range plan.Skip {
+		plan.Skip[i].Reason = ledger.PreciseReason(pause, plan.Skip[i].Reason)
+	}
 	if plan.Stopped == "" {
 		sc.applyCap(plan)
 	}
@@ -182,6 +188,7 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 	}
 
 	flag(sc.before)
+	sc.countForCap(s)
 	decisions := make([]lifecycle.Decision, len(s.Cases))
 	for i := range s.Cases {
 		c := &s.Cases[i]
@@ -200,7 +207,7 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 		c := &s.Cases[i]
 		erased := decisions[i].Action == lifecycle.Erase
 		if covered := !erased && sc.covered(s, c, decisions); erased || covered {
-			erasure := Erasure{Planned: name(c), Work: []Work{}, Covered: covered, capped: erased && c.Capped()}
+			erasure := Erasure{Planned: name(c), Work: []Work{}, Covered: covered}
 			for _, work := range sc.Work(s.Steps(env.Policy, c)) {
 				if work.Open > 0 {
 					erasure.Items += work.openItems
@@ -250,29 +257,6 @@ func (sc *scope) stop(pause *ledger.Pause) (reason, advice string) {
 		return lifecycle.ReasonPaused, fmt.Sprintf("%s paused erasing at %s (%s); see what is waiting with sweeperd plan --resumed, and go on with: sweeperd resume", pause.By, pause.At, cmp.Or(pause.Reason, "no reason given"))
 	}
 	return "", ""
-}
-
-func (sc *scope) applyCap(plan *Plan) {
-	starts := 0
-	for _, erasure := range plan.Erase {
-		if erasure.capped {
-			starts++
-		}
-	}
-	if starts <= sc.MaxCases {
-		return
-	}
-	plan.Stopped = lifecycle.ReasonOverCap
-	plan.Advice = sc.capAdvice(starts)
-	for _, erasure := range plan.Erase {
-		plan.Skip = append(plan.Skip, Skip{erasure.Planned, lifecycle.ReasonOverCap})
-	}
-	plan.Erase = []Erasure{}
-}
-
-func (sc *scope) capAdvice(starts int) string {
-	return fmt.Sprintf("the run would start %d cases that need no approval, and max_cases_per_run is %d; check the periods and the clock, "+
-		"look at sweeperd plan --max-cases %[1]d, and if that is right: sweeperd run --max-cases %[1]d", starts, sc.MaxCases)
 }
 
 // countRecords asks the processors that have no items how many records they would erase.

@@ -19,7 +19,8 @@ import (
 type RunReport struct {
 	ID   string `json:"id"`
 	Jobs []Job  `json:"jobs"`
-	// Stopped names the safeguard that stopped the whole run: paused, over_cap or stale_source.
+	// Stopped names the safeguard that stopped the whole run: paused, over_cap, stale_source,
+	// import_unfinished or chain_broken.
 	Stopped string `json:"stopped,omitempty"`
 	Advice  string `json:"advice,omitempty"`
 
@@ -69,6 +70,8 @@ type Manner struct {
 	Resume bool
 	// Beside leaves to a long run the cases that it has begun, except for those that failed.
 	Beside bool
+	// ForDeadline marks a run that the daemon starts because a case cannot wait for the schedule.
+	ForDeadline bool
 	// Claim, if set, commits with the run's record. Its error stops the run before it starts.
 	Claim func(tx *store.Tx, run string) error
 }
@@ -266,19 +269,19 @@ func (r *run) erase(ctx context.Context) error {
 	if r.report.Stopped != "" {
 		return nil
 	}
-	ids, err := r.subjects(ctx, r.asOf)
-	if err != nil || len(ids) == 0 {
-		return err
-	}
-	starts, err := r.countStarts(ctx, ids)
+	advice, err := r.judgeCap(ctx)
 	if err != nil {
 		return err
 	}
-	if starts > r.MaxCases {
+	if advice != "" {
 		r.report.Stopped = lifecycle.ReasonOverCap
-		r.report.Advice = r.capAdvice(starts)
+		r.report.Advice = advice
 		r.ledger.Log.Error("the run erases nothing", "reason", r.report.Stopped, "advice", r.report.Advice)
 		return nil
+	}
+	ids, err := r.subjects(ctx, r.asOf)
+	if err != nil || len(ids) == 0 {
+		return err
 	}
 	if err := r.sweep(ctx, ids); err != nil {
 		return err
@@ -289,24 +292,6 @@ func (r *run) erase(ctx context.Context) error {
 		r.report.Stopped, r.report.Advice = r.stop(pause)
 	}
 	return err
-}
-
-// countStarts counts the cases that the run would start with no approval. It first takes a quick upper bound,
-// and decides each case only if that bound is over the cap.
-func (r *run) countStarts(ctx context.Context, ids []string) (starts int, err error) {
-	starts, err = ledger.Read(ctx, r.ledger, func(tx *store.Tx) (int, error) { return tx.CountUnapproved(r.asOf, r.triggers()) })
-	if err != nil || starts <= r.MaxCases {
-		return starts, err
-	}
-	starts = 0
-	err = r.survey(ctx, ids, func(s *lifecycle.Subject) {
-		for i := range s.Cases {
-			if c := &s.Cases[i]; r.takes(c) && c.Capped() && r.decide(s, c, false).Action == lifecycle.Erase {
-				starts++
-			}
-		}
-	})
-	return starts, err
 }
 
 // outcome is what one committed transaction adds to the report.

@@ -40,5 +40,7 @@ func (rn *Runner) Decide(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case, 
 		return lifecycle.Decision{}, err
 	}
 	sc := scope{Runner: rn, asOf: rn.ledger.Now(), fresh: fresh}
-	return sc.decide(s, c, pause != nil), nil
+	decision := sc.decide(s, c, pause != nil)
+	decision.Reason = ledger.PreciseReason(pause, decision.Reason)
+	return decision, nil
 }

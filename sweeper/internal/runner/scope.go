@@ -38,6 +38,7 @@ type scope struct {
 	asOf   lifecycle.Time
 	fresh  intake.Freshness
 	manner Manner
+	cap    capCheck
 	// preview holds subjects as unstored source rows would leave them.
 	preview map[string]*intake.Draft
 }
@@ -56,8 +57,9 @@ func (rn *Runner) newScope(options RunOptions, asOf lifecycle.Time) (*scope, err
 	if err == nil && options.ApproveAs != "" {
 		err = ledger.Checked("approver", lifecycle.CheckName(options.ApproveAs))
 	}
+	check := capCheck{byOperator: options.MaxCases > 0}
 	options.MaxCases = cmp.Or(options.MaxCases, rn.maxCasesPerRun, math.MaxInt)
-	return &scope{RunOptions: options, agenda: agenda, Runner: rn, asOf: asOf}, err
+	return &scope{RunOptions: options, agenda: agenda, Runner: rn, asOf: asOf, cap: check}, err
 }
 
 // takes reports whether a case is open and belongs to this run.

@@ -11,6 +11,8 @@ import (
 // Situation is what holds for all cases at one moment.
 type Situation struct {
 	lifecycle.Conditions
+	// Pause is what stops all erasing, or nil.
+	Pause *ledger.Pause
 	// JobOverCap says for each job whether its last run was stopped by the cap.
 	JobOverCap map[Job]bool
 }
@@ -22,6 +24,7 @@ func (rn *Runner) Situation(tx *store.Tx) (Situation, error) {
 	jobs, jobsErr := tx.Jobs()
 	sources, err := tx.Sources()
 	when.Paused = pause != nil
+	when.Pause = pause
 	for name, job := range jobs {
 		when.JobOverCap[Job(name)] = job.OverCap
 	}
