@@ -29,6 +29,8 @@ type Store struct {
 	guards  pool // used only by Standing
 	lookups lookups
 	files   *presence
+	// refusal, if set, is the error of every write.
+	refusal error
 	keys    *audit.Keyring // set by UseKeys
 }
 
@@ -116,6 +118,9 @@ func (s *Store) Close() error {
 	return errors.Join(s.files.close(), s.db.Close(), s.dialect.close())
 }
 
+// RefuseWrites makes every Write fail with the given error. Call it before the store is shared.
+func (s *Store) RefuseWrites(refusal error) { s.refusal = refusal }
+
 // Read runs do on one snapshot of the ledger.
 func (s *Store) Read(ctx context.Context, do func(*Tx) error) error {
 	return s.transact(ctx, false, do)
@@ -124,6 +129,9 @@ func (s *Store) Read(ctx context.Context, do func(*Tx) error) error {
 // Write runs do and commits what it saved, durably, or else nothing. After a race with another
 // process, do runs again from the start.
 func (s *Store) Write(ctx context.Context, do func(*Tx) error) error {
+	if s.refusal != nil {
+		return s.refusal
+	}
 	for attempt := 1; ; attempt++ {
 		err := s.transact(ctx, true, do)
 		if err == nil || attempt == 10 || !s.dialect.conflict(err) {

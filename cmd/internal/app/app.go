@@ -30,6 +30,8 @@ type Options struct {
 	Quiet bool
 	// NewLedger lets Init make a ledger although the keys show that there has been one.
 	NewLedger bool
+	// WithoutKeys lets Open read a ledger whose keys are lost. It cannot be changed then.
+	WithoutKeys bool
 }
 
 // App is an open engine with the configuration that it was built from.
@@ -53,7 +55,11 @@ func LoadConfig(path string) (*config.Config, error) {
 
 // Open loads the configuration and opens its ledger. It creates nothing, and reads no secret but the ledger's.
 func Open(ctx context.Context, options Options) (*App, error) {
-	return open(options, func(engine sweeper.Options) (*sweeper.Engine, error) { return sweeper.Open(ctx, engine) })
+	openEngine := sweeper.Open
+	if options.WithoutKeys {
+		openEngine = sweeper.OpenWithoutKeys
+	}
+	return open(options, func(engine sweeper.Options) (*sweeper.Engine, error) { return openEngine(ctx, engine) })
 }
 
 // Init works like Open, but first creates the ledger and the keys if they are missing.

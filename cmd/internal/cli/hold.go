@@ -12,7 +12,7 @@ import (
 )
 
 func (c *invocation) hold() *cobra.Command {
-	return parent("hold", "Place, release and list legal holds", c.holdPlace(), c.holdRelease(), c.holdList())
+	return parent("hold", "Place, release and list legal holds", c.holdPlace(), c.holdRelease(), c.readableWithoutKeys(c.holdList()))
 }
 
 type holdResult struct {

@@ -11,14 +11,23 @@ import (
 )
 
 func (c *invocation) keys() *cobra.Command {
-	var signing bool
+	var signing, lost bool
+	var name, reason string
 	rotate := &cobra.Command{
 		Use:   "rotate",
 		Short: "Make a new key for audit rows, or for signing",
 		Long: `Make a new key for audit rows. New rows use it at once, also in a running daemon.
-Keep the old keys: the rows that they signed need them.`,
+Keep the old keys: the rows that they signed need them.
+
+If the keys are lost and no backup has them, stop the daemon and use --lost. It makes new keys, accepts the
+ledger's records as they stand in your name, and pauses erasing. The old rows can then no longer be verified.`,
+		Example: `  sweeperd keys rotate
+  sweeperd keys rotate --lost --as ops-1 --reason "the disk with the keys died"`,
 		Args: cobra.NoArgs,
 		RunE: c.withoutLedger(func(ctx context.Context, loaded *config.Config, options sweeper.Options, _ []string) error {
+			if lost {
+				return c.replaceLostKeys(ctx, loaded, options, name, reason)
+			}
 			rotation, err := sweeper.RotateKey(ctx, options, signing)
 			if err != nil {
 				return err
@@ -35,6 +44,11 @@ Keep the old keys: the rows that they signed need them.`,
 		}),
 	}
 	rotate.Flags().BoolVar(&signing, "signing", false, "replace the key that signs checkpoints and certificates instead")
+	rotate.Flags().BoolVar(&lost, "lost", false, "replace keys that are lost, and put that on record")
+	rotate.Flags().StringVar(&name, "as", "", "with --lost, the `NAME` of the person who decides")
+	rotate.Flags().StringVar(&reason, "reason", "", "with --lost, what happened, as `TEXT`")
+	rotate.MarkFlagsRequiredTogether("lost", "as", "reason")
+	rotate.MarkFlagsMutuallyExclusive("lost", "signing")
 	public := &cobra.Command{
 		Use:   "public",
 		Short: "Print the public keys that verify checkpoints and certificates",

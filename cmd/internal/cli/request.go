@@ -12,7 +12,7 @@ import (
 )
 
 func (c *invocation) request() *cobra.Command {
-	return parent("request", "Keep the log of access, portability and erasure requests", c.requestOpen(), c.requestRespond(), c.requestExtend(), c.requestCancel(), c.requestList())
+	return parent("request", "Keep the log of access, portability and erasure requests", c.requestOpen(), c.requestRespond(), c.requestExtend(), c.requestCancel(), c.readableWithoutKeys(c.requestList()))
 }
 
 // changeRequest builds a command that takes one argument, changes a request and prints it.

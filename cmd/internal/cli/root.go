@@ -26,6 +26,7 @@ type invocation struct {
 	config         string
 	configNamed    bool // --config was given
 	json           bool
+	withoutKeys    bool
 	started        bool // the arguments have been accepted
 	printed        bool // a result has been written to stdout
 }
@@ -86,7 +87,7 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		{"Set up:", []*cobra.Command{c.demo(), c.init(), c.check(), c.importFiles()}},
 		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm()}},
 		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.chain()}},
-		{"Look:", []*cobra.Command{c.status(), c.cases(), c.subject(), c.orphans(), c.request(), c.export()}},
+		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.subject(), c.orphans(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
 		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},
 	}
@@ -108,7 +109,7 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 // appOptions returns the options for opening the app. Nothing is logged to a terminal, because the
 // command's own output says the same there.
 func (c *invocation) appOptions() app.Options {
-	options := app.Options{ConfigPath: c.config, Quiet: true}
+	options := app.Options{ConfigPath: c.config, Quiet: true, WithoutKeys: c.withoutKeys}
 	if !isTerminal(c.stderr) {
 		options.Log = c.stderr
 	}

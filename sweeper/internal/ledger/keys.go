@@ -100,14 +100,17 @@ func (l *Ledger) OpenKeys(ctx context.Context) error {
 		}
 		l.Keys, err = audit.OpenKeyring(l.KeyDir)
 		if err != nil {
-			return err
+			return withAdviceOnLoss(err)
 		}
 		l.Store.UseKeys(l.Keys)
 		got, err := l.Keys.Fingerprint(id)
-		if err == nil && got != want {
-			err = fmt.Errorf("the audit keys in %s are not this ledger's; restore its own, or correct audit_keys", l.KeyDir)
+		if err != nil {
+			return withAdviceOnLoss(err)
 		}
-		return err
+		if got != want {
+			return fmt.Errorf("the audit keys in %s are not this ledger's; restore its own, or correct audit_keys", l.KeyDir)
+		}
+		return refuseWhileRekeying(tx)
 	})
 }
 
