@@ -19,25 +19,26 @@ import (
 
 // document is the file as it is written.
 type document struct {
-	Ledger          Ledger                    `yaml:"ledger"`
-	AuditKeys       processors.Path           `yaml:"audit_keys"`
-	Timezone        string                    `yaml:"timezone"`
-	Listen          string                    `yaml:"listen"`
-	TLS             *tlsSection               `yaml:"tls"`
-	Log             logSection                `yaml:"log"`
-	BackupWindow    lifecycle.Period          `yaml:"backup_window"`
-	WarnBefore      lifecycle.Period          `yaml:"warn_before"`
-	RequestDeadline lifecycle.Period          `yaml:"request_deadline"`
-	MaxCasesPerRun  int                       `yaml:"max_cases_per_run"`
-	Lease           lifecycle.Period          `yaml:"lease"`
-	Tokens          []tokenSection            `yaml:"tokens"`
-	Processors      map[string]*yaml.Node     `yaml:"processors"` // decoded once the type is known
-	Purposes        map[string]purposeSection `yaml:"purposes"`
-	Triggers        map[string]triggerSection `yaml:"triggers"`
-	Expire          map[string]expireSection  `yaml:"expire"`
-	Schedule        scheduleSection           `yaml:"schedule"`
-	Sources         map[string]sourceSection  `yaml:"sources"`
-	Notify          []notifySection           `yaml:"notify"`
+	Ledger          Ledger                       `yaml:"ledger"`
+	AuditKeys       processors.Path              `yaml:"audit_keys"`
+	Timezone        string                       `yaml:"timezone"`
+	Listen          string                       `yaml:"listen"`
+	TLS             *tlsSection                  `yaml:"tls"`
+	Log             logSection                   `yaml:"log"`
+	BackupWindow    lifecycle.Period             `yaml:"backup_window"`
+	WarnBefore      lifecycle.Period             `yaml:"warn_before"`
+	RequestDeadline lifecycle.Period             `yaml:"request_deadline"`
+	MaxCasesPerRun  int                          `yaml:"max_cases_per_run"`
+	Lease           lifecycle.Period             `yaml:"lease"`
+	Tokens          []tokenSection               `yaml:"tokens"`
+	Processors      map[string]*yaml.Node        `yaml:"processors"` // decoded once the type is known
+	Purposes        map[string]purposeSection    `yaml:"purposes"`
+	Triggers        map[string]triggerSection    `yaml:"triggers"`
+	Expire          map[string]expireSection     `yaml:"expire"`
+	Schedule        scheduleSection              `yaml:"schedule"`
+	Sources         map[string]sourceSection     `yaml:"sources"`
+	Notify          []notifySection              `yaml:"notify"`
+	Identifiers     map[string]identifierSection `yaml:"identifiers"`
 }
 
 type tlsSection struct {
@@ -109,6 +110,7 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	}
 	config.Schedules = l.schedules(doc.Schedule, config.Policy.Zone)
 	l.openProcessors(doc.Processors, types, config)
+	l.identifiers(doc.Identifiers, config)
 	config.ExpireRules = l.expireRules(doc.Expire, config)
 	l.checkStepless(config)
 	if len(config.ExpireRules) == 0 {

@@ -29,6 +29,11 @@ const (
 	NoteIdentifierShared = "identifier_shared"
 )
 
+// IsIdentifierNote reports whether a task's note says that an identifier was not used.
+func IsIdentifierNote(note string) bool {
+	return note == NoteNotSearched || note == NoteIdentifierShared
+}
+
 // KindIdentifierGiven is the audit row of an operator who gave an identifier's value, or confirmed that there is none.
 const KindIdentifierGiven = "identifier_given"
 

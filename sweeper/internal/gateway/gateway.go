@@ -55,7 +55,10 @@ func (g *Gateway) Instructions(name string) (text string) {
 
 // Erase asks a processor to remove the targets. The caller has checked its identity.
 func (g *Gateway) Erase(ctx context.Context, name string, targets []processors.Target) []processors.Result {
-	return g.call(ctx, name, processors.Processor.Erase, targets)
+	erase := func(ready []processors.Target) []processors.Result {
+		return g.call(ctx, name, processors.Processor.Erase, ready)
+	}
+	return g.identified(ctx, name, targets, erase, (*Identity).explainErasure)
 }
 
 // Lists reports whether a processor can name all that it holds.

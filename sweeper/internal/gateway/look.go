@@ -21,7 +21,8 @@ func (g *Gateway) Look(ctx context.Context, processor string, targets []processo
 // LookAndIdentify looks at the targets and then checks the processor's identity. If that is not the pinned
 // one, every target fails, because "not found" from the wrong place means nothing.
 func (g *Gateway) LookAndIdentify(ctx context.Context, processor string, targets []processors.Target) []processors.Result {
-	results := g.lookPatiently(ctx, processor, targets)
+	look := func(ready []processors.Target) []processors.Result { return g.lookPatiently(ctx, processor, ready) }
+	results := g.identified(ctx, processor, targets, look, (*Identity).explainLook)
 	if err := g.Identify(ctx, processor); err != nil {
 		return processors.FailAll(len(targets), err)
 	}

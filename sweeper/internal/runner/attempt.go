@@ -47,6 +47,8 @@ func failureCode(err error) string {
 		return "unpinned"
 	case errors.Is(err, gateway.ErrOtherIdentity):
 		return "wrong_identity"
+	case errors.Is(err, gateway.ErrIdentifierMissing):
+		return "identifier_missing"
 	case gateway.IsBusy(err):
 		return "busy"
 	case errors.Is(err, gateway.ErrUnidentified):
@@ -218,6 +220,9 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 	}
 	for i, seen := range l.gateway.LookAndIdentify(ctx, l.name, targetsOf(erased)) {
 		d := erased[i]
+		if seen.Err == nil && seen.Count == 0 && lifecycle.IsIdentifierNote(seen.Note) {
+			d.Note = seen.Note
+		}
 		if seen.Err == nil {
 			d.Kept, seen.Err = l.Enforcer.Describe(ctx, seen.KeptByLaw)
 		}

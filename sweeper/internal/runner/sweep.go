@@ -145,6 +145,10 @@ func (w *sweep) begin(ctx context.Context, ids []string) error {
 	if err != nil {
 		return err
 	}
+	subjects, err = w.captureForIntent(ctx, subjects)
+	if err != nil {
+		return err
+	}
 	ids = nil
 	for _, s := range subjects {
 		if s.Revision != 0 {
