@@ -18,6 +18,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 		finding := Finding{Key: "processors." + name}
 		var err error
 		finding.Warnings, err = e.gateway.Check(ctx, name)
+		if err == nil {
+			var more []string
+			more, err = e.gateway.ScrubWarnings(ctx, name)
+			finding.Warnings = append(finding.Warnings, more...)
+		}
 		if err != nil {
 			finding.Problem = err.Error()
 		}

@@ -31,12 +31,12 @@ func (g *Gateway) HeldIn(ctx context.Context, processor string) func() ([]string
 
 // Fruitless returns a warning if a processor that erases only by id has found nothing for any of its
 // latest subjects, since its conditions then probably name the wrong column. Otherwise it returns "".
-func (g *Gateway) Fruitless(tx *store.Tx, processor string) (string, error) {
+func (g *Gateway) Fruitless(ctx context.Context, processor string) (string, error) {
 	traits := g.ledger.Policy.Processors[processor]
 	if traits.Items || traits.Manual || !traits.BySubject {
 		return "", nil
 	}
-	found, err := tx.LatestFindings(processor, fruitlessSubjects)
+	found, err := ledger.Read(ctx, g.ledger, func(tx *store.Tx) ([]bool, error) { return tx.LatestFindings(processor, fruitlessSubjects) })
 	if err != nil || len(found) < fruitlessSubjects || slices.Contains(found, true) {
 		return "", err
 	}
@@ -67,4 +67,26 @@ func (g *Gateway) RefinePin(ctx context.Context, name string) error {
 		return g.ledger.Store.Write(ctx, func(tx *store.Tx) error { return ledger.WritePin(tx, name, identity, g.ledger.Now()) })
 	}
 	return nil
+}
+
+// ScrubWarnings returns what check says of a processor's latest erasures, and of the steps that a
+// duty to keep holds back.
+func (g *Gateway) ScrubWarnings(ctx context.Context, name string) (warnings []string, err error) {
+	if adviser, advises := g.processors[name].(processors.DutyAdviser); advises && g.Duties != nil {
+		duties, err := g.Duties(ctx)
+		if err == nil && len(duties) > 0 {
+			err = g.shielded(name, func() (err error) {
+				warnings, err = adviser.DutyConflicts(ctx, duties)
+				return err
+			})
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	fruitless, err := g.Fruitless(ctx, name)
+	if fruitless != "" {
+		warnings = append(warnings, fruitless)
+	}
+	return warnings, err
 }
