@@ -28,6 +28,9 @@ func (s *Subject) Listing(p *Policy, c *Case) string { return listing(c, s.work(
 func listing(c *Case, work []unit) string {
 	text := append([]byte(c.ID+"\n"), c.Scope()...)
 	for i := range work {
+		if work[i].again {
+			continue // its erasure was approved before
+		}
 		target := work[i].target()
 		text = append(text, '\n')
 		text = append(text, target.Processor...)
@@ -76,7 +79,7 @@ func (s *Subject) Approve(env Env, c *Case, name, shown string) error {
 
 func countItems(work []unit) (n int) {
 	for i := range work {
-		if work[i].item != nil {
+		if work[i].item != nil && !work[i].again {
 			n++
 		}
 	}

@@ -118,7 +118,7 @@ func (c *Case) coversItem(item *Item, consents []Consent) bool {
 	case c.Purpose != item.Purpose:
 		return false
 	}
-	k := consentAt(consents, item.At)
+	k := consentOfItem(consents, item.At)
 	return k == nil || c.coversConsent(k)
 }
 
@@ -196,15 +196,22 @@ func (s *Subject) Cancel(env Env, c *Case, name, reason string) (Damage, error) 
 	if !c.Open() {
 		return Damage{}, closedCase(c)
 	}
+	no := c.No
+	s.addNote(env, "cancellation", no, reason)
+	s.callOff(env, c, name, Entry{Reason: "operator", Names: []string{name}, Note: reason})
+	return s.damageOf(no), nil
+}
+
+// callOff cancels a case in an operator's name. A withdrawal or a request then no longer ends its consent.
+func (s *Subject) callOff(env Env, c *Case, name string, entry Entry) {
 	c.CancelledBy = name
-	s.addNote(env, "cancellation", c.No, reason)
-	cancel := func() { s.cancel(env, c, Entry{Reason: "operator", Names: []string{name}, Note: reason}) }
-	if c.Cause == CauseRequest && !c.Full {
-		s.changeConsents(env, c.Purpose, cancel) // the request no longer ends its consent
+	cancel := func() { s.cancel(env, c, entry) }
+	if c.Cause == CauseWithdrawal || c.Cause == CauseRequest && !c.Full {
+		s.tieRepeats(c)
+		s.changeConsents(env, c.Purpose, cancel)
 	} else {
 		cancel()
 	}
-	return s.damageOf(c.No), nil
 }
 
 func closedCase(c *Case) *Refusal { return Refuse(CodeCaseClosed, "case %s is %s", c.ID, c.Status) }

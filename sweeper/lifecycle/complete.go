@@ -18,7 +18,7 @@ func (s *Subject) Summarize(c *Case) *Summary {
 	sum := &Summary{Cascade: map[string]int{}, Retained: map[string]int{}, Notes: map[string]int{}}
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
-		if t.Case != c.No || t.Outcome == "" {
+		if t.Case != c.No || t.Outcome == "" || t.Again && t.Count == 0 {
 			continue
 		}
 		sum.Records += t.Count
@@ -44,7 +44,20 @@ func (s *Subject) Summarize(c *Case) *Summary {
 			}
 		}
 	}
+	s.addLeftEarlier(c, sum)
 	return sum
+}
+
+// addLeftEarlier counts the shared items that an earlier case retained and that this one covers but
+// has not tried again. They are still the subject's, so its certificate names them.
+func (s *Subject) addLeftEarlier(c *Case, sum *Summary) {
+	for _, no := range s.leftShared() {
+		item := &s.Items[no-1]
+		_, tried := s.taskOf(c, Target{item.Processor, no})
+		if !tried && c.Cause != CauseReappeared && (c.Full || c.Purpose == item.Purpose) {
+			sum.Retained[item.Processor]++
+		}
+	}
 }
 
 // erasureEntry starts the entry for a completion or a failure.
@@ -135,9 +148,9 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 	work := s.work(env.Policy, c)
 	if k := consentAt(s.Consents(c.Purpose), c.Through); c.Cause == CauseExpiry && k != nil {
 		// The consent ends at its expiry, so that only a grant after that time starts a new consent.
-		c.Through = max(k.GrantedAt, c.StartedAt)
+		c.Through = max(k.activeAt(), c.StartedAt)
 		if !k.spans(c.Through) {
-			c.Through = k.GrantedAt
+			c.Through = k.activeAt()
 		}
 	}
 	s.close(env, c, StatusComplete)

@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"cmp"
 	"slices"
+	"time"
 )
 
 // Fact is a dated grant, withdrawal, activity, soft delete or reversal. Consents are derived
@@ -31,27 +32,33 @@ type Fact struct {
 }
 
 // Consent is a grant with its renewals: a grant that follows another with no withdrawal or
-// erasure between them extends the same consent.
+// erasure between them extends the same consent. Activity with no grant shows that a purpose is in
+// use, and counts as a consent whose grant is not known.
 type Consent struct {
 	Purpose        string
-	GrantedAt      Time // the latest grant; zero if only a withdrawal is known
+	GrantedAt      Time // the latest grant; zero if none is known
 	RetentionUntil Time
 	LastActivityAt Time
 	WithdrawnAt    Time
 	EndedAt        Time // by withdrawal, request or erasure
 
-	from, until       Time // it holds the items from `from` up to `until`; zero is unbounded
-	grant, withdrawal int  // the numbers of these facts, or zero
+	from, until                 Time // it holds the items from `from` up to `until`; zero is unbounded
+	grant, withdrawal, activity int  // the numbers of these facts, or zero
+	expired                     bool // it ended because its retention ran out
+	resumed                     bool // activity after such an expiry began it
 }
 
 func (k *Consent) spans(at Time) bool { return at >= k.from && (k.until == 0 || at < k.until) }
+
+// known reports whether a grant or activity shows that the consent existed.
+func (k *Consent) known() bool { return k.activeAt() != 0 }
 
 func (k *Consent) activeAt() Time { return max(k.GrantedAt, k.LastActivityAt) }
 
 // Expiry returns when the consent's retention ends under the policy, or zero if it never does.
 func (k *Consent) Expiry(p *Policy) Time {
 	retain := p.Purposes[k.Purpose].Retain
-	if k.RetentionUntil != 0 || k.GrantedAt == 0 || retain.IsZero() {
+	if k.RetentionUntil != 0 || !k.known() || retain.IsZero() {
 		return k.RetentionUntil
 	}
 	return retain.After(k.activeAt(), p.Zone)
@@ -96,8 +103,10 @@ func (s *Subject) Consents(purpose string) []Consent {
 	for _, fact := range s.timeline(purpose) {
 		last := len(consents) - 1
 		switch {
-		case fact.Type == Activity && last < 0:
-			continue
+		case fact.Type == Activity && last >= 0 && consents[last].expired && consents[last].RetentionUntil == 0:
+			// The person came back after the erasure, so what is there now gets a new clock.
+			consents[last].until = consents[last].EndedAt + 1
+			consents = append(consents, Consent{Purpose: purpose, from: consents[last].until, resumed: true})
 		case fact.Type == ConsentGranted && (last < 0 || consents[last].EndedAt != 0):
 			if last >= 0 {
 				consents[last].until = fact.At
@@ -114,7 +123,9 @@ func (s *Subject) Consents(purpose string) []Consent {
 			k.grant = fact.No
 		case Activity:
 			k.LastActivityAt = fact.At
+			k.activity = fact.No
 		default:
+			k.expired = fact.Type == expiryErased && k.EndedAt == 0
 			k.EndedAt = cmp.Or(k.EndedAt, fact.At)
 			if fact.Type == ConsentWithdrawn && k.WithdrawnAt == 0 {
 				k.WithdrawnAt = fact.At
@@ -125,20 +136,26 @@ func (s *Subject) Consents(purpose string) []Consent {
 	return consents
 }
 
-// timeline returns a purpose's facts in order of time. Each case that ends a consent is added
-// as a fact of type ErasureRequested.
+// expiryErased is the type of the fact that stands for a complete retention case in a timeline.
+const expiryErased EventType = "expiry_erased"
+
+// timeline returns a purpose's facts in order of time, without void withdrawals. Each case that ends
+// a consent is added as a fact.
 func (s *Subject) timeline(purpose string) []Fact {
 	facts := make([]Fact, 0, 4)
 	for i := range s.Facts {
-		if s.Facts[i].Purpose == purpose {
+		if s.Facts[i].Purpose == purpose && !s.void(&s.Facts[i]) {
 			facts = append(facts, s.Facts[i])
 		}
 	}
 	for i := range s.Cases {
 		c := &s.Cases[i]
-		ends := c.Cause == CauseRequest && c.Status != StatusCancelled || c.Cause == CauseExpiry && c.Status == StatusComplete
-		if ends && !c.Full && c.Purpose == purpose {
+		switch {
+		case c.Full || c.Purpose != purpose:
+		case c.Cause == CauseRequest && c.Status != StatusCancelled:
 			facts = append(facts, Fact{Type: ErasureRequested, At: c.Through})
+		case c.Cause == CauseExpiry && c.Status == StatusComplete:
+			facts = append(facts, Fact{Type: expiryErased, At: c.Through})
 		}
 	}
 	slices.SortStableFunc(facts, func(a, b Fact) int {
@@ -157,6 +174,24 @@ func consentAt(consents []Consent, at Time) *Consent {
 	return nil
 }
 
+// reportingLag is how long after storing an item an application may take to report the grant for it.
+const reportingLag = time.Hour
+
+// consentOfItem returns the consent that an item of that time belongs to, or nil. Applications store
+// first and report second, so an item from just before a new grant belongs to that grant.
+func consentOfItem(consents []Consent, at Time) *Consent {
+	k := consentAt(consents, at)
+	if k != nil && (k.EndedAt == 0 || at <= k.EndedAt) {
+		return k
+	}
+	for i := range consents {
+		if next := &consents[i]; next.from > at && next.from <= at.Add(reportingLag) {
+			return next
+		}
+	}
+	return k
+}
+
 // LastConsent returns the purpose's newest consent, or nil.
 func (s *Subject) LastConsent(purpose string) *Consent {
 	if consents := s.Consents(purpose); len(consents) > 0 {
@@ -165,11 +200,11 @@ func (s *Subject) LastConsent(purpose string) *Consent {
 	return nil
 }
 
-// anyConsent reports whether match holds for a granted consent of any purpose.
+// anyConsent reports whether match holds for a known consent of any purpose.
 func (s *Subject) anyConsent(match func(*Consent) bool) bool {
 	for _, purpose := range s.consentPurposes() {
 		for _, k := range s.Consents(purpose) {
-			if k.GrantedAt != 0 && match(&k) {
+			if k.known() && match(&k) {
 				return true
 			}
 		}
@@ -208,6 +243,8 @@ func (s *Subject) Access(p *Policy, purpose string, now Time) string {
 		return "consent_withdrawn"
 	case requested != nil:
 		return "erasure_requested"
+	case k.GrantedAt == 0 && k.resumed:
+		return "expired"
 	case k.GrantedAt == 0:
 		return "no_consent"
 	case k.EndedAt != 0 || expiry != 0 && expiry <= now:

@@ -1,5 +1,7 @@
 package lifecycle
 
+import "slices"
+
 // The reasons for which a case is not erased.
 const (
 	ReasonWaiting        = "waiting"
@@ -7,6 +9,7 @@ const (
 	ReasonOnHold         = "on_hold"
 	ReasonRequestPending = "request_pending"
 	ReasonChainBroken    = "chain_broken"
+	ReasonInDoubt        = "in_doubt"
 	ReasonPaused         = "paused"
 	ReasonOverCap        = "over_cap"
 	ReasonStaleSource    = "stale_source"
@@ -65,8 +68,10 @@ func decide(p *Policy, s *Subject, c *Case, work []unit, when Conditions) Decisi
 		return Decision{Cancel, ReasonNotExpired}
 	case veto == ReasonOnHold:
 		return Decision{Skip, veto}
-	case when.Now < c.EraseAfter:
+	case when.Now < c.waitsUntil(work):
 		return Decision{Skip, ReasonWaiting}
+	case veto == ReasonInDoubt && when.StaleSource && s.onlyRefusedRows(p, c):
+		return Decision{Skip, ReasonStaleSource}
 	case veto != "":
 		return Decision{Skip, veto}
 	case when.Paused:
@@ -79,9 +84,31 @@ func decide(p *Policy, s *Subject, c *Case, work []unit, when Conditions) Decisi
 	return Decision{Action: Erase}
 }
 
+// waitsUntil is the end of the case's wait. A case for late items waits for each of them as long as a
+// grant may take to follow.
+func (c *Case) waitsUntil(work []unit) Time {
+	until := c.EraseAfter
+	if c.Cause != CauseLateItem {
+		return until
+	}
+	for i := range work {
+		if u := &work[i]; u.item != nil && u.task == nil {
+			until = max(until, u.item.At.Add(reportingLag))
+		}
+	}
+	return until
+}
+
+// onlyRefusedRows reports whether all doubts about a case are about cleared withdrawals. A source's
+// row that is refused for that reason shows as stale_source.
+func (s *Subject) onlyRefusedRows(p *Policy, c *Case) bool {
+	return !slices.ContainsFunc(s.weigh(p, c).doubts, func(d Doubt) bool { return d.Kind != RequestCleared })
+}
+
 // veto returns the first of the subject's own safeguards that stops the case.
 func (s *Subject) veto(p *Policy, c *Case, work []unit) string {
 	_, configured := p.Purposes[c.Purpose]
+	weighed := s.weigh(p, c)
 	switch {
 	case s.exempt(c, work):
 		return ReasonOnHold
@@ -89,6 +116,10 @@ func (s *Subject) veto(p *Policy, c *Case, work []unit) string {
 		return ReasonChainBroken
 	case !c.Full && !configured:
 		return ReasonUnknownPurpose
+	case len(weighed.doubts) > 0 && !s.renewed(p, c):
+		return ReasonInDoubt
+	case weighed.yields:
+		return ReasonWaiting
 	case s.renewed(p, c):
 		return ReasonNotExpired
 	case c.Cause == CauseSoftDelete && s.pendingAccessRequest() != nil:

@@ -2,7 +2,6 @@ package lifecycle
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 )
 
@@ -67,6 +66,10 @@ func (s *Subject) refuseLaterConsent(at Time) error {
 func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 	entry.Kind = KindPersonErasure
 	entry.Phase = PhaseSoftDelete
+	if s.ScrubbedAt != 0 && s.asksAnew(e) {
+		s.log(*entry)
+		return s.openSoftDelete(env, s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin})), nil
+	}
 	if e.Origin != "" && s.DeletedAt != 0 {
 		s.log(*entry)
 		return s.postponeDeletion(env, e), nil
@@ -95,7 +98,10 @@ func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 	fact := s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin}).No
 	// A soft delete that arrives late but is dated earlier moves the deletion back to its date.
 	s.DeletedAt = min(cmp.Or(s.DeletedAt, e.At), e.At)
-	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete && c.StartedAt <= e.At }); c != nil {
+	serves := func(c *Case) bool {
+		return c.Cause == CauseSoftDelete && c.StartedAt <= e.At && (c.StartedAt == e.At || !s.contradictedUndismissed(env.Policy, c))
+	}
+	if c := s.firstOpen(serves); c != nil {
 		return c.No, nil
 	}
 	return s.openSoftDelete(env, &s.Facts[fact-1]), nil
@@ -107,7 +113,8 @@ func (s *Subject) openSoftDelete(env Env, fact *Fact) int {
 }
 
 func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
-	if s.ScrubbedAt != 0 {
+	deletedAgain := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) != nil
+	if s.ScrubbedAt != 0 && !deletedAgain {
 		return Receipt{}, Refuse(CodeAlreadyErased, "the subject was erased at %s; a person who returns needs a new id", s.ScrubbedAt)
 	}
 	if e.Origin != "" {
@@ -125,7 +132,7 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 	s.log(*entry)
 	stopped := s.followReversal(env)
 	receipt := Receipt{Damage: s.damageOf(stopped...)}
-	if s.DeletedAt == 0 {
+	if s.DeletedAt == 0 || s.ScrubbedAt != 0 && len(stopped) > 0 {
 		s.DeletedOrigin = e.Origin
 		return receipt, nil
 	}
@@ -153,6 +160,9 @@ func (s *Subject) followReversal(env Env) (stopped []int) {
 			stopped = append(stopped, f.Case)
 		}
 	}
+	if s.ScrubbedAt != 0 {
+		return stopped // a tombstone never changes
+	}
 	s.DeletedAt = 0
 	if standing != nil {
 		s.DeletedAt = standing.At
@@ -172,7 +182,7 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 	}
 	entry.Note = e.Evidence
 	entry.Trigger = e.Trigger
-	if s.ScrubbedAt != 0 && !slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() }) {
+	if s.ScrubbedAt != 0 && !s.asksAnew(e) && !slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() }) {
 		entry.Result = ResultAlreadyErased
 		s.log(*entry)
 		return 0, nil
@@ -182,7 +192,7 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 	k := consentAt(s.Consents(e.Purpose), e.At)
 	c := s.firstOpen(func(c *Case) bool {
 		sameDemand := c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose
-		if !sameDemand || c.StartedAt > e.At || e.DeadlineAt != 0 {
+		if !sameDemand || c.StartedAt > e.At || e.DeadlineAt != 0 || c.StartedAt < e.At && s.contradictedUndismissed(env.Policy, c) {
 			return false
 		}
 		return full || k != nil && c.coversConsent(k) && c.takesRepeat(e.At)
@@ -204,75 +214,4 @@ func (s *Subject) requestErasure(env Env, e *Event, entry *Entry) (int, error) {
 // not begun and has no wait, which the newer data would otherwise lose.
 func (c *Case) takesRepeat(at Time) bool {
 	return at <= c.Through || c.BegunAt == 0 && c.EraseAfter == c.StartedAt
-}
-
-// Order is two people's instruction to erase at once.
-type Order struct {
-	Purpose  string // empty for a full erasure
-	Trigger  string
-	Operator string
-	Witness  string
-	Evidence string
-}
-
-// Order opens a case with no wait, or takes over an open one for the same data, and records both
-// approvals. It returns nil if the data is already erased.
-func (s *Subject) Order(env Env, order Order) (*Case, error) {
-	names := []string{order.Operator, order.Witness}
-	last := s.LastConsent(order.Purpose)
-	c := s.firstOpen(func(c *Case) bool {
-		// A case that has begun cannot be taken over if a consent was granted or renewed since, because
-		// its finished tasks did not see the newer data.
-		current := c.BegunAt == 0 || (last == nil || c.coversConsent(last)) && !s.renewed(env.Policy, c)
-		return c.Scope() == order.Purpose && c.Cause != CauseReappeared && current
-	})
-	if c == nil && s.erased(order.Purpose) {
-		kind := KindFullErasure
-		if order.Purpose != "" {
-			kind = order.Purpose + "_erasure"
-		}
-		s.log(Entry{Kind: kind, Result: ResultAlreadyErased, Trigger: order.Trigger, Names: names, Note: order.Evidence})
-		return nil, nil
-	}
-	through := env.Now
-	for _, f := range s.Facts {
-		through = max(through, f.At)
-	}
-	entry := Entry{Kind: string(ErasureRequested), Names: names, Note: order.Evidence}
-	if c == nil {
-		c = s.open(env, Case{Trigger: order.Trigger, Cause: CauseRequest, Purpose: order.Purpose, Full: order.Purpose == "", StartedAt: env.Now, EraseAfter: env.Now})
-	} else {
-		entry.Reason = "took_over_" + c.Trigger
-		c.Trigger = order.Trigger
-		c.Cause = CauseRequest
-		c.EraseAfter = min(c.EraseAfter, env.Now)
-	}
-	c.Through = through
-	c.ApprovalsNeeded = max(2, env.Policy.Trigger(order.Trigger).Approvals)
-	entry.Case = snapshot(c)
-	s.log(entry)
-	s.addNote(env, "evidence", c.No, order.Evidence)
-	for _, name := range names {
-		var refusal *Refusal
-		err := s.Approve(env, c, name, "")
-		if errors.As(err, &refusal) && refusal.Code != CodeSameApprover {
-			return nil, err
-		}
-	}
-	return c, nil
-}
-
-// erased reports whether the purpose was erased and has nothing left. An empty purpose asks about
-// the whole subject.
-func (s *Subject) erased(purpose string) bool {
-	concerns := func(other string) bool { return purpose == "" || other == "" || other == purpose }
-	if slices.ContainsFunc(s.Items, func(item Item) bool { return item.Present() && concerns(item.Purpose) }) ||
-		s.firstOpen(func(c *Case) bool { return c.Cause == CauseReappeared && concerns(c.Scope()) }) != nil {
-		return false
-	}
-	if s.ScrubbedAt != 0 || purpose == "" {
-		return s.ScrubbedAt != 0
-	}
-	k := s.LastConsent(purpose)
-	return k != nil && s.LastCase(k, func(c *Case) bool { return !c.Open() }) != nil
 }

@@ -86,7 +86,7 @@ func TestAnOrderTakesOverAndErasesNow(t *testing.T) {
 	f.order("")
 	assert.Empty(t, f.run())
 	f.send(released("h", 3))
-	assert.Equal(t, []string{"a", "files/*"}, f.run())
+	assert.Equal(t, []string{"a", "files/*", "v"}, f.run(), "the new demand looks at v again")
 	assert.Nil(t, f.order(""))
 }
 

@@ -14,9 +14,9 @@ func (s *Subject) Begin(env Env, c *Case) {
 	var tasks []Task
 	for i := range work {
 		if u := &work[i]; u.task == nil && !u.held {
-			tasks = append(tasks, Task{No: len(s.Tasks) + len(tasks) + 1, Case: c.No, Processor: u.processor, Item: u.target().Item})
+			tasks = append(tasks, Task{No: len(s.Tasks) + len(tasks) + 1, Case: c.No, Processor: u.processor, Item: u.target().Item, Again: u.again})
 			entry.Processors = include(entry.Processors, u.processor)
-			if u.item != nil {
+			if u.item != nil && !u.again {
 				entry.Items++
 			}
 		}
@@ -161,6 +161,9 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 			continue
 		}
 		t.Worker = ""
+		if t.Again && a.Outcome == RetainedShared {
+			a.Outcome = AlreadyAbsent // what has the same ref now is another item
+		}
 		untried := a.Outcome == "" && a.Failure == ""
 		stopped := a.Outcome == RetainedShared && !mayRetain[t.No]
 		if t.Outcome != "" || untried || stopped {
@@ -280,6 +283,9 @@ func (s *Subject) share(env Env, finished []int) {
 		}
 	}
 	for item, t := range results {
+		if s.Items[item-1].State == ItemDisowned {
+			continue
+		}
 		s.Items[item-1].State = ItemErased
 		if !t.Outcome.Gone() {
 			s.Items[item-1].State = ItemRetained
@@ -300,7 +306,7 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 		}
 		t := u.task
 		if t == nil {
-			added = append(added, Task{No: len(s.Tasks) + len(added) + 1, Case: c.No, Processor: from.Processor, Item: from.Item})
+			added = append(added, Task{No: len(s.Tasks) + len(added) + 1, Case: c.No, Processor: from.Processor, Item: from.Item, Again: u.again})
 			t = &added[len(added)-1]
 		}
 		t.finish(env, from.Outcome)

@@ -13,6 +13,7 @@ const (
 	SubjectCreated     EventType = "subject_created"
 	ConsentGranted     EventType = "consent_granted"
 	ItemAdded          EventType = "item_added"
+	ItemRetracted      EventType = "item_retracted"
 	Activity           EventType = "activity"
 	ConsentWithdrawn   EventType = "consent_withdrawn"
 	ConsentChanged     EventType = "consent_changed"
@@ -21,6 +22,10 @@ const (
 	ErasureRequested   EventType = "erasure_requested"
 	HoldPlaced         EventType = "hold_placed"
 	HoldReleased       EventType = "hold_released"
+
+	// NotWithdrawn stands for a source's row that has an empty withdrawn_at and implies no grant and
+	// no item. It is never recorded, and an application cannot send it.
+	NotWithdrawn EventType = "not_withdrawn"
 )
 
 // Event is one thing that happened to a subject.
@@ -58,7 +63,12 @@ type Event struct {
 	Inferred bool `json:"-"`
 	// Unwithdrawn marks the grant and the items of a source's row whose withdrawn_at is empty.
 	Unwithdrawn bool `json:"-"`
+	// ClearsUntil marks the grant of a state row that has the column retention_until, and no value in it.
+	ClearsUntil bool `json:"-"`
 }
+
+// NamesItem reports whether events of the type have a processor and a ref.
+func (t EventType) NamesItem() bool { return t == ItemAdded || t == ItemRetracted }
 
 // Compare orders events by time. Ties go creation, grant, item, activity, then the rest.
 func Compare(a, b *Event) int {

@@ -138,6 +138,7 @@ func (s *Subject) releaseHold(env Env, e *Event, entry *Entry) error {
 			s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: string(HoldReleased), PreviousDeadline: previous})
 		}
 	}
+	s.retryShared(env, released)
 	return nil
 }
 

@@ -1,6 +1,9 @@
 package lifecycle
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 // An inferred grant comes from a state row without granted_at, and shows only that a consent began at
 // some time. A purpose therefore has at most one, which is its first grant. It is never dated after
@@ -10,7 +13,7 @@ import "cmp"
 // new. If a grant is already known, the event repeats that grant, and all that it can change is the
 // retention_until of a consent that has not ended.
 func (s *Subject) placeInferred(env Env, e *Event) bool {
-	consents := s.Consents(e.Purpose)
+	consents := slices.DeleteFunc(s.Consents(e.Purpose), func(k Consent) bool { return k.resumed && k.GrantedAt == 0 })
 	if n := len(consents); n > 0 && consents[n-1].GrantedAt != 0 {
 		k := &consents[n-1]
 		tells := k.EndedAt == 0 && (e.RetentionUntil != 0 || s.Facts[k.grant-1].Inferred)
@@ -22,7 +25,7 @@ func (s *Subject) placeInferred(env Env, e *Event) bool {
 		return tells && s.ScrubbedAt == 0
 	}
 	e.At = cmp.Or(e.At, env.Now)
-	if len(consents) > 0 {
+	if len(consents) > 0 && consents[0].EndedAt != 0 {
 		e.At = min(e.At, consents[0].EndedAt)
 	}
 	e.At = min(e.At, cmp.Or(s.deletedSince(), e.At))

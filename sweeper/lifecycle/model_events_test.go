@@ -41,6 +41,7 @@ func (w *world) grant(purpose int) bool {
 	k := &w.consents[purpose]
 	if !k.live {
 		k.number++
+		w.now = w.now.Add(time.Hour + time.Second) // what was stored before is then not the new consent's
 	} else if purpose == face && k.number == 1 {
 		w.expires = time.Time{}
 		if d := w.find("expiry", face); d != nil {
@@ -136,20 +137,26 @@ func (w *world) toggleAccessRequest() bool {
 	return true
 }
 
-// cancel is an operator's word on the oldest open case. A request that a grant has followed is left alone.
+// cancel is an operator's word on the oldest open case. A request or a withdrawal that a grant has followed is left alone.
 func (w *world) cancel() bool {
 	at := slices.IndexFunc(w.duties, func(d duty) bool { return d.open() && !d.void })
 	if at < 0 {
 		return false
 	}
 	d := &w.duties[at]
-	if d.cause == "request" && d.scope != everything {
-		if d.last[d.scope] != w.consents[d.scope].number {
-			return false
-		}
-		w.revive(d.scope)
+	ended := -1
+	if d.cause == "withdrawal" {
+		ended = d.purpose
+	} else if d.cause == "request" && d.scope != everything {
+		ended = d.scope
+	}
+	if ended >= 0 && d.last[ended] != w.consents[ended].number {
+		return false
 	}
 	w.stop(d)
+	if ended >= 0 {
+		w.revive(ended)
+	}
 	w.transact(func(s *lc.Subject, env lc.Env) {
 		_, err := s.Cancel(env, &s.Cases[at], "ops-1", "a mistake")
 		must(err == nil, "a cancellation was refused")

@@ -49,7 +49,9 @@ type Processor struct {
 	Items     bool
 	BySubject bool
 	Manual    bool
-	After     []string // the processors that must finish first; they form no cycle
+	// Overlaps names the other processors that keep a subject's data in the same directory or prefix.
+	Overlaps []string
+	After    []string // the processors that must finish first; they form no cycle
 }
 
 // DefaultTriggers returns the triggers of a configuration that names none.

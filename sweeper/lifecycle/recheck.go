@@ -8,7 +8,7 @@ import (
 // Erased lists the targets that a complete case found gone and that can be looked at again. It leaves
 // out manual processors, items whose ref has been cleared, and a subject id that is in use again.
 func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
-	if c.Status != StatusComplete {
+	if c.Status != StatusComplete || s.Reprieved(c) {
 		return nil
 	}
 	for _, u := range s.work(p, c) {
@@ -24,6 +24,30 @@ func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 	return targets
 }
 
+// Unlooked names the processors in which a complete case erased something that cannot be looked at
+// now, each with the reason.
+func (s *Subject) Unlooked(p *Policy, c *Case) map[string]string {
+	skipped := map[string]string{}
+	if c.Status != StatusComplete {
+		return skipped
+	}
+	for _, u := range s.work(p, c) {
+		processor, configured := p.Processors[u.processor]
+		switch {
+		case !u.done() || !u.task.Cleared() || processor.Manual:
+		case s.Reprieved(c):
+			skipped[u.processor] = "an operator found the id to be in use again"
+		case !configured:
+			skipped[u.processor] = "it is no longer configured"
+		case u.item == nil && !processor.BySubject:
+			skipped[u.processor] = "it no longer erases by subject id"
+		case u.item == nil && s.Shares(p, c, u.processor):
+			skipped[u.processor] = "the subject has other data there that must stay"
+		}
+	}
+	return skipped
+}
+
 // Sighting is erased data that was seen again. Ref is set if the target is an item.
 type Sighting struct {
 	Target
@@ -31,7 +55,7 @@ type Sighting struct {
 }
 
 // Reappear opens a case for data that came back after a case had completed. It returns nil if an
-// open case already covers that data, or an operator chose to keep it.
+// open case already covers that data, a later consent takes it over, or an operator chose to keep it.
 func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 	draft := Case{Trigger: TriggerReappeared, Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full, StartedAt: env.Now}
 	var processors []string
@@ -47,10 +71,16 @@ func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 		if seen.Item == 0 {
 			continue
 		}
-		if old := s.Items[seen.Item-1]; !s.anyItem(old.Digest, (*Item).Present) {
-			old.Ref = Personal{Text: seen.Ref}
-			old.Reappeared = len(s.Cases) + 1
-			items = append(items, *s.addItem(old))
+		old := s.Items[seen.Item-1]
+		ref := Personal{Text: seen.Ref}
+		heir := s.heir(env.Policy, s.erasedThrough(from), old.Processor)
+		switch {
+		case s.anyItem(old.Digest, (*Item).Present):
+		case heir != nil:
+			s.inherit(heir, old, ref)
+		default:
+			again := Item{Purpose: old.Purpose, Processor: old.Processor, Digest: old.Digest, At: old.At, Ref: ref, Reappeared: len(s.Cases) + 1}
+			items = append(items, *s.addItem(again))
 		}
 	}
 	if len(processors) == 0 && len(items) == 0 {
@@ -76,7 +106,8 @@ func (s *Subject) answeredFor(p *Policy, from *Case, processor string) bool {
 	})
 }
 
-// Forget ends a closed case's backup window, and clears the refs that no other case still needs.
+// Forget ends a closed case's backup window, and clears the refs that no other case still needs. The
+// ref of an item that was left to another holder stays until that item is seen gone.
 func (s *Subject) Forget(c *Case) {
 	c.Rechecking = false
 	needed := make([]bool, len(s.Items)+1)
@@ -84,6 +115,9 @@ func (s *Subject) Forget(c *Case) {
 		if other := &s.Cases[t.Case-1]; other.Open() || other.Rechecking {
 			needed[t.Item] = true
 		}
+	}
+	for _, no := range s.leftShared() {
+		needed[no] = true
 	}
 	fullAhead := s.firstOpen((*Case).erasesPerson) != nil
 	for i := range s.Items {

@@ -1,11 +1,14 @@
 package lifecycle
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
-// watched reports whether the consent must be watched for expiry. That is so if it was granted, the
+// watched reports whether the consent must be watched for expiry. That is so if it is known, the
 // subject is not erased, and no case for its purpose covers it.
 func (s *Subject) watched(k *Consent) bool {
-	return k.GrantedAt != 0 && s.ScrubbedAt == 0 && s.LastCase(k, func(c *Case) bool { return !c.Full }) == nil
+	return k.known() && s.ScrubbedAt == 0 && s.LastCase(k, func(c *Case) bool { return !c.Full }) == nil
 }
 
 // watchExpiry sets the fields by which the store finds the consents that may expire.
@@ -15,7 +18,7 @@ func (s *Subject) watchExpiry() {
 		s.Facts[i].WatchFrom = 0
 	}
 	s.anyConsent(func(k *Consent) bool {
-		if grant := &s.Facts[k.grant-1]; s.watched(k) {
+		if grant := &s.Facts[cmp.Or(k.grant, k.activity)-1]; s.watched(k) {
 			grant.WatchUntil = k.RetentionUntil
 			if grant.WatchUntil == 0 {
 				grant.WatchFrom = k.activeAt()
@@ -67,7 +70,7 @@ func (s *Subject) Flag(env Env) (opened, cancelled []int) {
 		if expiry == 0 || expiry > env.Now || !s.watched(k) || s.expiryDismissed(k, expiry) {
 			return false
 		}
-		c := s.open(env, Case{Trigger: TriggerRetention, Cause: CauseExpiry, Purpose: k.Purpose, StartedAt: expiry, Through: k.GrantedAt})
+		c := s.open(env, Case{Trigger: TriggerRetention, Cause: CauseExpiry, Purpose: k.Purpose, StartedAt: expiry, Through: cmp.Or(k.GrantedAt, k.LastActivityAt)})
 		s.log(Entry{Kind: KindFlagged, Case: snapshot(c)})
 		opened = append(opened, c.No)
 		return false

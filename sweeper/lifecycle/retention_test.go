@@ -32,11 +32,11 @@ func TestFlagOpensOneCaseAtTheExpiry(t *testing.T) {
 	}
 }
 
-func TestEachConsentKeepsItsOwnActivity(t *testing.T) {
+func TestACancelledWithdrawalJoinsTheConsentsAroundIt(t *testing.T) {
 	f := newFixture(t, granted("face", 0), active(100), withdrawn("face", 101), granted("face", 102), active(103))
 	f.cancel(1)
-	assert.Empty(t, f.on(464).flag())
-	assert.Len(t, f.on(465).flag(), 1)
+	assert.Empty(t, f.on(467).flag())
+	assert.Len(t, f.on(468).flag(), 1)
 }
 
 func TestTheExpiryIsReadAgainBeforeTheErasure(t *testing.T) {

@@ -1,7 +1,5 @@
 package lifecycle
 
-import "slices"
-
 // ListsAnew reports whether an undated ref, which a state row has listed before, now names new data.
 // It does if the old item is gone and the purpose has a later consent. While the old item waits to be
 // erased, the row may still mean that item, and a new item would protect its ref from the erasure.
@@ -18,27 +16,30 @@ func (s *Subject) ListsAnew(in *Input) bool {
 	})
 }
 
-// CheckUnwithdrawn refuses the event of a row whose source reported a withdrawal earlier and now shows
-// neither that withdrawal nor a new grant. The withdrawal may have been a mistake, or the person may
-// have consented again, and sweeperd cannot tell which. shown reports whether another row of the same
-// reading has a withdrawal of the purpose since the given time.
-func (s *Subject) CheckUnwithdrawn(e *Event, shown func(since Time) bool) error {
-	if !e.Unwithdrawn || len(s.Cases) == 0 || s.ScrubbedAt != 0 {
-		return nil
+// keepUntil gives a grant that says nothing of retention_until the value that is recorded. That is so
+// for a repeat of a grant, and for a state row that renews a consent before its explicit end.
+func (s *Subject) keepUntil(e *Event) {
+	if e.Type != ConsentGranted || e.RetentionUntil != 0 || e.ClearsUntil || len(s.Facts) == 0 {
+		return
 	}
-	k := s.LastConsent(e.Purpose)
-	dated := e.At != 0 && !e.Inferred
-	if dated {
-		k = consentAt(s.Consents(e.Purpose), e.At)
+	if same := s.sameGrant(e, e.At == 0); same != nil {
+		e.RetentionUntil = same.Until
+		return
 	}
-	if k == nil || k.WithdrawnAt == 0 || dated && e.At > k.WithdrawnAt {
-		return nil
+	k := consentAt(s.Consents(e.Purpose), e.At)
+	if e.Origin != "" && k != nil && k.EndedAt == 0 && k.RetentionUntil > e.At {
+		e.RetentionUntil = k.RetentionUntil
 	}
-	own := slices.ContainsFunc(s.Facts, func(f Fact) bool {
-		return f.Type == ConsentWithdrawn && f.Purpose == e.Purpose && f.Origin == e.Origin && k.spans(f.At)
-	})
-	if !own || shown(k.from) {
-		return nil
+}
+
+// endShownBy dates a state row's undated ref. If the same rows have shown a withdrawal or a deletion
+// that still stands, the ref is from before it. Otherwise the result is zero.
+func (s *Subject) endShownBy(e *Event) Time {
+	if e.Type != ItemAdded || e.Origin == "" {
+		return 0
 	}
-	return Refuse(CodeWithdrawalMissing, "withdrawn_at is empty, but this source reported that %s was withdrawn at %s; put that back, or give a later granted_at", e.Purpose, k.WithdrawnAt)
+	if k := s.LastConsent(e.Purpose); k != nil && k.withdrawal != 0 && s.Facts[k.withdrawal-1].Origin == e.Origin {
+		return k.WithdrawnAt
+	}
+	return s.deletedBy(e.Origin)
 }

@@ -63,8 +63,8 @@ const (
 	ItemErasing  ItemState = "erasing"
 	ItemErased   ItemState = "erased"
 	ItemRetained ItemState = "retained"
-	// ItemRetracted is the state of an item that was reported by mistake.
-	ItemRetracted ItemState = "retracted"
+	// ItemDisowned is the state of an item that was reported by mistake.
+	ItemDisowned ItemState = "disowned"
 )
 
 // Item is one thing in one processor. It belongs to the consent that spans its At.
@@ -160,6 +160,7 @@ func (s *Subject) Refresh(env Env) {
 		s.refreshCases(env)
 	}
 	s.watchExpiry()
+	s.markUnclocked()
 	s.clearIdentifiers()
 }
 

@@ -90,7 +90,7 @@ func (t EventType) fields() (required, optional []string, known bool) {
 		return nil, []string{"created_by_kind", "created_by_id"}, true
 	case ConsentGranted:
 		return []string{"purpose"}, []string{"retention_until"}, true
-	case ItemAdded:
+	case ItemAdded, ItemRetracted:
 		return []string{"purpose", "processor", "ref"}, nil, true
 	case Activity:
 		return []string{"purpose"}, nil, true
@@ -114,7 +114,7 @@ func (t EventType) fields() (required, optional []string, known bool) {
 func (e *Event) Validate(p *Policy, now Time) error {
 	required, optional, known := e.Type.fields()
 	if !known {
-		return fmt.Errorf("type: %q is not an event; write subject_created, consent_granted, item_added, activity, "+
+		return fmt.Errorf("type: %q is not an event; write subject_created, consent_granted, item_added, item_retracted, activity, "+
 			"consent_withdrawn, consent_changed, soft_deleted, soft_delete_reversed, erasure_requested, hold_placed or hold_released", clip(string(e.Type)))
 	}
 	if err := CheckSubject(e.Subject); err != nil {

@@ -59,6 +59,7 @@ type unit struct {
 	item      *Item
 	task      *Task
 	held      bool
+	again     bool // it looks once more at an item that an earlier case erased
 }
 
 func (u *unit) done() bool { return u.task != nil && u.task.Outcome != "" }
@@ -88,7 +89,13 @@ func (s *Subject) work(p *Policy, c *Case) []unit {
 	work := make([]unit, 0, len(s.Items)+1)
 	for i := range s.Items {
 		u := unit{processor: s.Items[i].Processor, item: &s.Items[i], task: itemTasks[i]}
-		if u.done() || c.Open() && c.wants(u.item, consents) || !c.Open() && u.task != nil {
+		u.again = u.task != nil && u.task.Again
+		wanted := c.Open() && c.wants(u.item, consents)
+		if !u.done() && c.Open() && s.looksAgain(p, c, u.item, consents) {
+			u.again = true
+			wanted = true
+		}
+		if u.done() || wanted || !c.Open() && u.task != nil {
 			work = append(work, u)
 		}
 	}
@@ -142,7 +149,8 @@ func (c *Case) subjectProcessors(p *Policy) (names []string) {
 // configured may have data in any.
 func (p *Policy) mayUse(purpose, processor string) bool {
 	_, configured := p.Purposes[purpose]
-	return !configured || p.uses(purpose, processor)
+	return !configured || p.uses(purpose, processor) ||
+		slices.ContainsFunc(p.Processors[processor].Overlaps, func(other string) bool { return p.uses(purpose, other) })
 }
 
 // inUse reports whether the processor is used by a consent outside the case that has neither ended
@@ -158,6 +166,9 @@ func (s *Subject) inUse(p *Policy, c *Case, processor string) bool {
 // Shares reports whether erasing by subject id in the processor would remove data that the case does
 // not cover. That data belongs to a consent whose own erasure has not begun, or is a live item.
 func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
+	if s.mayShareUnseen(p, c, processor) {
+		return true
+	}
 	consents := s.Consents(c.Purpose)
 	return s.anyConsent(func(k *Consent) bool {
 		begun := s.LastCase(k, func(other *Case) bool {
@@ -167,6 +178,20 @@ func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
 	}) || slices.ContainsFunc(s.Items, func(item Item) bool {
 		return item.State == ItemLive && item.Processor == processor && (!c.Open() || !c.coversItem(&item, consents))
 	})
+}
+
+// mayShareUnseen reports whether an erased id has a new owner, whose grants were refused, and another
+// purpose than the case's uses the processor.
+func (s *Subject) mayShareUnseen(p *Policy, c *Case, processor string) bool {
+	if s.ScrubbedAt == 0 || c.Full || s.AliveAt == 0 {
+		return false
+	}
+	for name := range p.Purposes {
+		if name != c.Purpose && p.mayUse(name, processor) {
+			return true
+		}
+	}
+	return false
 }
 
 // reopenUnshared reopens each erasure by subject id that an open case skipped because of shared data,
@@ -211,10 +236,18 @@ type Step struct {
 	Held bool
 }
 
-// Steps lists what a case has erased and has yet to erase.
-func (s *Subject) Steps(p *Policy, c *Case) []Step { return slices.Collect(s.EachStep(p, c)) }
+// Steps lists what a case has erased and has yet to erase. A second look at an item that an earlier
+// case erased is listed only if it has failed or found something.
+func (s *Subject) Steps(p *Policy, c *Case) (steps []Step) {
+	for step := range s.EachStep(p, c) {
+		if !step.Task.Again || step.Task.Failure != "" || step.Task.Count > 0 {
+			steps = append(steps, step)
+		}
+	}
+	return steps
+}
 
-// EachStep yields the same steps as Steps, one at a time, which saves memory for a large case.
+// EachStep yields every step, second looks included. It saves memory for a large case.
 func (s *Subject) EachStep(p *Policy, c *Case) iter.Seq[Step] {
 	return func(yield func(Step) bool) {
 		for _, u := range s.work(p, c) {
@@ -222,6 +255,7 @@ func (s *Subject) EachStep(p *Policy, c *Case) iter.Seq[Step] {
 			if u.task != nil {
 				step.Task = *u.task
 			}
+			step.Task.Again = u.again
 			if !yield(step) {
 				return
 			}

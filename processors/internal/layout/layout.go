@@ -76,3 +76,15 @@ func valid(subject string) bool {
 	return subject != "" && subject != "." && subject != ".." &&
 		!strings.ContainsAny(subject, `/\`) && !strings.ContainsFunc(subject, unicode.IsControl)
 }
+
+// Address implements processors.Locator for a place whose own address is base.
+func (t Template) Address(base, subject, ref string) string {
+	if ref != "" || subject == "" {
+		return base + ref
+	}
+	prefix, err := t.Prefix(subject)
+	if err != nil {
+		return ""
+	}
+	return base + prefix
+}
