@@ -25,7 +25,7 @@ func digestPrefixes(digests []string) []string {
 	return prefixes
 }
 
-// Retaining lists, sorted, the subjects with a retained item whose ref is still known.
-func (tx *Tx) Retaining() ([]string, error) {
+// Sharing lists, sorted, the subjects with a retained item whose ref is still known.
+func (tx *Tx) Sharing() ([]string, error) {
 	return tx.subjects("SELECT subject FROM items" + tx.indexed("items_retained") + " WHERE state = 'retained' AND NOT ref_cleared")
 }
