@@ -47,6 +47,11 @@ func (e *Engine) CollectData(ctx context.Context, id string, folder func(process
 	}
 	for _, name := range e.gateway.Names() {
 		order := gateway.ExportOrder{Subject: id, Refs: refs[name]}
+		for _, rule := range e.ExpireRules() {
+			if rule.Processor == name && rule.Table != "" {
+				order.Rules = append(order.Rules, rule.ExpireRule)
+			}
+		}
 		err := e.gateway.Export(ctx, name, order, folder(name))
 		if ctx.Err() != nil {
 			return nil, ctx.Err()

@@ -72,27 +72,81 @@ func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	if err != nil || first.Year() <= 1970 {
 		return nil, ledger.Invalid("month: %.32q is not a month; write YYYY-MM, such as 2026-05", month)
 	}
-	end := e.startOfMonth(first.AddDate(0, 1, 0))
+	var days []DayFigures
+	for day := range first.AddDate(0, 1, -1).Day() {
+		days = append(days, DayFigures{Day: day + 1})
+	}
+	h, err := e.history(ctx, first, 1, func(completed time.Time, late bool) {
+		day := &days[min(completed.Day(), len(days))-1]
+		if late {
+			day.Late++
+		} else {
+			day.OnTime++
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	h.Days = days
+	return h, nil
+}
+
+// YearHistory is the figures of one calendar year. It counts completions by month instead of by day.
+type YearHistory struct {
+	History
+	Months []MonthFigures `json:"months"`
+}
+
+// MonthFigures counts the cases that completed in one month.
+type MonthFigures struct {
+	Month  string `json:"month"`
+	OnTime int    `json:"on_time"`
+	Late   int    `json:"late"`
+}
+
+// YearHistory reads the figures of a year, written YYYY, in the configured zone.
+func (e *Engine) YearHistory(ctx context.Context, year string) (*YearHistory, error) {
+	first, err := time.Parse("2006", year)
+	if err != nil || first.Year() <= 1970 {
+		return nil, ledger.Invalid("year: %.32q is not a year; write YYYY, such as 2026", year)
+	}
+	months := make([]MonthFigures, 12)
+	for i := range months {
+		months[i].Month = first.AddDate(0, i, 0).Format(monthLayout)
+	}
+	h, err := e.history(ctx, first, len(months), func(completed time.Time, late bool) {
+		month := &months[completed.Month()-1]
+		if late {
+			month.Late++
+		} else {
+			month.OnTime++
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	h.Days = []DayFigures{}
+	return &YearHistory{History: *h, Months: months}, nil
+}
+
+// history reads the figures of some months. It calls tally for each completion, with its local time.
+func (e *Engine) history(ctx context.Context, first time.Time, months int, tally func(completed time.Time, late bool)) (*History, error) {
+	end := e.startOfMonth(first.AddDate(0, months, 0))
 	h := &History{From: e.startOfMonth(first), ByTrigger: map[string]int{}, Triggers: map[string]Timing{}}
 	h.To = max(h.From, min(end, e.Now()+1))
 	h.Ongoing = h.To < end
-	for day := range first.AddDate(0, 1, -1).Day() {
-		h.Days = append(h.Days, DayFigures{Day: day + 1})
-	}
 	took := map[string][]time.Duration{}
 	late := map[string]int{}
 	a, err := ledger.Read(ctx, e.ledger, func(tx *store.Tx) (store.Activity, error) {
 		err := tx.Completions(h.From, h.To, func(c store.Completion) {
 			took[c.Trigger] = append(took[c.Trigger], max(0, c.ClosedAt.Sub(c.StartedAt)))
-			day := &h.Days[min(c.ClosedAt.Std().In(e.policy.Zone).Day(), len(h.Days))-1]
-			if c.ClosedAt > c.DeadlineAt {
+			missed := c.ClosedAt > c.DeadlineAt
+			if missed {
 				late[c.Trigger]++
-				day.Late++
-			} else {
-				day.OnTime++
 			}
+			tally(c.ClosedAt.Std().In(e.policy.Zone), missed)
 		})
-		if err != nil || h.To == h.From { // a month that has not begun has no figures for its end
+		if err != nil || h.To == h.From { // a period that has not begun has no figures for its end
 			return store.Activity{}, err
 		}
 		h.Expired, err = expire.Figures(tx, h.From, h.To)

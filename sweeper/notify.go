@@ -23,6 +23,8 @@ type Receiver struct {
 	// Send delivers one message. The id is the same on every try. If it returns a *processors.BusyError, the next
 	// try waits for as long as that asks.
 	Send func(ctx context.Context, id string, payload []byte) error
+	// Include names the identifiers that each message carries, so that the receiver can write to an erased person.
+	Include []string
 }
 
 func (r Receiver) key() string {
@@ -112,7 +114,7 @@ func (e *Engine) deliver(ctx context.Context, place int, receiver Receiver, r *r
 			break
 		}
 		sentAt := e.ledger.Clock()
-		err := receiver.Send(ctx, n.ID, []byte(n.Payload))
+		err := e.send(ctx, receiver, n.ID, []byte(n.Payload))
 		r.note(e.ledger.Clock().Sub(sentAt), err)
 		if err == nil {
 			delivered = append(delivered, n.Seq)

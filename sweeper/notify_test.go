@@ -74,7 +74,7 @@ func TestNotifyTellsOfEachStepInOrder(t *testing.T) {
 	}
 	require.Equal(t, []string{"consent_withdrawn", "erasure_completed", "soft_deleted", "soft_delete_reversed", "erasure_requested"}, types)
 	assert.IsIncreasing(t, sequences)
-	assert.Contains(t, inbox.payloads[0], `"scheduled_deletion_at":"2026-05-04T10:00:00Z","backup_window_expires_at":"2026-06-03T10:00:00Z"`)
+	assert.Contains(t, inbox.payloads[0], `"scheduled_deletion_at":"2026-05-04T10:00:00Z","backup_window_expires_at":"2026-06-04T10:00:00Z"`)
 	assert.JSONEq(t, fmt.Sprintf(`{"type":"erasure_completed","timestamp":"2026-05-05T10:00:00Z","data":{"subject":"W-1","sequence":%d,
 		"at":"2026-05-05T10:00:00Z","purpose":"biometric","case":%q,"trigger":"consent_withdrawal","scheduled_deletion_at":"2026-05-04T10:00:00Z",
 		"completed_at":"2026-05-05T10:00:00Z","backup_window_expires_at":"2026-06-04T10:00:00Z","cascade_summary":{"photos":1,"voices":1}}}`,

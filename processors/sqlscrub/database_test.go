@@ -33,6 +33,7 @@ func TestDatabases(t *testing.T) {
 		"must keep":             keepsWhatTheLawKeeps,
 		"must keep a parent":    keepsWhatOthersKeptRowsNeed,
 		"json numbers":          keepsMySQLNumbers,
+		"export":                exportsChosenRows,
 		"shop":                  scrubsShop,
 		"schema":                readsSchema,
 		"failing subject":       failingSubjectStaysWhole,

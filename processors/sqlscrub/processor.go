@@ -30,9 +30,10 @@ var (
 )
 
 type processor struct {
-	dsn      processors.Secret
-	rules    []rule
-	coverage coverageSettings
+	dsn       processors.Secret
+	rules     []rule
+	coverage  coverageSettings
+	omissions []omission
 	// turn lets one writer through at a time, so that batches never deadlock each other.
 	turn chan struct{}
 
@@ -112,7 +113,7 @@ func (p *processor) Check(ctx context.Context) error {
 	for _, s := range plan.steps {
 		problems = append(problems, s.failure(plan.explain(ctx, s)))
 	}
-	problems = append(problems, plan.confine(ctx, plan.steps))
+	problems = append(problems, plan.confine(ctx, plan.steps), p.checkOmissions(ctx, plan.db))
 	return errors.Join(problems...)
 }
 

@@ -23,6 +23,8 @@ type Settings struct {
 	Subjects string `yaml:"subjects"`
 	// Ignore maps TABLE.COLUMN to the reason why its personal data needs no step.
 	Ignore map[string]string `yaml:"ignore"`
+	// Omit lists the columns that exports leave out, as TABLE.COLUMN or TABLE.*.
+	Omit []string `yaml:"omit"`
 }
 
 // Step is one change to the rows of a table that Where finds for a subject. It has exactly one
@@ -67,7 +69,11 @@ func (s *Settings) Open() (processors.Processor, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &processor{dsn: s.DSN, rules: rules, coverage: coverage, turn: make(chan struct{}, 1)}, nil
+	omissions, err := compileOmissions(s.Omit)
+	if err != nil {
+		return nil, err
+	}
+	return &processor{dsn: s.DSN, rules: rules, coverage: coverage, omissions: omissions, turn: make(chan struct{}, 1)}, nil
 }
 
 func stepKey(i int) string { return fmt.Sprintf("steps[%d]", i) }

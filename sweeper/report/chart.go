@@ -2,7 +2,7 @@ package report
 
 import "sweeperd/sweeper"
 
-// The plot of the chart, in the units of its viewBox in monthly.html.
+// The plot of the chart, in the units of its viewBox in period.html.
 const (
 	plotLeft   = 52.0
 	plotWidth  = 660.0

@@ -57,7 +57,7 @@ func WriteData(ctx context.Context, engine *sweeper.Engine, by sweeper.Caller, s
 	}
 	manifest := dataManifest{Schema: dataSchema, Subject: subject, ExportedAt: holdings.ExportedAt, Contents: zipped.Contents}
 	records := newOwnRecords(holdings, &manifest)
-	index := newDataIndex(engine.Policy(), &manifest, records)
+	index := newDataIndex(engine.Policy(), engine.ExpireRules(), &manifest, records)
 	for _, page := range []struct {
 		name  string
 		write func(io.Writer) error

@@ -117,7 +117,7 @@ type indexPlace struct {
 
 type indexFile struct{ Name, Link, Size string }
 
-func newDataIndex(policy *lifecycle.Policy, manifest *dataManifest, records *ownRecords) *dataIndex {
+func newDataIndex(policy *lifecycle.Policy, rules []sweeper.ExpireRule, manifest *dataManifest, records *ownRecords) *dataIndex {
 	index := &dataIndex{
 		Subject: manifest.Subject, Date: longDate(manifest.ExportedAt, policy.Zone), Missing: manifest.Missing,
 		LeftOut: manifest.LeftOut[:min(len(manifest.LeftOut), maxListed)], MoreLeftOut: max(0, len(manifest.LeftOut)-maxListed),
@@ -128,7 +128,13 @@ func newDataIndex(policy *lifecycle.Policy, manifest *dataManifest, records *own
 		files[file.Processor] = append(files[file.Processor], file)
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		index.Places = append(index.Places, newIndexPlace(name, files[name]))
+		place := newIndexPlace(name, files[name])
+		for _, rule := range rules {
+			if rule.Processor == name && reaches(rule, files[name]) {
+				place.Rules = append(place.Rules, ruleWords(rule))
+			}
+		}
+		index.Places = append(index.Places, place)
 	}
 	for _, purpose := range relevantPurposes(policy, records, files) {
 		index.Purposes = append(index.Purposes, indexPurpose{
@@ -201,6 +207,29 @@ func howLong(policy *lifecycle.Policy, records *ownRecords, purpose string) (sen
 		sentences = append(sentences, "It has no fixed end date. We keep it until you withdraw your consent or ask us to erase it.")
 	}
 	return sentences
+}
+
+// reaches reports whether an expire rule applies to any of the files or tables.
+func reaches(rule sweeper.ExpireRule, files []datazip.File) bool {
+	withoutSchema := func(table string) string { return table[strings.LastIndex(table, ".")+1:] }
+	return slices.ContainsFunc(files, func(file datazip.File) bool {
+		if rule.Table != "" {
+			return strings.EqualFold(withoutSchema(file.Name), withoutSchema(rule.Table))
+		}
+		return rule.Under == "." || strings.HasPrefix(file.Name, strings.TrimSuffix(rule.Under, "/")+"/")
+	})
+}
+
+// ruleWords says how long an expire rule keeps its data.
+func ruleWords(rule sweeper.ExpireRule) string {
+	howLong := periodWords(rule.Keep) + " from its date"
+	if rule.FromEndOfYear {
+		howLong = periodWords(rule.Keep) + " from the end of its year"
+	}
+	if rule.MustKeep != "" {
+		return "We must keep each entry of “" + spaced(rule.Name) + "” for " + howLong + " " + basisWords(rule.MustKeep) + ", even if you ask us to erase your data."
+	}
+	return "We keep each entry of “" + spaced(rule.Name) + "” for " + howLong + "."
 }
 
 func newIndexPlace(name string, files []datazip.File) indexPlace {

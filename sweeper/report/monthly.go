@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"io"
+	"time"
 
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/audit"
@@ -40,10 +41,20 @@ func unsealedMonthly(ctx context.Context, engine *sweeper.Engine, month string) 
 }
 
 // WriteMarkdown writes the report as text.
-func (m *Monthly) WriteMarkdown(w io.Writer) error { return writeMarkdown(w, "monthly.md", m) }
+func (m *Monthly) WriteMarkdown(w io.Writer) error { return writeMarkdown(w, "period.md", m.page()) }
 
 // WriteJSON writes the report for programs.
 func (m *Monthly) WriteJSON(w io.Writer) error { return writeJSON(w, m) }
 
 // WriteHTML writes a page with a chart. It needs nothing but the style that StyleHash names.
-func (m *Monthly) WriteHTML(w io.Writer) error { return writePage(w, "monthly.html", m) }
+func (m *Monthly) WriteHTML(w io.Writer) error { return writePage(w, "period.html", m.page()) }
+
+func (m *Monthly) page() periodPage {
+	title := m.Month
+	if first, err := time.Parse("2006-01", m.Month); err == nil {
+		title = first.Format("January 2006")
+	}
+	return periodPage{
+		Title: title, Label: m.Month, Unit: "month", Step: "day", Zone: m.Zone, GeneratedAt: m.GeneratedAt, History: m.History, Checkpoint: m.Checkpoint,
+	}
+}

@@ -93,9 +93,16 @@ func WritePacket(ctx context.Context, engine *sweeper.Engine, w io.Writer, optio
 		publicKeys = append(publicKeys, data.Checkpoint.PublicKey)
 	}
 
+	history, err := readPolicyHistory(ctx, engine)
+	if err != nil {
+		return nil, err
+	}
+
 	a := newArchive(w, data.MadeAt.Std())
 	a.render("README.md", func(w io.Writer) error { return writeMarkdown(w, "cover.md", data) })
 	a.render("retention-schedule.md", func(w io.Writer) error { return writeMarkdown(w, "schedule.md", data) })
+	a.render("policy-history.md", func(w io.Writer) error { return writeMarkdown(w, "policy-history.md", history) })
+	a.render("policy-history.json", func(w io.Writer) error { return writeJSON(w, history) })
 	for _, m := range reports {
 		m.Checkpoint = data.Checkpoint
 		a.render("reports/"+m.Month+".md", m.WriteMarkdown)

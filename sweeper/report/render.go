@@ -31,7 +31,7 @@ func StyleHash() string {
 func templateFuncs() text.FuncMap {
 	return text.FuncMap{
 		"style": func() html.CSS { return html.CSS(style) }, "chart": newChart, "join": strings.Join,
-		"when": when, "span": span, "month": monthName, "period": period, "md": escapeMarkdown,
+		"when": when, "span": span, "period": period, "md": escapeMarkdown,
 	}
 }
 
@@ -69,11 +69,6 @@ func writeWhole(w io.Writer, execute func(io.Writer, any) error, data any) error
 }
 
 func when(t lifecycle.Time) string { return t.Std().Format(time.RFC3339) }
-
-func monthName(month string) (string, error) {
-	first, err := time.Parse("2006-01", month)
-	return first.Format("January 2006"), err
-}
 
 // span formats a number of seconds in its two largest units.
 func span(seconds int64) string {

@@ -66,7 +66,7 @@ func (c *invocation) demandErasure(ctx context.Context, a *app.App, demand sweep
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(c.show(result, func(p *page) { demandWords(p, result) }), a.Engine.Notify(ctx)); err != nil {
+	if err := cmp.Or(c.show(result, func(p *page) { demandWords(p, result) }), a.Engine.NotifyBriefly(ctx)); err != nil {
 		return err
 	}
 	switch {

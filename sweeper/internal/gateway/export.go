@@ -131,6 +131,9 @@ func (x *export) rest(ctx context.Context, bySubject bool) error {
 	if seen.Err != nil {
 		return seen.Err
 	}
+	if err := x.identify(ctx, &target); err != nil {
+		return err
+	}
 	found, err := x.fetch(ctx, target)
 	if err != nil {
 		return err
@@ -142,6 +145,23 @@ func (x *export) rest(ctx context.Context, bySubject bool) error {
 		x.archive.LeaveOut(ref, reasonShared)
 	}
 	return nil
+}
+
+// identify gives the target the identifiers that the processor searches by, and says in the archive which
+// of them could not be used.
+func (x *export) identify(ctx context.Context, target *processors.Target) error {
+	identity := x.gateway.TargetIdentities(ctx, x.processor, []processors.Target{*target})[0]
+	if identity == nil {
+		return nil
+	}
+	target.Identifiers = identity.Values
+	for _, name := range identity.Shared {
+		x.archive.LeaveOut("Whatever is stored under your "+name, "Another person has the same "+name+", so it may be theirs.")
+	}
+	for _, name := range slices.Concat(identity.Empty, identity.Missing) {
+		x.archive.Missing("It was not searched by " + name + ", because none is on record.")
+	}
+	return identity.Err
 }
 
 // fetch asks the processor for one target, again if it is busy, and reports whether it said anything

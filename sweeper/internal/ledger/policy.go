@@ -15,10 +15,11 @@ const kindPolicy = "policy"
 
 // PolicyRecord is the policy as the ledger's own chain records it. The names are those of the configuration.
 type PolicyRecord struct {
-	Timezone     string                   `json:"timezone"`
-	BackupWindow lifecycle.Period         `json:"backup_window,omitzero"`
-	Purposes     map[string]PurposeRecord `json:"purposes"`
-	Triggers     map[string]TriggerRecord `json:"triggers"`
+	Timezone        string                   `json:"timezone"`
+	BackupWindow    lifecycle.Period         `json:"backup_window,omitzero"`
+	RequestDeadline lifecycle.Period         `json:"request_deadline,omitzero"`
+	Purposes        map[string]PurposeRecord `json:"purposes"`
+	Triggers        map[string]TriggerRecord `json:"triggers"`
 }
 
 // PurposeRecord is a purpose in a PolicyRecord.
@@ -43,7 +44,7 @@ type PolicyVersion struct {
 
 func newPolicyRecord(p *lifecycle.Policy) PolicyRecord {
 	record := PolicyRecord{
-		Timezone: p.Zone.String(), BackupWindow: p.BackupWindow,
+		Timezone: p.Zone.String(), BackupWindow: p.BackupWindow, RequestDeadline: p.RequestDeadline,
 		Purposes: map[string]PurposeRecord{}, Triggers: map[string]TriggerRecord{},
 	}
 	for name, purpose := range p.Purposes {
