@@ -64,6 +64,7 @@ func New(options Options) http.Handler {
 		"GET /console/review":          c.showReview,
 		"GET /console/erasures/{id}":   c.showErasure,
 		"GET /console/tasks":           c.tasks,
+		"GET /console/near-misses":     c.nearMisses,
 		"GET /console/holds":           c.holds,
 		"GET /console/holds/new":       c.newHold,
 		"GET /console/requests":        c.requests,
@@ -81,6 +82,7 @@ func New(options Options) http.Handler {
 	for pattern, change := range map[string]handler{
 		"POST /console/review":          c.acceptReview,
 		"POST /console/tasks":           c.confirmTask,
+		"POST /console/near-misses":     c.dismissNearMiss,
 		"POST /console/holds/new":       c.placeHold,
 		"POST /console/holds/release":   c.releaseHold,
 		"POST /console/requests/answer": c.answerRequest,

@@ -2,11 +2,13 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"sweeperd/cmd/internal/app"
+	"sweeperd/processors/httpheader"
 )
 
 type checkResult struct {
@@ -71,6 +73,12 @@ func (r *checkResult) testConfig(path string) (usable bool) {
 	r.Warnings = append(r.Warnings, c.Warnings()...)
 	if err := c.CheckSecrets(); err != nil {
 		r.fail(err)
+	}
+	for i, receiver := range c.Notify {
+		secret, err := receiver.Secret.Value()
+		if warning := httpheader.WarnOfShortSecret(strings.TrimSpace(secret)); err == nil && warning != "" {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("notify[%d].secret: %s", i, warning))
+		}
 	}
 	return true
 }

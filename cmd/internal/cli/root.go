@@ -87,7 +87,7 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		{"Set up:", []*cobra.Command{c.demo(), c.init(), c.check(), c.importFiles()}},
 		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm()}},
 		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.chain()}},
-		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.subject(), c.orphans(), c.request(), c.export()}},
+		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.subject(), c.orphans(), c.nearMiss(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
 		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},
 	}

@@ -17,9 +17,14 @@ func (g *Gateway) Check(ctx context.Context, name string) (warnings []string, er
 			return nil, err
 		}
 	}
-	asked, missing, err := g.sample(ctx, name)
-	if missing > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of a sample of %d live items are not there; check that their refs are right", missing, asked))
+	warnings, err = g.advise(ctx, name)
+	if err != nil {
+		return warnings, err
+	}
+	sample, err := g.sample(ctx, name)
+	if sample.missing > 0 {
+		const text = "%d of a sample of %d live items are not there; check that their refs are right%s"
+		warnings = append(warnings, fmt.Sprintf(text, sample.missing, sample.asked, sample.hint()))
 	}
 	return warnings, err
 }

@@ -55,6 +55,7 @@ func (g *Gateway) Instructions(name string) (text string) {
 
 // Erase asks a processor to remove the targets. The caller has checked its identity.
 func (g *Gateway) Erase(ctx context.Context, name string, targets []processors.Target) []processors.Result {
+	targets = g.withOnHold(ctx, name, targets)
 	erase := func(ready []processors.Target) []processors.Result {
 		return g.call(ctx, name, processors.Processor.Erase, ready)
 	}

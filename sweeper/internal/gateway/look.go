@@ -26,6 +26,7 @@ func (g *Gateway) LookAndIdentify(ctx context.Context, processor string, targets
 	if err := g.Identify(ctx, processor); err != nil {
 		return processors.FailAll(len(targets), err)
 	}
+	g.judgeNearMisses(ctx, processor, targets, results)
 	return results
 }
 

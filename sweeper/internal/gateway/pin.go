@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,8 +17,6 @@ var (
 	ErrOtherIdentity = errors.New("the processor is not the one that was pinned")
 	ErrUnidentified  = errors.New("cannot tell that the processor is the right one")
 )
-
-const sampleSize = 20
 
 // Identify fails unless the processor's identity is the pinned one. It asks the processor each time.
 func (g *Gateway) Identify(ctx context.Context, name string) error {
@@ -101,12 +98,12 @@ func (g *Gateway) Pin(ctx context.Context, repin []string) ([]Pinning, error) {
 }
 
 func (g *Gateway) pin(ctx context.Context, name string) error {
-	asked, missing, err := g.sample(ctx, name)
+	sample, err := g.sample(ctx, name)
 	if err != nil {
 		return err
 	}
-	if asked > 0 && missing == asked {
-		return fmt.Errorf("none of a sample of %d live items is there, so this may be the wrong place; check its settings and its mount", asked)
+	if sample.asked > 0 && sample.missing == sample.asked {
+		return fmt.Errorf("none of a sample of %d live items is there, so this may be the wrong place; check its settings and its mount%s", sample.asked, sample.hint())
 	}
 	if marker, ok := g.processors[name].(processors.Marker); ok {
 		if err := g.shielded(name, func() error { return marker.Mark(ctx) }); err != nil {
@@ -118,39 +115,4 @@ func (g *Gateway) pin(ctx context.Context, name string) error {
 		return err
 	}
 	return g.ledger.Store.Write(ctx, func(tx *store.Tx) error { return ledger.WritePin(tx, name, identity, g.ledger.Now()) })
-}
-
-// sample looks for some of a processor's live items. It returns how many looks gave an answer, and how many of
-// those found nothing. It returns a look's error only if no item was found.
-func (g *Gateway) sample(ctx context.Context, name string) (asked, missing int, err error) {
-	if g.ledger.Policy.Processors[name].Manual {
-		return 0, 0, nil
-	}
-	items, err := ledger.Read(ctx, g.ledger, func(tx *store.Tx) ([]store.Owned[string], error) {
-		totals, err := tx.Counters()
-		if err != nil || totals[store.Counter{Name: store.CountItems, Label: name}] == 0 {
-			return nil, err
-		}
-		return tx.SampleRefs(name, sampleSize)
-	})
-	if err != nil || len(items) == 0 {
-		return 0, 0, err
-	}
-	targets := make([]processors.Target, len(items))
-	for i, item := range items {
-		targets[i] = processors.Target{Subject: item.Subject, Ref: item.Record}
-	}
-	for _, result := range g.lookPatiently(ctx, name, targets) {
-		err = cmp.Or(err, result.Err)
-		if result.Err == nil {
-			asked++
-			if result.Count == 0 {
-				missing++
-			}
-		}
-	}
-	if missing < asked {
-		err = nil
-	}
-	return asked, missing, err
 }

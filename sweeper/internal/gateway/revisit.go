@@ -18,6 +18,8 @@ type Revisit struct {
 	Subject, CaseID string
 	lifecycle.Sighting
 	Seen processors.Result
+	// matched is true if this spelling has erased data, so that no other spelling need be tried.
+	matched bool
 }
 
 // Revisits lists what the chosen cases erased and can be looked at again. A ref that an item holds
@@ -26,13 +28,15 @@ func (g *Gateway) Revisits(tx *store.Tx, subjects []*lifecycle.Subject, choose f
 	var items []*lifecycle.Item
 	var ofItems []*Revisit
 	for _, s := range subjects {
+		matched := s.Matched()
 		for i := range s.Cases {
 			c := &s.Cases[i]
 			if !choose(c) {
 				continue
 			}
 			for _, target := range s.Erased(g.ledger.Policy, c) {
-				if v := (&Revisit{Subject: s.ID, CaseID: c.ID, Sighting: lifecycle.Sighting{Target: target}}); target.Item == 0 {
+				v := &Revisit{Subject: s.ID, CaseID: c.ID, Sighting: lifecycle.Sighting{Target: target}, matched: matched[target]}
+				if target.Item == 0 {
 					visits = append(visits, v)
 				} else {
 					items = append(items, &s.Items[target.Item-1])
@@ -64,7 +68,7 @@ func (g *Gateway) LookAgain(ctx context.Context, visits []*Revisit) {
 		for batch := range slices.Chunk(all, lookBatch) {
 			targets := make([]processors.Target, len(batch))
 			for i, v := range batch {
-				targets[i] = (processors.Target{Subject: v.Subject, Ref: v.Ref})
+				targets[i] = processors.Target{Subject: v.Subject, Ref: v.Ref, Matched: v.matched}
 				if v.Item == 0 {
 					targets[i].Keep = g.Keeper(ctx, name, IsLive)
 				}

@@ -43,6 +43,8 @@ func failureCode(err error) string {
 	switch {
 	case errors.Is(err, errStillThere):
 		return "still_present"
+	case gateway.NearMissesIn(err) != nil:
+		return lifecycle.FailureNearMiss
 	case errors.Is(err, gateway.ErrUnpinned):
 		return "unpinned"
 	case errors.Is(err, gateway.ErrOtherIdentity):
@@ -120,6 +122,7 @@ func (l *lane) erase(ctx, calls context.Context, work []*leased, bySubject bool)
 		for i, d := range deletions {
 			result := results[i]
 			d.Count += result.Count
+			d.target.Matched = d.target.Matched || d.Count > 0
 			d.Note = cmp.Or(result.Note, d.Note)
 			d.Failure = ""
 			for step, n := range result.Steps {
@@ -181,7 +184,8 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 				if !open[a] || !permitted[a.Task] {
 					continue
 				}
-				if d := (&deletion{Attempt: a, target: processors.Target{Subject: s.ID}}); a.Item == 0 {
+				d := &deletion{Attempt: a, target: processors.Target{Subject: s.ID, Matched: s.Tasks[a.Task-1].Count > 0}}
+				if a.Item == 0 {
 					d.target.Keep = l.gateway.Keeper(context.WithoutCancel(ctx), l.name, gateway.IsLive)
 					d.target.Held = l.gateway.HeldIn(context.WithoutCancel(ctx), l.name)
 					deletions = append(deletions, d)

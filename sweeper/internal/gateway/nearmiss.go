@@ -1,0 +1,151 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"sweeperd/processors"
+	"sweeperd/store"
+	"sweeperd/sweeper/audit"
+	"sweeperd/sweeper/internal/trail"
+	"sweeperd/sweeper/lifecycle"
+)
+
+// NearMissesIn returns the other spellings that a look's error reports, or nil for any other error.
+func NearMissesIn(err error) []processors.NearMiss {
+	if nearMiss, ok := errors.AsType[*processors.NearMissError](err); ok {
+		return nearMiss.Misses
+	}
+	return nil
+}
+
+// NearMissDigest returns the keyed digest by which audit rows name another spelling.
+func (g *Gateway) NearMissDigest(processor string, miss processors.NearMiss) string {
+	if miss.Ref != "" {
+		return g.ledger.Keys.ItemDigest(processor, miss.Ref)
+	}
+	// The prefix keeps an id apart from a ref with the same text.
+	return g.ledger.Keys.ItemDigest(processor, "\x00subject\x00"+miss.Subject)
+}
+
+// judgeNearMisses removes from the results each near miss that is known to be someone else's. A
+// result that has others keeps its error, with advice on what to correct.
+func (g *Gateway) judgeNearMisses(ctx context.Context, processor string, targets []processors.Target, results []processors.Result) {
+	dismissals := map[string]map[string]bool{} // by subject, since each costs a reading of its chain
+	for i, target := range targets {
+		misses := NearMissesIn(results[i].Err)
+		if len(misses) == 0 {
+			continue
+		}
+		var standing []processors.NearMiss
+		var kept int
+		err := g.ledger.Store.Read(ctx, func(tx *store.Tx) (err error) {
+			if dismissals[target.Subject] == nil {
+				dismissals[target.Subject], err = g.dismissals(tx, target.Subject)
+			}
+			if err == nil {
+				standing, kept, err = g.unexplained(tx, processor, target, misses, dismissals[target.Subject])
+			}
+			return err
+		})
+		switch {
+		case err != nil:
+			results[i].Err = fmt.Errorf("cannot tell whose a near miss is: %w", err)
+		case len(standing) > 0:
+			results[i].Err = fmt.Errorf("%w; %s", processors.NearMisses(standing), nearMissAdvice(target))
+		default:
+			results[i].Err = nil
+			results[i].Kept += kept
+		}
+	}
+}
+
+func nearMissAdvice(target processors.Target) string {
+	correction := "report the item under its exact ref"
+	if target.Ref == "" {
+		correction = "erase that id too"
+	}
+	return "if it is this person's, " + correction + "; to see it, or to record that it is someone else's, run sweeperd near-miss list " + target.Subject
+}
+
+// unexplained returns the misses that are not known to be someone else's. It counts as kept those
+// that are live items of the target's own subject, because another consent then holds the data.
+func (g *Gateway) unexplained(tx *store.Tx, processor string, target processors.Target, misses []processors.NearMiss,
+	dismissed map[string]bool) (standing []processors.NearMiss, kept int, err error) {
+	for _, miss := range misses {
+		digest := g.NearMissDigest(processor, miss)
+		if dismissed[digest] {
+			continue
+		}
+		holders, err := tx.Holders([]string{digest})
+		if err != nil {
+			return nil, 0, err
+		}
+		anotherSubject, err := isAnotherSubject(tx, miss.Subject, target.Subject)
+		if err != nil {
+			return nil, 0, err
+		}
+		ownItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject })
+		ownLiveItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject && IsLive(h) })
+		switch {
+		case ownLiveItem:
+			kept++
+		case !ownItem && (len(holders[digest]) > 0 || anotherSubject):
+			// It is another subject's item, id or directory.
+		default:
+			standing = append(standing, miss)
+		}
+	}
+	return standing, kept, nil
+}
+
+// isAnotherSubject reports whether the ledger knows an id as a different person. Two spellings of one
+// UUID are never that, even if the application has reported both.
+func isAnotherSubject(tx *store.Tx, id, own string) (bool, error) {
+	if id == own || lifecycle.CheckSubject(id) != nil || isSameUUID(id, own) {
+		return false, nil
+	}
+	subjects, err := tx.Load([]string{id})
+	if err != nil {
+		return false, err
+	}
+	return subjects[0].Revision != 0, nil
+}
+
+func isSameUUID(a, b string) bool {
+	first, firstErr := uuid.Parse(strings.TrimSpace(a))
+	second, secondErr := uuid.Parse(strings.TrimSpace(b))
+	return firstErr == nil && secondErr == nil && first == second
+}
+
+// dismissals returns the digests of the spellings that operators have dismissed for a subject. They
+// are read from its audit rows, and count only while those verify.
+func (g *Gateway) dismissals(tx *store.Tx, id string) (map[string]bool, error) {
+	subjects, err := tx.Load([]string{id})
+	if err != nil {
+		return nil, err
+	}
+	dismissed := map[string]bool{}
+	examined, err := trail.Examine(g.ledger.Keys, tx, subjects, func(link audit.Link) {
+		switch link.Kind() {
+		case lifecycle.KindNearMissDismissed:
+			if row, err := link.Row(); err == nil {
+				dismissed[row.Meta.ItemDigest] = true
+			}
+		case audit.KindAccepted:
+			clear(dismissed) // a row before an accepted break may be forged
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if examined[id].Standing != nil {
+		clear(dismissed)
+	}
+	return dismissed, nil
+}
