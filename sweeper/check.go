@@ -19,9 +19,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 		var err error
 		finding.Warnings, err = e.gateway.Check(ctx, name)
 		if err == nil {
-			var more []string
-			more, err = e.gateway.ScrubWarnings(ctx, name)
-			finding.Warnings = append(finding.Warnings, more...)
+			var fruitless string
+			fruitless, err = e.gateway.Fruitless(ctx, name)
+			if fruitless != "" {
+				finding.Warnings = append(finding.Warnings, fruitless)
+			}
 		}
 		if err != nil {
 			finding.Problem = err.Error()

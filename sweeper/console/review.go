@@ -45,6 +45,7 @@ type plannedPlace struct {
 	Refs                      []string
 	BySubject, Shared, Manual bool
 	Records                   *int
+	Cascaded                  int // the rows that foreign keys would take along
 	Held                      int
 }
 
@@ -153,7 +154,7 @@ func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effec
 			refs := remainingRefs(c, work.Processor)
 			does.Places = append(does.Places, plannedPlace{
 				Processor: work.Processor, Refs: refs, BySubject: work.Open > len(refs), Shared: slices.Contains(c.Shared, work.Processor),
-				Manual: work.Instructions != "", Records: work.Records, Held: work.Held,
+				Manual: work.Instructions != "", Records: work.Records, Cascaded: cascadedRows(work), Held: work.Held,
 			})
 		}
 	}
@@ -237,4 +238,11 @@ func (c *console) acceptReview(v *visit) error {
 func planChanged(v *visit, r *review) error {
 	r.Problem = "The plan has changed since you saw it, so nothing was approved or erased. This is how it stands now."
 	return v.render(http.StatusConflict, "review", r)
+}
+
+func cascadedRows(work sweeper.Work) (rows int) {
+	for _, cascade := range work.Cascades {
+		rows += cascade.Rows
+	}
+	return rows
 }

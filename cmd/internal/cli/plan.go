@@ -147,6 +147,9 @@ func workWords(works []sweeper.Work) string {
 		case work.BySubject:
 			parts = append(parts, "all under its id")
 		}
+		for _, cascade := range work.Cascades {
+			parts = append(parts, count(cascade.Rows, "row")+" by the cascade "+cascade.Key+" "+cascade.Action)
+		}
 		place := work.Processor + ": " + strings.Join(parts, " + ")
 		if work.Held > 0 {
 			place += " (" + strconv.Itoa(work.Held) + " held)"

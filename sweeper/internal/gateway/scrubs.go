@@ -68,25 +68,3 @@ func (g *Gateway) RefinePin(ctx context.Context, name string) error {
 	}
 	return nil
 }
-
-// ScrubWarnings returns what check says of a processor's latest erasures, and of the steps that a
-// duty to keep holds back.
-func (g *Gateway) ScrubWarnings(ctx context.Context, name string) (warnings []string, err error) {
-	if adviser, advises := g.processors[name].(processors.DutyAdviser); advises && g.Duties != nil {
-		duties, err := g.Duties(ctx)
-		if err == nil && len(duties) > 0 {
-			err = g.shielded(name, func() (err error) {
-				warnings, err = adviser.DutyConflicts(ctx, duties)
-				return err
-			})
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	fruitless, err := g.Fruitless(ctx, name)
-	if fruitless != "" {
-		warnings = append(warnings, fruitless)
-	}
-	return warnings, err
-}

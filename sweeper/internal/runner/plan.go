@@ -270,7 +270,7 @@ func (rn *Runner) countRecords(ctx context.Context, plan *Plan) error {
 		for _, erasure := range plan.Erase {
 			if at := slices.IndexFunc(erasure.Work, func(w Work) bool { return w.Processor == name }); at >= 0 {
 				works = append(works, &erasure.Work[at])
-				targets = append(targets, processors.Target{Subject: erasure.Subject})
+				targets = append(targets, processors.Target{Subject: erasure.Subject, Preview: true})
 			}
 		}
 		var failed error
@@ -279,6 +279,7 @@ func (rn *Runner) countRecords(ctx context.Context, plan *Plan) error {
 				if result.Err == nil {
 					works[start+i].Records = &result.Count
 					works[start+i].Steps = result.Steps
+					works[start+i].Cascades = result.Cascades
 				}
 				failed = cmp.Or(failed, result.Err)
 			}

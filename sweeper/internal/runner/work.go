@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"sweeperd/processors"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -25,6 +26,8 @@ type Work struct {
 	// Records and Steps are set in a plan, for a processor that has no items.
 	Records *int           `json:"records,omitempty"`
 	Steps   map[string]int `json:"steps,omitempty"`
+	// Cascades is set in a plan. It counts the rows that foreign keys would take along.
+	Cascades []processors.Cascade `json:"cascades,omitempty"`
 
 	openItems int
 }
