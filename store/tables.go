@@ -76,17 +76,17 @@ func newTables() *tables {
 				&i.Origin, &i.Unlisted, &i.Unclocked}
 		})
 	t.cases = newTable("cases", `no id trigger cause status purpose is_full through only_in started_at erase_after deadline_at
-		approvals_needed begun_at closed_at cancelled_by window_ends_at rechecking blocker retry_at`,
+		approvals_needed cap_cleared begun_at closed_at cancelled_by window_ends_at rechecking blocker retry_at`,
 		func(s *lifecycle.Subject) *[]lifecycle.Case { return &s.Cases },
 		func(c *lifecycle.Case) []any {
 			return []any{&c.No, &c.ID, &c.Trigger, (*string)(&c.Cause), (*string)(&c.Status), &c.Purpose, &c.Full, micros(&c.Through), &c.Only,
-				micros(&c.StartedAt), micros(&c.EraseAfter), micros(&c.DeadlineAt), &c.ApprovalsNeeded, micros(&c.BegunAt), micros(&c.ClosedAt),
+				micros(&c.StartedAt), micros(&c.EraseAfter), micros(&c.DeadlineAt), &c.ApprovalsNeeded, &c.CapCleared, micros(&c.BegunAt), micros(&c.ClosedAt),
 				&c.CancelledBy, micros(&c.WindowEndsAt), &c.Rechecking, &c.Blocker, micros(&c.RetryAt)}
 		})
-	tasks := newTable("tasks", "no case_no processor item_no outcome records steps note done_at attempts failure detail retry_at run worker fence kept again",
+	tasks := newTable("tasks", "no case_no processor item_no outcome records steps reach note done_at attempts failure detail retry_at run worker fence kept again",
 		func(s *lifecycle.Subject) *[]lifecycle.Task { return &s.Tasks },
 		func(t *lifecycle.Task) []any {
-			return []any{&t.No, &t.Case, &t.Processor, &t.Item, (*string)(&t.Outcome), &t.Count, &t.Steps, &t.Note, micros(&t.DoneAt),
+			return []any{&t.No, &t.Case, &t.Processor, &t.Item, (*string)(&t.Outcome), &t.Count, &t.Steps, &t.Reach, &t.Note, micros(&t.DoneAt),
 				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence, &t.Kept,
 				&t.Again}
 		})

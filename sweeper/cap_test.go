@@ -157,3 +157,33 @@ func TestOnlyAnOperatorGivesUpAnImport(t *testing.T) {
 	assert.Len(t, abandoned, 1)
 	assert.Equal(t, 1, w.Sweep().Completed)
 }
+
+func TestAMassMistakeDoesNotTrickleUnderTheCap(t *testing.T) {
+	w := newTickedWorld(t, map[sweeper.Job]string{sweeper.Cleanup: "0 12 1 1 *"}, func(w *enginetest.World) { w.Options.MaxCasesPerRun = 3 })
+	kept := func() (n int) {
+		for i := range 8 {
+			n += w.Kept(fmt.Sprint("W-", i)) / 2
+		}
+		return n
+	}
+	for n := range 8 {
+		w.Collect(fmt.Sprint("W-", n), w.Ago(100))
+		w.Withdraw(fmt.Sprint("W-", n), w.Ago(30).Add(time.Duration(n+1)*time.Hour))
+	}
+
+	w.after(time.Hour)
+	w.after(time.Hour)
+	assert.True(t, statusNow(w.World).OverCap)
+	report := w.Sweep()
+	assert.Contains(t, report.Advice, "--max-cases 8", "a run by hand does not take the first pieces either")
+	assert.Equal(t, "over_cap", planStop(w.World))
+	assert.Equal(t, 8, kept())
+
+	assert.Equal(t, 2, runWithCap(w.World, 8).Completed)
+	assert.Zero(t, statusNow(w.World).OverCapFrom)
+	for range 6 {
+		w.after(time.Hour)
+	}
+	assert.Zero(t, kept(), "the cases that were counted pass without another stop")
+	assert.Empty(t, verifyAll(w.World).Broken)
+}

@@ -53,6 +53,7 @@ type Case struct {
 	EraseAfter      Time
 	DeadlineAt      Time
 	ApprovalsNeeded int
+	CapCleared      bool // an operator has let it pass the cap, so no run counts it again
 
 	BegunAt      Time // when the first intent was recorded
 	ClosedAt     Time

@@ -131,4 +131,6 @@ func (s *Subject) veto(p *Policy, c *Case, work []unit) string {
 }
 
 // Capped reports whether starting the case counts toward the limit of a run.
-func (c *Case) Capped() bool { return c.BegunAt == 0 && c.ApprovalsNeeded == 0 }
+func (c *Case) Capped() bool {
+	return c.BegunAt == 0 && c.ApprovalsNeeded == 0 && !c.CapCleared && c.Trigger != TriggerKeepEnded
+}

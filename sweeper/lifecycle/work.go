@@ -38,6 +38,7 @@ type Task struct {
 	Outcome Outcome
 	Count   int    // records erased
 	Steps   string // Count by step, as JSON
+	Reach   string // on an erasure by subject id, the fingerprint of what the processor reached
 	Note    string
 	Kept    string // what stays under a duty to keep it, as JSON
 	DoneAt  Time

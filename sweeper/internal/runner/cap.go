@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -147,7 +148,32 @@ func (r *run) clearCounted(ctx context.Context) error {
 			return err
 		}
 	}
+	upcoming := r.cap.upcoming
+	slices.SortStableFunc(upcoming, func(a, b upcomingCase) int { return cmp.Compare(a.eraseAfter, b.eraseAfter) })
+	room := min(len(upcoming), r.MaxCases-r.cap.due)
+	for batch := range slices.Chunk(upcoming[:room], ledger.BatchSize) {
+		if err := r.ledger.Write(ctx, r.by, func(c *ledger.Change) error { return clearCases(c, batch) }); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+func clearCases(c *ledger.Change, cases []upcomingCase) error {
+	var subjects []string
+	cleared := map[string]bool{}
+	for _, upcoming := range cases {
+		subjects = append(subjects, upcoming.subject)
+		cleared[upcoming.id] = true
+	}
+	return c.Update(ledger.Union(subjects), func(s *lifecycle.Subject) error {
+		for i := range s.Cases {
+			if cleared[s.Cases[i].ID] {
+				s.Cases[i].CapCleared = true
+			}
+		}
+		return nil
+	})
 }
 
 // applyCap turns the plan into that of a stopped run, if the cap would stop it.

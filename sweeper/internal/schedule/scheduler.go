@@ -229,7 +229,7 @@ func (s *Scheduler) claim(jobs []runner.Job, seen map[string]store.Job) func(*st
 // run returns a function that carries out one run.
 func (s *Scheduler) run(ctx context.Context, jobs []runner.Job, why cause, seen map[string]store.Job, beside bool) func() error {
 	return func() error {
-		manner := runner.Manner{Backoff: true, Joined: why == toShare, Resume: why == toRetry, Beside: beside}
+		manner := runner.Manner{Backoff: true, Joined: why == toShare, Resume: why == toRetry, Beside: beside, ForDeadline: why == forDeadline}
 		if why == onSchedule {
 			manner.Claim = s.claim(jobs, seen)
 		}
