@@ -28,6 +28,7 @@ func (s snapshot) Collect(out chan<- prometheus.Metric) {
 	s.sweeps(to)
 	s.processors(to)
 	s.sources(to)
+	s.expiry(to)
 }
 
 func (s snapshot) ledger(to sink) {

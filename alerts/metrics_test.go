@@ -44,7 +44,8 @@ func newLedger(t testing.TB, changes ...func(*sweeper.Options)) *testLedger {
 	require.NoError(t, err)
 	options := sweeper.Options{
 		Ledger: l.path, Keys: filepath.Join(dir, "keys"), Now: daysAgo(0).Std, Processors: map[string]processors.Processor{"photos": photos},
-		Schedules: map[sweeper.Job]cron.Schedule{sweeper.Cleanup: cron.Every(time.Hour)},
+		ExpireRules: []sweeper.ExpireRule{{ExpireRule: processors.ExpireRule{Name: "scratch", Under: "tmp"}, Processor: "photos", Keep: lifecycle.Days(7)}},
+		Schedules:   map[sweeper.Job]cron.Schedule{sweeper.Cleanup: cron.Every(time.Hour)},
 		Sources: []sweeper.Source{{Name: "app", StaleAfter: time.Hour, Read: func(context.Context, func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
 			return nil, errors.New("the database is down")
 		}}},
@@ -101,7 +102,8 @@ func TestMetricsAreCleanAndDocumented(t *testing.T) {
 	assert.ElementsMatch(t, names("(?m)^\\| `(sweeperd_\\w+)`", readText(t, "../docs/metrics.md")),
 		append(names(`# TYPE (sweeperd_\w+)`, metrics), "sweeperd_config_last_reload_successful"))
 	assertSeries(t, metrics, `cases{status="exempt",trigger="rtbf"} 0`, `erasures_total{outcome="failed",processor="photos"} 0`,
-		`sweep_last_success_timestamp_seconds{sweep="recheck"} 0`, `build_info{version="1.2.3"} 1`, `source_stale{source="app"} 1`)
+		`sweep_last_success_timestamp_seconds{sweep="recheck"} 0`, `build_info{version="1.2.3"} 1`,
+		`expired_total{rule="scratch"} 0`, `expire_backlog{rule="scratch"} 0`, `expire_unaccepted{rule="scratch"} 1`, `source_stale{source="app"} 1`)
 
 	check := exec.Command(testserver.Program(t, "promtool"), "check", "metrics")
 	check.Stdin = strings.NewReader(metrics)

@@ -187,6 +187,18 @@ groups:
           description: Retries have not helped. `sweeperd run` tries again and prints each error.
           runbook: docs/runbook.md#sweeperdtasksfailing
 
+      - alert: SweeperdExpiryBehind
+        expr: |
+          max by (job, rule) (sweeperd_expire_backlog) > 0
+          or max by (job, rule) (sweeperd_expire_unaccepted) > 0
+          or max by (job, rule) (sweeperd_expire_failing) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The expire rule {{ $labels.rule }} is not removing what has expired"
+          description: It is not accepted, or its last run failed or left data behind. Run `sweeperd expire list`.
+          runbook: docs/runbook.md#sweeperdexpirybehind
+
       - alert: SweeperdNotificationsStuck
         expr: max by (job) (sweeperd_notifications_pending) > 0
         for: 90m

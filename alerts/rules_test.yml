@@ -319,3 +319,21 @@ tests:
         exp_samples:
           - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdReloadRefused", severity="warning", job="sweeperd", instance="a"}', value: 1}
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 40m, exp_samples: []}
+
+  - name: expire rules that are behind, unaccepted, failing and healthy
+    interval: 1m
+    input_series:
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x120}
+      - {series: 'sweeperd_expire_backlog{job="sweeperd", instance="a", rule="logins"}', values: 7x69 0x50}
+      - {series: 'sweeperd_expire_backlog{job="sweeperd", instance="a", rule="healthy"}', values: 0x120}
+      - {series: 'sweeperd_expire_unaccepted{job="sweeperd", instance="a", rule="invoices"}', values: 1x69 0x50}
+      - {series: 'sweeperd_expire_failing{job="sweeperd", instance="a", rule="scratch"}', values: 1x69 0x50}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 59m, exp_samples: []}
+      - expr: 'ALERTS{alertstate="firing"}'
+        eval_time: 60m
+        exp_samples:
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdExpiryBehind", severity="warning", job="sweeperd", rule="logins"}', value: 1}
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdExpiryBehind", severity="warning", job="sweeperd", rule="invoices"}', value: 1}
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdExpiryBehind", severity="warning", job="sweeperd", rule="scratch"}', value: 1}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 71m, exp_samples: []}

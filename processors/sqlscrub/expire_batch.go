@@ -2,6 +2,7 @@ package sqlscrub
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"slices"
@@ -39,7 +40,7 @@ func (b *expiryBatch) run(ctx context.Context, held []string) (int, error) {
 	case <-ctx.Done():
 		return 0, ctx.Err()
 	}
-	t, err := b.plan.begin(ctx, true)
+	t, err := b.begin(ctx)
 	if err != nil {
 		return 0, withoutData(err)
 	}
@@ -69,6 +70,17 @@ func (b *expiryBatch) run(ctx context.Context, held []string) (int, error) {
 		b.lastKey = keys[len(keys)-1]
 	}
 	return removed, nil
+}
+
+// begin starts the batch's transaction. A single statement needs no snapshot on PostgreSQL, which
+// tests a row again if the application has just changed it. With one, each such change would fail
+// the whole batch.
+func (b *expiryBatch) begin(ctx context.Context) (*transaction, error) {
+	if b.plan.db.Dialect != appdb.Postgres || len(b.guard.Dependants()) > 0 || b.readsKeys() {
+		return b.plan.begin(ctx, true)
+	}
+	tx, err := beginPostgres(ctx, b.plan.db.DB, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
+	return &transaction{plan: b.plan, tx: tx, write: true}, err
 }
 
 // changeAtOnce tests the rows and changes them in one statement.

@@ -133,7 +133,11 @@ func (postgresDialect) speller(ctx context.Context, conn *sql.Conn, oid uint32) 
 // application changed meanwhile. It turns row_security off, so that a policy that would hide rows is
 // an error too.
 func (postgresDialect) begin(ctx context.Context, db *sql.DB, write bool) (*sql.Tx, error) {
-	tx, err := db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: !write})
+	return beginPostgres(ctx, db, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: !write})
+}
+
+func beginPostgres(ctx context.Context, db *sql.DB, options *sql.TxOptions) (*sql.Tx, error) {
+	tx, err := db.BeginTx(ctx, options)
 	if err != nil {
 		return nil, err
 	}

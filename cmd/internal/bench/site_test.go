@@ -125,6 +125,8 @@ func Benchmark(b *testing.B) {
 	}
 	b.Run("Photos", photos)
 	b.Run("Rows", rows)
+	b.Run("ExpireOnMariaDB", expireOnMariaDB)
+	b.Run("ExpireOnPostgres", expireOnPostgres)
 	b.Run("Voices", voices)
 	b.Run("Import", importing)
 	b.Run("LargeLedger", largeLedger)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -74,6 +75,14 @@ func (s *statusResult) words(p *page) {
 	if s.NotificationsPending > 0 {
 		p.line("%s not yet delivered.", count(s.NotificationsPending, "notification"))
 	}
+	if waiting := unaccepted(s.Expire); len(waiting) > 0 {
+		p.line("Expire rules that remove nothing until they are accepted: %s.", strings.Join(waiting, ", "))
+	}
+	for _, rule := range s.Expire {
+		if rule.Accepted && rule.Problem != "" {
+			p.line("The expire rule %s is BEHIND: %s.", rule.Rule, rule.Problem)
+		}
+	}
 	s.tables(p)
 	if step := s.nextStep(); step != "" {
 		p.next("%s", step)
@@ -129,6 +138,8 @@ func (s *statusResult) nextStep() string {
 		return "sweeperd cases --status in_progress"
 	case slices.ContainsFunc(s.Requests, func(r sweeper.RequestStatus) bool { return r.Pending > 0 }):
 		return "sweeperd request list --status pending"
+	case len(unaccepted(s.Expire)) > 0:
+		return "sweeperd expire list"
 	case s.HoldsReviewDue > 0:
 		return "sweeperd hold list"
 	case s.Subjects == 0 && len(s.Sources) > 0:

@@ -141,7 +141,9 @@ func (o *Owners) text(value string) string {
 func (o *Owners) folded(expression string) string {
 	switch o.dialect {
 	case appdb.MySQL:
-		return "IF(CHARSET(CONCAT(" + expression + ")) = 'binary', CAST(" + expression + " AS BINARY), " +
+		// Without CONCAT, MySQL 9 may put a constant of the statement in place of a column inside a cast.
+		expression = "CONCAT(" + expression + ")"
+		return "IF(CHARSET(" + expression + ") = 'binary', CAST(" + expression + " AS BINARY), " +
 			"CAST(LOWER(TRIM(CONVERT(" + expression + " USING utf8mb4))) AS BINARY))"
 	case appdb.Postgres:
 		return "lower(trim(CAST(" + expression + ` AS text)) COLLATE "C")`
