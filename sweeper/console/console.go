@@ -71,6 +71,8 @@ func New(options Options) http.Handler {
 		"GET /console/requests/new":    c.showPersonForm("new-request"),
 		"GET /console/erase":           c.showPersonForm("erase"),
 		"GET /console/letter":          c.letter,
+		"GET /console/schedule":        c.schedule,
+		"GET /console/schedule/rule":   c.rule,
 		"GET /console/runs":            c.runs,
 		"GET /console/reports":         c.reports,
 		"GET /console/reports/monthly": c.monthlyReport,
@@ -91,6 +93,7 @@ func New(options Options) http.Handler {
 		"POST /console/requests/cancel": c.cancelRequest,
 		"POST /console/erase":           c.postPersonForm("erase", c.demandErasure),
 		"POST /console/export":          c.exportData,
+		"POST /console/schedule/accept": c.acceptRule,
 		"POST /console/pause":           c.pause,
 		"POST /console/resume":          c.resume,
 	} {

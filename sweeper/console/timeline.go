@@ -79,6 +79,9 @@ func describe(row *audit.Row) moment {
 		if meta.RecordsErased != nil {
 			m.Detail += " " + count(*meta.RecordsErased, "record") + " erased."
 		}
+		for _, kept := range meta.Kept {
+			m.Detail += " Kept by law: " + kept.What + "."
+		}
 		if len(meta.Retained) > 0 {
 			m.Detail += " Some data was kept, because another consent covers it."
 		}

@@ -14,7 +14,7 @@ import (
 )
 
 func (c *invocation) proofCommands() []*cobra.Command {
-	return []*cobra.Command{c.verify(), c.certificate(), c.letter(), c.monthlyReport(), c.packet(), c.checkpoint(), c.keys()}
+	return []*cobra.Command{c.verify(), c.certificate(), c.letter(), c.monthlyReport(), c.retentionSchedule(), c.packet(), c.checkpoint(), c.keys()}
 }
 
 // outputKind returns the extension of --output, which must be one of kinds. Without a file it
