@@ -34,8 +34,8 @@ func (p *Processor) resolve(ctx context.Context, target processors.Target, searc
 	case !traits.BySubject:
 		return resolved{}, errors.New("this processor erases items only, and the target has no ref")
 	}
-	if err := template.CheckValue(target.Subject); err != nil {
-		return resolved{}, fmt.Errorf("the subject's id %w", err)
+	if target.Subject == "" && len(target.Identifiers) == 0 {
+		return resolved{}, errors.New("the target has neither subject nor ref")
 	}
 	if !p.takesRefs {
 		return resolved{records: valuesFor(target, p.recordIdentifier)}, nil

@@ -1,5 +1,5 @@
 // Package http erases through any JSON API that the configuration describes. It calls only base_url and, for
-// OAuth, token_url. docs/processor-http.md explains the settings.
+// OAuth, token_url. docs/any-api.md explains the settings.
 package http
 
 import (

@@ -38,8 +38,9 @@ type TrialRecord struct {
 	Present bool   `json:"present"`
 }
 
-// Try runs identify, find and look for a target, one call at a time. It erases nothing.
-func (p *Processor) Try(ctx context.Context, target processors.Target) *Trial {
+// Try runs identify, find and look for a target, one call at a time. It erases nothing. For a nil target it
+// runs only identify.
+func (p *Processor) Try(ctx context.Context, target *processors.Target) *Trial {
 	trial := &Trial{Calls: []TrialCall{}, Records: []TrialRecord{}}
 	observed := *p
 	observed.trial = trial
@@ -50,13 +51,16 @@ func (p *Processor) Try(ctx context.Context, target processors.Target) *Trial {
 	return trial
 }
 
-func (p *Processor) try(ctx context.Context, target processors.Target) error {
+func (p *Processor) try(ctx context.Context, target *processors.Target) error {
 	identity, err := p.Identify(ctx)
 	if err != nil {
 		return err
 	}
 	p.trial.Identity = identity
-	r, err := p.resolve(ctx, target, true)
+	if target == nil {
+		return nil
+	}
+	r, err := p.resolve(ctx, *target, true)
 	if err != nil {
 		return err
 	}
@@ -67,10 +71,10 @@ func (p *Processor) try(ctx context.Context, target processors.Target) error {
 		}
 		p.trial.Records = append(p.trial.Records, TrialRecord{Ref: values[nameRef], Present: there})
 	}
-	if len(r.records) == 0 {
-		return processors.NearMisses(r.misses)
+	if len(r.records) > 0 {
+		return nil
 	}
-	return nil
+	return processors.NearMisses(r.misses)
 }
 
 // The note methods do nothing on a nil Trial, which is what the processor has outside Try.

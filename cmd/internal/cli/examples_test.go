@@ -16,7 +16,7 @@ import (
 )
 
 func TestEachExampleHasAScript(t *testing.T) {
-	assert.Len(t, config.Examples(), 3)
+	assert.Len(t, config.Examples(), 4)
 	for _, name := range config.Examples() {
 		assert.FileExists(t, "testdata/example-"+name+".txtar")
 	}

@@ -12,6 +12,7 @@ import (
 
 	"sweeperd/processors/elevenlabs/elevenlabstest"
 	"sweeperd/processors/gotrue/gotruetest"
+	"sweeperd/processors/http/vendortest"
 )
 
 // serveStandIn points the base_url of sweeperd.yaml at a server of the script's own.
@@ -30,6 +31,7 @@ type standIns struct {
 	vendor  *elevenlabstest.Server
 	account *elevenlabstest.Account
 	logins  *gotruetest.Server
+	apis    map[string]*vendortest.Server
 }
 
 type standInsKey struct{}
