@@ -26,3 +26,9 @@ func (tx *Tx) IdentifierHolders(digests []string) (map[string][]string, error) {
 	}, "SELECT digest, subject FROM identifiers WHERE NOT value_cleared AND digest"+tx.syntax().anyOf, tx.list(digests))
 	return holders, err
 }
+
+// CountEmailIDs counts the subjects whose ids have the form of an email address.
+func (tx *Tx) CountEmailIDs() (n int, err error) {
+	err = tx.get(&n, "SELECT count(*) FROM subjects WHERE subject LIKE '_%@_%._%'")
+	return n, err
+}

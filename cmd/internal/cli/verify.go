@@ -19,6 +19,7 @@ import (
 
 func (c *invocation) verify() *cobra.Command {
 	var checkpoints []string
+	var residue bool
 	var certificate, publicKey string
 	command := &cobra.Command{
 		Use:   "verify [ID]",
@@ -27,6 +28,7 @@ func (c *invocation) verify() *cobra.Command {
 With none, check every row of every chain, and compare holds, approvals, cases and items with them.
 With --certificate, check that file with the public key alone; this needs no configuration.`,
 		Example: `  sweeperd verify W-2
+  sweeperd verify W-2 --residue
   sweeperd verify --checkpoint kept/2026-05-31.txt
   sweeperd verify --certificate W-2.json --public-key public-key.txt`,
 		Args: cobra.MaximumNArgs(1),
@@ -34,6 +36,8 @@ With --certificate, check that file with the public key alone; this needs no con
 			switch {
 			case len(args) > 0 && (len(checkpoints) > 0 || certificate != ""):
 				return usagef("--checkpoint and --certificate do not go with a subject's id")
+			case residue && len(args) == 0:
+				return usagef("--residue needs a subject's id")
 			case certificate != "" && publicKey == "":
 				return usagef("--certificate needs --public-key: the key inside a certificate proves nothing")
 			case publicKey != "" && certificate == "" && len(checkpoints) == 0:
@@ -49,6 +53,9 @@ With --certificate, check that file with the public key alone; this needs no con
 				return c.verifyCertificate(certificate, keys)
 			}
 			return c.withApp(func(ctx context.Context, a *app.App, args []string) error {
+				if residue {
+					return c.verifyResidue(ctx, a.Engine, args[0])
+				}
 				if len(args) > 0 {
 					return c.verifySubject(ctx, a.Engine, args[0])
 				}
@@ -59,6 +66,7 @@ With --certificate, check that file with the public key alone; this needs no con
 	command.Flags().StringArrayVar(&checkpoints, "checkpoint", nil, "a `file` with a checkpoint that the ledger must agree with; may be repeated")
 	command.Flags().StringVar(&certificate, "certificate", "", "a `file` with a certificate in JSON")
 	command.Flags().StringVar(&publicKey, "public-key", "", "the `key` that must have signed it, or a file of such keys")
+	command.Flags().BoolVar(&residue, "residue", false, "also search every text and JSON column of the scrubbed databases for the subject's identifiers")
 	command.MarkFlagsMutuallyExclusive("checkpoint", "certificate")
 	return command
 }
@@ -144,13 +152,7 @@ func (c *invocation) verifySubject(ctx context.Context, engine *sweeper.Engine, 
 		return err
 	}
 	return c.showVerdict(verdict.OK, verdict, func(p *page) {
-		for _, check := range verdict.Checks {
-			mark := "ok"
-			if !check.OK {
-				mark = "FAILED"
-			}
-			p.row(mark, check.Name, cmp.Or(check.Reason, check.Caveat))
-		}
+		checkRows(p, verdict.Checks)
 		if verdict.OK {
 			p.section("The erasure of %s in case %s is verified.", id, verdict.Case)
 		} else {

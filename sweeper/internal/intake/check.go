@@ -26,6 +26,7 @@ func (in *Intake) checkRows(ctx context.Context, rows SourceRows) (warnings []st
 		warnings = append(warnings, err.Error())
 	}
 	report, err := in.Import(ctx, ledger.Caller{}, rows, ImportOptions{DryRun: true})
+	warnings = append(warnings, report.Warnings[:min(len(report.Warnings), shown)]...)
 	for _, refused := range report.Refused[:min(len(report.Refused), shown)] {
 		warnings = append(warnings, fmt.Sprintf("subject %q: %s: %s", refused.Subject, refused.Error, refused.Detail))
 	}

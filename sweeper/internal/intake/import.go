@@ -61,7 +61,9 @@ type eventBatch struct {
 // Import records events in batches. A refused event stops only itself.
 func (in *Intake) Import(ctx context.Context, by ledger.Caller, events Events, options ImportOptions) (ImportReport, error) {
 	report := ImportReport{Refused: []Refused{}}
+	emailIDs := 0
 	err := in.eachBatch(ctx, events, func(batch eventBatch) error {
+		emailIDs += countEmailIDs(batch)
 		var part ImportReport
 		var err error
 		if options.DryRun {
@@ -83,6 +85,9 @@ func (in *Intake) Import(ctx context.Context, by ledger.Caller, events Events, o
 		}
 		return nil
 	})
+	if emailIDs > 0 {
+		report.Warnings = append(report.Warnings, EmailIDWarning(emailIDs))
+	}
 	return report, err
 }
 

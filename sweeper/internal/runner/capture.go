@@ -16,6 +16,9 @@ const reasonUnreadable = "identifier_unreadable"
 // captureNew captures the identifiers of every subject whose case has opened since the last run. The
 // application may blank them long before the case is due, so no safeguard stops this.
 func (r *run) captureNew(ctx context.Context) error {
+	if r.Cases != nil {
+		return nil // a run of chosen cases captures only theirs, with the intent
+	}
 	for _, name := range r.gateway.IdentifierNames() {
 		ids, err := ledger.Read(ctx, r.ledger, func(tx *store.Tx) ([]string, error) { return tx.Uncaptured(name) })
 		if err != nil {

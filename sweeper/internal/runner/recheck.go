@@ -27,6 +27,9 @@ func (r *run) recheck(ctx context.Context) error {
 	if err := r.countOrphans(ctx); err != nil {
 		return err
 	}
+	if err := r.checkCoverage(ctx); err != nil {
+		return err
+	}
 	err = r.ledger.Store.Write(ctx, func(tx *store.Tx) error {
 		_, err := tx.DropRequests(lifecycle.Years(5).Before(r.asOf, r.ledger.Policy.Zone))
 		return err

@@ -39,6 +39,8 @@ type RunReport struct {
 	// Set by the job recheck.
 	Reappeared int            `json:"reappeared"`
 	Orphans    map[string]int `json:"orphans,omitempty"`
+	// Uncovered counts, by processor, the personal columns that the configuration misses.
+	Uncovered map[string]int `json:"uncovered_columns,omitempty"`
 
 	// Expired counts, by rule, what the job expire removed. Unaccepted names the rules that it only counted.
 	Expired    map[string]int `json:"expired,omitempty"`
@@ -199,6 +201,9 @@ func (r *run) work(ctx context.Context) (err error) {
 		}
 	}
 	r.asOf = r.ledger.Now()
+	if err := r.captureNew(ctx); err != nil {
+		return err
+	}
 	if pause, err := r.ledger.CheckClock(ctx); err != nil || pause != nil {
 		r.report.Stopped, r.report.Advice = r.stop(pause)
 		return err
