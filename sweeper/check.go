@@ -35,6 +35,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 		return nil, err
 	}
 	findings = append(findings, ofRules...)
+	ofIdentifiers, err := e.checkIdentifiers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	findings = append(findings, ofIdentifiers...)
 	for _, source := range e.options.Sources {
 		finding := Finding{Key: "sources." + source.Name}
 		var err error

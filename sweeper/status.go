@@ -81,6 +81,8 @@ type ProcessorStatus struct {
 	TasksFailing int            `json:"tasks_failing"`
 	Orphans      int            `json:"orphans"`
 	Erasures     map[string]int `json:"erasures"` // tasks by outcome, and attempts that failed
+	// UncoveredColumns counts the personal columns that the configuration missed at the last recheck.
+	UncoveredColumns int `json:"uncovered_columns"`
 }
 
 // SourceStatus is how the last reading of a source went.
@@ -134,7 +136,7 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 			status.ChainsBroken = max(status.ChainsBroken, 1)
 		}
 		return status, errors.Join(pauseErr, holdsErr, logErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
-			e.describeProcessors(tx, status, totals), e.describeSources(tx, status), e.describeJobs(tx, status), e.describeSafeguards(tx, status))
+			e.describeProcessors(tx, status, totals), e.describeCoverage(tx, status), e.describeSources(tx, status), e.describeJobs(tx, status), e.describeSafeguards(tx, status))
 	})
 }
 

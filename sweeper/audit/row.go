@@ -79,6 +79,7 @@ type Meta struct {
 	Kind                  string         `json:"kind,omitzero"`
 	Listing               string         `json:"listing,omitzero"`
 	Names                 []string       `json:"names,omitempty"`
+	NotSearched           []string       `json:"not_searched,omitempty"`
 	NoteDigest            string         `json:"note_digest,omitzero"`
 	Notes                 map[string]int `json:"notes,omitempty"`
 	Phase                 string         `json:"phase,omitzero"`

@@ -11,6 +11,8 @@ type Summary struct {
 	Notes    map[string]int // caveats, by code
 	Kept     []Kept         // what stays under a duty to keep it
 	Digests  []string       // of the items that are gone
+	// NotSearched names the processors that needed an identifier of which no value was known.
+	NotSearched []string
 }
 
 // Summarize adds up the finished tasks of a case.
@@ -31,6 +33,9 @@ func (s *Subject) Summarize(c *Case) *Summary {
 		}
 		if t.Note != "" {
 			sum.Notes[t.Note]++
+		}
+		if t.Note == NoteNotSearched {
+			sum.NotSearched = include(sum.NotSearched, t.Processor)
 		}
 		sum.Kept = mergeKept(sum.Kept, t.KeptData()...)
 		switch {

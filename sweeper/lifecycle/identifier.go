@@ -193,7 +193,7 @@ func (s *Subject) IdentifierDemand(processor string) IdentifierDemand {
 			continue
 		}
 		switch {
-		case c.Cause != CauseReappeared && c.Cause != CauseLateItem:
+		case c.Cause != CauseReappeared && c.Cause != CauseLateItem && s.ScrubbedAt == 0:
 			return IdentifiersRequired
 		case c.ApprovalsNeeded > 0:
 			approved = true
@@ -205,6 +205,13 @@ func (s *Subject) IdentifierDemand(processor string) IdentifierDemand {
 		return IdentifiersOptional
 	}
 	return demand
+}
+
+// needApprovalFor makes a new case wait for an approval if only an identifier found some of its data.
+func (c *Case) needApprovalFor(sightings []Sighting) {
+	if slices.ContainsFunc(sightings, func(seen Sighting) bool { return seen.ByIdentifier }) {
+		c.ApprovalsNeeded = max(c.ApprovalsNeeded, 1)
+	}
 }
 
 // RemainsIn reports whether the subject's data in a processor must stay, so that nobody else may be

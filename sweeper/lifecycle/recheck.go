@@ -14,7 +14,9 @@ func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 	for _, u := range s.work(p, c) {
 		processor, configured := p.Processors[u.processor]
 		switch {
-		case !u.done() || !u.task.Cleared() || !configured || processor.Manual:
+		case !u.done() || !configured || processor.Manual:
+		case !u.task.Cleared() && u.task.Note != NoteIdentifierShared:
+			// A task that only left a shared identifier aside is looked at, since each look reads the sharing anew.
 		case u.item != nil && u.item.Ref.Cleared:
 		case u.item == nil && (!processor.BySubject || s.Shares(p, c, u.processor)):
 		default:
@@ -52,6 +54,8 @@ func (s *Subject) Unlooked(p *Policy, c *Case) map[string]string {
 type Sighting struct {
 	Target
 	Ref string
+	// ByIdentifier is true if the subject id alone does not find all of the data.
+	ByIdentifier bool
 }
 
 // Reappear opens a case for data that came back after a case had completed. It returns nil if an
@@ -88,6 +92,7 @@ func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 	}
 	draft.Only = strings.Join(processors, ",")
 	c := s.open(env, draft)
+	c.needApprovalFor(sightings)
 	for _, item := range items {
 		processors = include(processors, item.Processor)
 	}

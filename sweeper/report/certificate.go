@@ -58,7 +58,8 @@ type Erasure struct {
 	Cascade               map[string]int   `json:"cascade_summary"`
 	AlreadyAbsent         int              `json:"already_absent"`
 	Retained              []Retained       `json:"retained"`
-	Kept                  []lifecycle.Kept `json:"kept,omitempty"` // what stays under a duty to keep it
+	Kept                  []lifecycle.Kept `json:"kept,omitempty"`         // what stays under a duty to keep it
+	NotSearched           []string         `json:"not_searched,omitempty"` // processors that needed an identifier which had no value
 	Caveats               map[string]int   `json:"caveats,omitempty"`
 	ErasureProof          string           `json:"erasure_proof"`
 	BackupWindowExpiresAt lifecycle.Time   `json:"backup_window_expires_at"`
@@ -145,6 +146,7 @@ func readErasure(row *audit.Row) Erasure {
 		Cascade: meta.CascadeSummary, AlreadyAbsent: meta.AlreadyAbsent, Retained: []Retained{}, Caveats: meta.Notes,
 		ErasureProof: meta.ErasureProof, BackupWindowExpiresAt: lifecycle.At(audit.ParseTimestamp(meta.BackupWindowExpiresAt)),
 	}
+	e.NotSearched = meta.NotSearched
 	e.OnTime = e.CompletedAt <= e.DeadlineAt
 	if meta.RecordsErased != nil {
 		e.RecordsErased = *meta.RecordsErased

@@ -179,6 +179,10 @@ func (w letterWriter) whatStays() (entries []string) {
 }
 
 func (w letterWriter) whatWasNotSearched() (entries []string) {
+	for _, processor := range w.NotSearched {
+		entries = append(entries, "In "+spaced(processor)+", data can be found by a detail such as your email address. "+
+			"We did not have that detail for you, so we could not search by it.")
+	}
 	return entries
 }
 

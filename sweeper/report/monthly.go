@@ -16,7 +16,9 @@ type Monthly struct {
 	Zone        string         `json:"timezone"`
 	GeneratedAt lifecycle.Time `json:"generated_at"`
 	sweeper.History
-	Checkpoint *audit.Checkpoint `json:"checkpoint"`
+	// Coverage has the month's last check of each processor that has coverage turned on.
+	Coverage   []sweeper.CoverageRecord `json:"coverage"`
+	Checkpoint *audit.Checkpoint        `json:"checkpoint"`
 }
 
 // NewMonthly reports on a month, written YYYY-MM, in the configured zone. It seals the log, so a
@@ -37,7 +39,11 @@ func unsealedMonthly(ctx context.Context, engine *sweeper.Engine, month string) 
 	if err != nil {
 		return nil, err
 	}
-	return &Monthly{Month: month, Zone: engine.Policy().Zone.String(), GeneratedAt: engine.Now(), History: *history}, nil
+	coverage, err := engine.RecordedCoverage(ctx, month)
+	if err != nil {
+		return nil, err
+	}
+	return &Monthly{Month: month, Zone: engine.Policy().Zone.String(), GeneratedAt: engine.Now(), History: *history, Coverage: coverage}, nil
 }
 
 // WriteMarkdown writes the report as text.
@@ -56,5 +62,6 @@ func (m *Monthly) page() periodPage {
 	}
 	return periodPage{
 		Title: title, Label: m.Month, Unit: "month", Step: "day", Zone: m.Zone, GeneratedAt: m.GeneratedAt, History: m.History, Checkpoint: m.Checkpoint,
+		Coverage: m.Coverage,
 	}
 }

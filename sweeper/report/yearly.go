@@ -62,5 +62,6 @@ type periodPage struct {
 	// The chart is drawn from History.Days, which for a year has one entry for each month.
 	sweeper.History
 	Months     []sweeper.MonthFigures
+	Coverage   []sweeper.CoverageRecord
 	Checkpoint *audit.Checkpoint
 }

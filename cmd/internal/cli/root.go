@@ -84,10 +84,10 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Set up:", []*cobra.Command{c.demo(), c.init(), c.check(), c.importFiles()}},
-		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm()}},
+		{"Set up:", []*cobra.Command{c.demo(), c.discover(), c.init(), c.check(), c.coverage(), c.importFiles()}},
+		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm(), c.identifier()}},
 		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.chain()}},
-		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.subject(), c.orphans(), c.nearMiss(), c.request(), c.export()}},
+		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.find(), c.subject(), c.orphans(), c.nearMiss(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
 		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},
 	}

@@ -123,8 +123,14 @@ func (p *Prover) checkAbsence(ctx context.Context, s *lifecycle.Subject, visits 
 			reasons = append(reasons, fmt.Sprintf("cannot look in %s: %s", v.Processor, gateway.Clip(v.Seen.Err.Error())))
 		case v.Seen.Count > 0 && v.Item != 0:
 			reasons = append(reasons, "an erased item is back in "+v.Processor)
+		case v.Seen.Count > 0 && v.ByIdentifier:
+			reasons = append(reasons, v.Processor+" holds data under one of the subject's identifiers")
 		case v.Seen.Count > 0:
 			reasons = append(reasons, v.Processor+" holds data under the subject's id")
+		case v.Seen.Note == lifecycle.NoteNotSearched:
+			caveats = append(caveats, v.Processor+" was not searched by an identifier, since no value is known")
+		case v.Seen.Note == lifecycle.NoteIdentifierShared:
+			caveats = append(caveats, v.Processor+" was not searched by an identifier that another subject shares")
 		}
 	}
 	for _, kept := range s.Keeping() {

@@ -87,6 +87,7 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 			meta.Kept = append(meta.Kept, audit.Kept{What: kept.What, Basis: kept.Basis, Until: audit.Timestamp(kept.Until.Std())})
 		}
 		meta.Notes = sum.Notes
+		meta.NotSearched = sum.NotSearched
 	}
 	row.Accessor.Purpose = accessorPurpose(meta)
 	return row
