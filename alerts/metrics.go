@@ -27,6 +27,7 @@ func (s snapshot) Collect(out chan<- prometheus.Metric) {
 	s.requests(to)
 	s.sweeps(to)
 	s.processors(to)
+	s.coverage(to)
 	s.sources(to)
 	s.expiry(to)
 }

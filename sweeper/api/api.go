@@ -53,6 +53,7 @@ func New(options Options) http.Handler {
 	s.addRequests()
 	s.addPerson()
 	s.addHolds()
+	s.addCoverage()
 	s.addExpiry()
 	s.addNearMisses()
 	s.addEraseNow()
