@@ -124,6 +124,8 @@ func Benchmark(b *testing.B) {
 		timed(b, build)
 	}
 	b.Run("Photos", photos)
+	b.Run("ExpireFiles", expiringFiles)
+	b.Run("ExpireManyFiles", expiringManyFiles)
 	b.Run("Rows", rows)
 	b.Run("ExpireOnMariaDB", expireOnMariaDB)
 	b.Run("ExpireOnPostgres", expireOnPostgres)
