@@ -37,7 +37,8 @@ type Config struct {
 	Schedules      map[string]Schedule // by job name; a job that is off has no entry
 	Sources        []Source            // sorted by name
 	Notify         []Notify
-	ExpireRules    []ExpireRule // sorted by name
+	NotifyInclude  map[string][]string // the identifiers that each receiver's messages carry, by its URL
+	ExpireRules    []ExpireRule        // sorted by name
 
 	secrets  []secretUse
 	warnings []string

@@ -65,8 +65,9 @@ type sourceSection struct {
 }
 
 type notifySection struct {
-	URL    string            `yaml:"url"`
-	Secret processors.Secret `yaml:"secret"`
+	Include []string          `yaml:"include"`
+	URL     string            `yaml:"url"`
+	Secret  processors.Secret `yaml:"secret"`
 }
 
 func defaultDocument(dir string) document {
@@ -111,6 +112,7 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	config.Schedules = l.schedules(doc.Schedule, config.Policy.Zone)
 	l.openProcessors(doc.Processors, types, config)
 	l.identifiers(doc.Identifiers, config)
+	config.NotifyInclude = l.includes(doc.Notify, sortedKeys(doc.Identifiers))
 	config.ExpireRules = l.expireRules(doc.Expire, config)
 	l.checkStepless(config)
 	if len(config.ExpireRules) == 0 {
@@ -238,7 +240,7 @@ func (l *loader) notify(sections []notifySection) []Notify {
 		}
 		listed[section.URL] = true
 		l.requireSecret(key+".secret", section.Secret)
-		receivers = append(receivers, Notify(section))
+		receivers = append(receivers, Notify{URL: section.URL, Secret: section.Secret})
 	}
 	return receivers
 }

@@ -65,7 +65,7 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when runner.S
 	view := Case{
 		ID: c.ID, Subject: s.ID, Purpose: ledger.Nullable(c.Scope()), Trigger: c.Trigger, Status: c.Status, closedAt: c.ClosedAt, no: c.No,
 		StartedAt: c.StartedAt, EraseAfter: c.EraseAfter, DeadlineAt: c.DeadlineAt, CompletedAt: c.CompletedAt(),
-		BackupWindowExpiresAt: e.ledger.WindowEnd(c), Overdue: c.Overdue(when.Now), ApprovalsNeeded: c.ApprovalsNeeded,
+		BackupWindowExpiresAt: e.listedWindowEnd(c, when.Now), Overdue: c.Overdue(when.Now), ApprovalsNeeded: c.ApprovalsNeeded,
 		Approvers: append([]string{}, s.Approvers(e.policy, c)...), Listing: s.Listing(e.policy, c), Work: e.runner.Work(steps), Tasks: []Task{},
 	}
 	if c.Status == lifecycle.StatusCancelled {
@@ -189,4 +189,15 @@ func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when runner.Situatio
 // warnUntil returns the end of the warning period. A deadline before that time counts as near.
 func (e *Engine) warnUntil(now lifecycle.Time) lifecycle.Time {
 	return e.policy.WarnBefore.After(now, e.policy.Zone)
+}
+
+// listedWindowEnd is the end of a case's backup window as lists show it. For an open case whose wait has ended,
+// it counts from the start of today instead of from now, so that the case reads the same throughout a day.
+func (e *Engine) listedWindowEnd(c *lifecycle.Case, now lifecycle.Time) lifecycle.Time {
+	if !c.Open() {
+		return c.WindowEndsAt
+	}
+	zone := e.policy.Zone
+	today := lifecycle.Days(0).Deadline(lifecycle.Days(1).Before(now, zone), zone)
+	return e.policy.BackupWindow.After(max(c.EraseAfter, today), zone)
 }

@@ -78,6 +78,9 @@ func (e *Engine) refuseUntrusted(tx *store.Tx, s *lifecycle.Subject) error {
 	if s.ChainBroken {
 		return lifecycle.Refuse(lifecycle.ReasonChainBroken, "%s, so its items may be somebody else's", Explain(lifecycle.ReasonChainBroken))
 	}
+	if s.MayBeAnother() {
+		return lifecycle.Refuse(lifecycle.ReasonInDoubt, "the id was used again after its deletion, so the data may be another person's; decide the doubt first")
+	}
 	return nil
 }
 

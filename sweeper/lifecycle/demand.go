@@ -14,6 +14,9 @@ type Demand struct {
 // finds the same request and case, so a second operator adds only an approval. If the subject is already
 // erased, the case is nil and the request stays pending. After an error the subject must be discarded.
 func (s *Subject) Demand(env Env, d Demand) (*Case, *Request, error) {
+	if d.At == 0 {
+		d.At = s.startOfSameDemand(d.Trigger, d.Purpose)
+	}
 	draft := Request{Kind: ErasureRequest, RequestedAt: d.At, RequestedByKind: byOperator, RequestedByID: d.Operator}
 	if draft.RequestedAt == 0 {
 		draft.RequestedAt = env.Now
@@ -51,6 +54,26 @@ func (s *Subject) Demand(env Env, d Demand) (*Case, *Request, error) {
 		err = s.Approve(env, c, d.Operator, "")
 	}
 	return c, r, err
+}
+
+// startOfSameDemand returns the start of the open case that an undated demand repeats, or zero. The repeat
+// takes that date. With today's, a second approver would make a new demand, which overrules a doubt.
+func (s *Subject) startOfSameDemand(trigger, purpose string) Time {
+	last := s.LastConsent(purpose)
+	c := s.firstOpen(func(c *Case) bool {
+		same := c.Cause == CauseRequest && c.Trigger == trigger && c.Scope() == purpose
+		return same && (c.Full || last != nil && c.coversConsent(last))
+	})
+	if c == nil {
+		return 0
+	}
+	return c.StartedAt
+}
+
+// MayBeAnother reports whether the subject's id may have passed to another person, because it has shown a
+// sign of life after its deletion or erasure, and no operator has decided that doubt.
+func (s *Subject) MayBeAnother() bool {
+	return slices.ContainsFunc(s.Doubts, func(d Doubt) bool { return d.aboutLife() && d.EndedAt == 0 })
 }
 
 // AwaitsCopy returns a pending access or portability request for which no data has been exported yet, or nil.

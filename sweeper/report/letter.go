@@ -131,6 +131,8 @@ func (w letterWriter) occasion() string {
 		return "Your account was deleted."
 	case lifecycle.TriggerRetention:
 		return "The time for which we keep your data has ended."
+	case lifecycle.TriggerKeepEnded:
+		return "Our duty to keep some of your data has ended. This letter is about that data only."
 	case lifecycle.TriggerReappeared:
 		return "We found data of yours after an earlier erasure. This letter is about that data only."
 	}
@@ -189,8 +191,11 @@ func (w letterWriter) whatWasNotSearched() (entries []string) {
 func (w letterWriter) whatHappenedLater() (entries []string) {
 	for _, later := range w.LaterCases {
 		entry := "We learned of more data of yours."
-		if later.Cause == lifecycle.CauseReappeared {
+		switch later.Cause {
+		case lifecycle.CauseReappeared:
 			entry = "We found data of yours again."
+		case lifecycle.TriggerKeepEnded:
+			entry = "Our duty to keep some of your data ended."
 		}
 		if later.CompletedAt != 0 {
 			entry += " Its erasure was completed on " + w.date(later.CompletedAt) + ", under the reference " + later.Case + "."

@@ -118,7 +118,9 @@ func EngineOptions(c *config.Config, log *slog.Logger) (sweeper.Options, error) 
 		options.Sources = append(options.Sources, newSource(c, source))
 	}
 	for _, notify := range c.Notify {
-		options.Receivers = append(options.Receivers, alerts.NewReceiver(notify.URL, notify.Secret))
+		receiver := alerts.NewReceiver(notify.URL, notify.Secret)
+		receiver.Include = c.NotifyInclude[notify.URL]
+		options.Receivers = append(options.Receivers, receiver)
 	}
 	return options, nil
 }

@@ -41,6 +41,7 @@ func runOnDatabase(t *testing.T, create func(testing.TB) string, files ...string
 
 // appsql STATEMENTS, or appsql FILE.sql, runs SQL on the application's database at $APP_DB and prints
 // the rows. If the variable is not set, it is set to a new SQLite file.
+// DIALECT in a file's name stands for sqlite or postgres.
 func runAppSQL(ts *testscript.TestScript, negated bool, args []string) {
 	if ts.Getenv("APP_DB") == "" {
 		ts.Check(os.WriteFile(ts.MkAbs("app.db"), nil, 0o600))
@@ -51,7 +52,7 @@ func runAppSQL(ts *testscript.TestScript, negated bool, args []string) {
 	defer db.Close()
 	text := args[0]
 	if strings.HasSuffix(text, ".sql") {
-		text = ts.ReadFile(text)
+		text = ts.ReadFile(strings.ReplaceAll(text, "DIALECT", string(db.Dialect)))
 	}
 	for statement := range strings.SplitSeq(strings.TrimSpace(text), ";\n") {
 		if err == nil && strings.HasPrefix(statement, "SELECT") {

@@ -40,4 +40,5 @@ CREATE TABLE order_shares (
 
 CREATE INDEX client_profiles_person ON client_profiles (person_id);
 CREATE INDEX orders_client_profile ON orders (client_profile_id);
+CREATE INDEX order_shares_order ON order_shares (order_id);
 CREATE INDEX order_shares_person ON order_shares (person_id);

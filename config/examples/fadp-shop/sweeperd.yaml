@@ -22,6 +22,7 @@ processors:
     type: sqlscrub
     dsn: {env: SHOP_DB}
     after: [gotrue]             # no row changes while the person can still log in
+    omit: [order_shares.person_id]  # an export must not say who else saw an order
     steps:                      # one transaction; each name is a count in the audit trail
       - name: persons_scrubbed  # ids, locale and provenance stay
         table: persons
@@ -34,7 +35,7 @@ processors:
           display_name_first: "[redacted]"
           display_name_last: "[redacted]"
 
-      - name: persons_stamped
+      - name: persons_stamped   # set-once.sqlite.sql and set-once.postgres.sql make this stamp final
         table: persons
         where: id = :subject
         stamp: [scrubbed_at]
@@ -53,9 +54,13 @@ processors:
             "$[*].content_snapshot.client_display_name_last": "[redacted]"
             "$[*].content_snapshot.client_email": null
 
-      - name: shares_revoked
+      - name: shares_revoked    # those that were given to the person, and those of their own orders
         table: order_shares
-        where: person_id = :subject
+        where: >-
+          person_id = :subject OR order_id IN (
+            SELECT orders.id FROM orders
+            JOIN client_profiles ON client_profiles.id = orders.client_profile_id
+            WHERE client_profiles.person_id = :subject)
         stamp: [revoked_at]
 
 purposes:
