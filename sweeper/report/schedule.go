@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/lifecycle"
@@ -63,7 +64,7 @@ func NewRetentionSchedule(ctx context.Context, engine *sweeper.Engine) (*Retenti
 			entry = describeRule(rules[at])
 		}
 		entry.MustKeep = state.MustKeep
-		entry.Standing = describeStanding(state)
+		entry.Standing = describeStanding(state, policy.Zone)
 		entry.LastEnforced = state.EnforcedAt
 		s.Rules = append(s.Rules, entry)
 	}
@@ -118,12 +119,12 @@ func describeRule(rule sweeper.ExpireRule) ScheduleEntry {
 	return entry
 }
 
-func describeStanding(state sweeper.RuleStatus) string {
+func describeStanding(state sweeper.RuleStatus, zone *time.Location) string {
 	switch {
 	case state.Accepted && state.Problem != "":
 		return "Accepted by " + state.AcceptedBy + ", but its last run failed"
 	case state.Accepted:
-		return "Accepted by " + state.AcceptedBy + " at " + when(state.AcceptedAt)
+		return "Accepted by " + state.AcceptedBy + " on " + state.AcceptedAt.Std().In(zone).Format(time.DateOnly)
 	case state.Loosens:
 		return "Not accepted, so it removes nothing and its earlier duty to keep still applies"
 	}
