@@ -76,13 +76,14 @@ func busyMonth(t *testing.T, s *site) map[string]string {
 		"cases":    "/console/cases?trigger=rtbf", "subject": pageOf("W-410"), "subject-erased": pageOf("W-2"), "subject-held": pageOf("W-77"),
 		"tasks": "/console/tasks", "requests": "/console/requests", "holds": "/console/holds", "new-hold": "/console/holds/new", "runs": "/console/runs",
 		"reports": "/console/reports", "monthly": "/console/reports/monthly?month=2026-05", "certificate": "/console/certificate?case=" + erased,
+		"schedule": "/console/schedule", "rule": scratchRulePage,
 		"not-found": pageOf(strings.Repeat("W", 256)),
 	}
 }
 
 func TestEveryPageFitsAPhoneAndADesktopInLightAndDark(t *testing.T) {
 	ctx := startChromium(t)
-	s := newSite(t, withArchive, withSchedules)
+	s := newSite(t, withArchive, withSchedules, withScratchRule)
 	pages := busyMonth(t, s)
 	b := &tab{t, ctx, s}
 	check := func(name, path string) {

@@ -31,7 +31,7 @@ func TestAnOperatorSeesARulesCountAndAcceptsIt(t *testing.T) {
 	assert.Contains(t, schedule, "3 years (3y)")
 	assert.Contains(t, schedule, "Files under tmp")
 	assert.Contains(t, schedule, "Not accepted")
-	assert.NotContains(t, s.as("counsel").get(scratchRulePage).text(), "Accept,")
+	assert.NotContains(t, s.as("audit").get(scratchRulePage).text(), "Accept,")
 	assert.Equal(t, http.StatusNotFound, ops.get("/console/schedule/rule?name=nothing").status)
 
 	rule := ops.get(scratchRulePage)

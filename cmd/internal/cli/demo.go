@@ -130,6 +130,9 @@ func (t *tour) walk(ctx context.Context) {
 	t.do(ctx, 0, "cases", "--overdue")
 	t.say("7. The data is gone and the proof stays.")
 	t.do(ctx, 0, "subject", sample.Retried)
+	t.say("8. Data can also expire by its own age. A rule for old uploads removes nothing until an operator has seen its count.")
+	t.do(ctx, 0, "expire", "accept", "uploads", "--as", "ops-1")
+	t.do(ctx, 0, "run", "expire")
 }
 
 // shortenPaths makes the paths in a text relative to the sample's directory.

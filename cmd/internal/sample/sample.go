@@ -23,11 +23,16 @@ import (
 // Retried is the subject whose voice the vendor can be made to fail on.
 const Retried = "W-2"
 
+// oldUpload is the one file that the sample's expire rule finds too old.
+const oldUpload = "photos/tmp/abandoned.jpg"
+
 const configuration = `processors:
   photos: {type: files, root: photos, subject_dir: "{subject}"}
   voices: {type: elevenlabs, api_key: {file: secrets/elevenlabs}, base_url: "http://%s"}
 purposes:
   biometric: {retain: 3y, processors: [photos, voices]}
+expire:
+  uploads: {processor: photos, under: tmp, keep: 7d}
 tokens:
   - {name: ops-1, role: operator, secret: {file: tokens/ops-1}}
   - {name: ops-2, role: operator, secret: {file: tokens/ops-2}}
@@ -105,13 +110,19 @@ func Create(dir string) (*Data, error) {
 		"events.jsonl":           events,
 		"secrets/elevenlabs":     []byte(key),
 		"photos/W-1/earlier.jpg": photo(),
+		"photos/tmp/today.jpg":   photo(),
+		oldUpload:                photo(),
 	}
 	for _, s := range d.stories {
 		files["photos/"+portrait(s.subject)] = photo()
 		d.account.AddVoice(voice(s.subject))
 		d.account.AddHistory(voice(s.subject), 2)
 	}
-	if err := writeFiles(dir, files); err != nil {
+	err = writeFiles(dir, files)
+	if err == nil {
+		err = os.Chtimes(filepath.Join(dir, oldUpload), ago(10).Std(), ago(10).Std())
+	}
+	if err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
