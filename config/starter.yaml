@@ -41,9 +41,14 @@ purposes:
 #   retention: "0 1 * * *"
 #   cleanup: "0 2 * * *"
 #   finalize: "0 3 * * *"
+#   expire: "30 3 * * *"
 #   recheck: "0 4 * * *"
 
 # The sections below are empty by default.
+
+# Rows and files that go by their age. A new rule waits for: sweeperd expire accept
+# expire:
+#   scratch: {processor: photos, under: tmp, keep: 7d}
 
 # Callers of the HTTP API. Roles: app, scheduler, auditor, operator.
 # tokens:
