@@ -20,6 +20,8 @@ type subjectPage struct {
 	Timeline  []moment
 	// Earlier counts the moments that the timeline leaves out.
 	Earlier int
+	// HasIdentifiers is true if the configuration has any.
+	HasIdentifiers bool
 }
 
 // caseCard is a case with what the visitor can do about it.
@@ -80,6 +82,7 @@ func (c *console) subject(v *visit) error {
 	items := trail.Manifest.Items
 	moments := timeline(trail.AuditLog, c.clock)
 	page := subjectPage{Trail: trail, Items: items[:min(len(items), maxShown)], Timeline: moments[:min(len(moments), maxShown)], Earlier: max(0, len(moments)-maxShown)}
+	page.HasIdentifiers = len(c.engine.IdentifierNames()) > 0
 	for _, one := range slices.Backward(trail.Cases) {
 		page.CaseCards = append(page.CaseCards, newCaseCard(one, v.session.Name))
 	}

@@ -119,6 +119,11 @@ func describe(row *audit.Row) moment {
 		return moment{Tone: "info", Title: "Their data was exported", Detail: count(meta.Items, "file") + "." + listed(" From ", row.FieldsAccessed)}
 	case lifecycle.KindNearMissDismissed:
 		return moment{Tone: "info", Title: "Data under another spelling is someone else’s", Detail: listed("In ", row.FieldsAccessed) + listed(" Recorded by ", meta.Names)}
+	case lifecycle.KindIdentifierGiven:
+		if meta.Items == 0 {
+			return moment{Title: "Confirmed to have no " + meta.Reason, Detail: listed("By ", meta.Names)}
+		}
+		return moment{Title: label(meta.Reason) + " supplied by hand", Detail: listed("By ", meta.Names)}
 	case lifecycle.KindChainAccepted:
 		return moment{Tone: "warn", Title: "Break in the audit trail accepted", Detail: listed("By ", meta.Names)}
 	default:

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -118,6 +119,11 @@ func runWords(p *page, r *sweeper.RunReport) {
 	}
 	if slices.Contains(r.Jobs, sweeper.Recheck) && r.Orphans != nil {
 		p.line("Data came back in %s. Found %s.", count(r.Reappeared, "case"), count(orphans, "orphan"))
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Uncovered)) {
+		if n := r.Uncovered[name]; n > 0 {
+			p.line("%s has %s that nothing erases; see sweeperd coverage.", name, count(n, "personal column"))
+		}
 	}
 	if len(r.Errors) > 0 {
 		p.section("Failed:")
