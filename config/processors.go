@@ -44,6 +44,7 @@ func (l *loader) openProcessors(nodes map[string]*yaml.Node, types processors.Ty
 		}
 		config.Policy.Processors[name] = lifecycle.Processor{Items: traits.Items, BySubject: traits.BySubject, Manual: traits.Manual, After: common.After}
 	}
+	findOverlaps(config)
 	l.checkOrder(config.Policy.Processors)
 }
 

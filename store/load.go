@@ -151,17 +151,13 @@ type Holder struct {
 
 // Holders finds, by digest, the items of any subject that are live or being erased.
 func (tx *Tx) Holders(digests []string) (map[string][]Holder, error) {
-	prefixes := make([]string, len(digests))
-	for i, digest := range digests {
-		prefixes[i] = digest[:min(10, len(digest))]
-	}
 	holders := map[string][]Holder{}
 	var digest string
 	var holder Holder
 	err := tx.each([]any{&digest, &holder.Subject, (*string)(&holder.State)}, func() error {
 		holders[digest] = append(holders[digest], holder)
 		return nil
-	}, "SELECT digest, subject, state FROM items WHERE substr(digest, 1, 10)"+tx.syntax().anyOf+" AND state IN ('live', 'erasing')", tx.list(prefixes))
+	}, "SELECT digest, subject, state FROM items WHERE substr(digest, 1, 10)"+tx.syntax().anyOf+" AND state IN ('live', 'erasing')", tx.list(digestPrefixes(digests)))
 	return holders, err
 }
 

@@ -132,22 +132,22 @@ func (tx *Tx) readStandings(batch []*lookup) (err error) {
 	}
 	anyOf := tx.syntax().anyOf
 	list := tx.list(ids)
-	var no, first, second, deletedAt, scrubbedAt int64
+	var no, first, second, third, scrubbedAt int64
 	var id, kind, scope, status string
 	// The subject's own row is read only through its cases. Every soft-deleted or erased subject has a case,
 	// so the other subjects do not need that row.
-	query := `SELECT subject, no, type, purpose, '', at, retention_until, 0, 0 FROM facts WHERE subject` + anyOf + ` AND purpose` + anyOf + `
+	query := `SELECT subject, no, type, purpose, '', at, retention_until, case_no, 0 FROM facts WHERE subject` + anyOf + ` AND purpose` + anyOf + `
 		UNION ALL SELECT cases.subject, no, cause, CASE WHEN is_full THEN '' ELSE purpose END, status, through, closed_at, deleted_at, scrubbed_at
 		FROM cases CROSS JOIN subjects WHERE subjects.subject = cases.subject AND cases.subject` + anyOf
-	err = tx.each([]any{&id, &no, &kind, &scope, &status, &first, &second, &deletedAt, &scrubbedAt}, func() error {
+	err = tx.each([]any{&id, &no, &kind, &scope, &status, &first, &second, &third, &scrubbedAt}, func() error {
 		s := subjects[id]
 		a := lifecycle.Time(first)
 		b := lifecycle.Time(second)
 		if status == "" {
-			s.Facts = append(s.Facts, lifecycle.Fact{No: int(no), Type: lifecycle.EventType(kind), Purpose: scope, At: a, Until: b})
+			s.Facts = append(s.Facts, lifecycle.Fact{No: int(no), Type: lifecycle.EventType(kind), Purpose: scope, At: a, Until: b, Case: int(third)})
 			return nil
 		}
-		s.DeletedAt = lifecycle.Time(deletedAt)
+		s.DeletedAt = lifecycle.Time(third)
 		s.ScrubbedAt = lifecycle.Time(scrubbedAt)
 		s.Cases = append(s.Cases, lifecycle.Case{
 			No: int(no), Cause: lifecycle.Cause(kind), Purpose: scope, Full: scope == "", Status: lifecycle.Status(status), Through: a, ClosedAt: b,

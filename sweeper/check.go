@@ -9,6 +9,8 @@ type Finding struct {
 	Key      string   `json:"key"` // such as processors.photos
 	Problem  string   `json:"problem,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Notes say how it is used, where the configuration leaves that open.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Check tests each processor and source. It changes nothing.
@@ -41,13 +43,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 	}
 	findings = append(findings, ofIdentifiers...)
 	for _, source := range e.options.Sources {
-		finding := Finding{Key: "sources." + source.Name}
-		var err error
-		finding.Problem, finding.Warnings, err = e.intake.Check(ctx, source)
+		found, err := e.intake.Check(ctx, source)
 		if err != nil {
 			return nil, err
 		}
-		findings = append(findings, finding)
+		findings = append(findings, Finding{Key: "sources." + source.Name, Problem: found.Problem, Warnings: found.Warnings, Notes: found.Notes})
 	}
 	return findings, ctx.Err()
 }

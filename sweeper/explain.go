@@ -19,6 +19,8 @@ func Explain(reason string) string {
 		return "an access or portability request must be answered first"
 	case lifecycle.ReasonChainBroken:
 		return "the subject's audit chain does not verify"
+	case lifecycle.ReasonInDoubt:
+		return "something that sweeperd has seen contradicts the erasure; sweeperd doubt list says what"
 	case lifecycle.ReasonPaused:
 		return "erasing is paused"
 	case lifecycle.ReasonImportUnfinished:

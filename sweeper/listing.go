@@ -103,7 +103,7 @@ func (e *Engine) sharedManualRefs(tx *store.Tx, s *lifecycle.Subject, c *lifecyc
 		env := e.ledger.Env(e.Now())
 		begun.Begin(env, &begun.Cases[c.No-1])
 		begun.Refresh(env)
-		more, err := sharedRefs(tx, begun, work.Processor)
+		more, err := e.sharedRefs(tx, begun, work.Processor)
 		if err != nil {
 			return nil, err
 		}

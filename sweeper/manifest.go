@@ -31,7 +31,7 @@ type Manifest struct {
 
 // Consent is the latest consent for a purpose.
 type Consent struct {
-	Status         string         `json:"status"` // granted, withdrawn or expired
+	Status         string         `json:"status"` // granted, withdrawn, expired, or in_use if only activity is known
 	GrantedAt      lifecycle.Time `json:"granted_at"`
 	LastActivityAt lifecycle.Time `json:"last_activity_at"`
 	RetentionUntil lifecycle.Time `json:"retention_until"`
@@ -116,6 +116,8 @@ func (e *Engine) viewConsent(s *lifecycle.Subject, k *lifecycle.Consent) Consent
 		view.WithdrawnAt = ended.StartedAt
 	case k.EndedAt != 0 || view.RetentionUntil != 0 && view.RetentionUntil <= e.Now():
 		view.Status = "expired"
+	case k.GrantedAt == 0:
+		view.Status = "in_use"
 	}
 	e.logDeletion(s, k, &view)
 	return view

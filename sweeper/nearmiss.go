@@ -106,7 +106,7 @@ func (e *Engine) unmatchedTargets(ctx context.Context, tx *store.Tx, subjects []
 				continue
 			}
 			if unmatched.Item == 0 {
-				targets[name] = append(targets[name], processors.Target{Subject: s.ID, Keep: e.gateway.Keeper(ctx, name, gateway.IsLive)})
+				targets[name] = append(targets[name], processors.Target{Subject: s.ID, Keep: e.gateway.KeeperFrom(ctx, name, s.ID)})
 				continue
 			}
 			id := s.Items[unmatched.Item-1].Ref.ID

@@ -127,12 +127,13 @@ func (e *Engine) Confirm(ctx context.Context, by Caller, name, caseID, processor
 		if _, err := trail.RecheckChain(e.ledger.Keys, c.Tx, s); err != nil {
 			return err
 		}
+		s.Reconsider(c.Env)
 		if err := e.refuseUnlessErasable(c.Tx, s, confirmed, fresh); err != nil {
 			return err
 		}
 		s.Begin(c.Env, confirmed)
 		s.Refresh(c.Env)
-		shared, err := sharedRefs(c.Tx, s, processor)
+		shared, err := e.sharedRefs(c.Tx, s, processor)
 		if err == nil {
 			err = s.Confirm(c.Env, confirmed, processor, name, func(item *lifecycle.Item) bool { return shared[item.Digest] })
 		}
@@ -166,19 +167,32 @@ func (e *Engine) refuseUnlessErasable(tx *store.Tx, s *lifecycle.Subject, c *lif
 	return nil
 }
 
-// sharedRefs says, by digest, which of the subject's refs in a processor a live item holds.
-func sharedRefs(tx *store.Tx, s *lifecycle.Subject, processor string) (map[string]bool, error) {
-	shared := map[string]bool{}
-	var digests []string
-	for _, item := range s.Items {
-		if item.Processor == processor {
-			digests = append(digests, item.Digest)
-			shared[item.Digest] = shared[item.Digest] || item.State == lifecycle.ItemLive
+// sharedRefs says, by digest, which of the subject's refs in a processor must stay for another holder.
+// The subject's own items count as they are in memory, and those of others as they are stored.
+func (e *Engine) sharedRefs(tx *store.Tx, s *lifecycle.Subject, processor string) (map[string]bool, error) {
+	var items []*lifecycle.Item
+	for i := range s.Items {
+		if s.Items[i].Processor == processor {
+			items = append(items, &s.Items[i])
 		}
 	}
-	holders, err := tx.Holders(digests)
-	for digest, all := range holders {
-		shared[digest] = shared[digest] || slices.ContainsFunc(all, func(h store.Holder) bool { return gateway.IsLive(h) && h.Subject != s.ID })
+	refs, err := gateway.Refs(tx, items)
+	if err != nil {
+		return nil, err
 	}
-	return shared, err
+	holders, err := e.gateway.Holders(tx, processor, refs)
+	if err != nil {
+		return nil, err
+	}
+	shared := map[string]bool{}
+	for i, item := range items {
+		others := holders[i]
+		for j, other := range others.Items {
+			if other.Subject == s.ID && other.State == lifecycle.ItemLive {
+				others.Items[j].State = lifecycle.ItemErasing
+			}
+		}
+		shared[item.Digest] = shared[item.Digest] || item.State == lifecycle.ItemLive || others.Protect()
+	}
+	return shared, nil
 }

@@ -55,7 +55,14 @@ type Batch struct {
 	firstErrors  []error
 	subjects     map[string]struct{}
 	moreSubjects bool
+
+	malformedRefs    []listedRef
+	showsLiveRow     bool
+	showsWithdrawals bool
 }
+
+// listedRef is a ref as it stands in a row.
+type listedRef struct{ processor, ref string }
 
 // Each visits the events by subject (bytewise), then lifecycle.Compare, then the order of the input.
 // It stops at the first error, and may be called again.
@@ -84,6 +91,19 @@ func (b *Batch) Malformed() (count int, first []error) { return b.malformed, b.f
 func (b *Batch) MalformedSubjects() (subjects []string, complete bool) {
 	return slices.Sorted(maps.Keys(b.subjects)), !b.moreSubjects
 }
+
+// MalformedRefs visits the refs in the rows of a query that could not be used.
+func (b *Batch) MalformedRefs(visit func(processor, ref string)) {
+	for _, listed := range b.malformedRefs {
+		visit(listed.processor, listed.ref)
+	}
+}
+
+// ShowsLiveRow reports whether a row had neither a withdrawal nor a deletion.
+func (b *Batch) ShowsLiveRow() bool { return b.showsLiveRow }
+
+// ShowsWithdrawals reports whether the query has the column withdrawn_at.
+func (b *Batch) ShowsWithdrawals() bool { return b.showsWithdrawals }
 
 // Close frees the memory and the temporary file.
 func (b *Batch) Close() error {

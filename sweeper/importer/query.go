@@ -50,6 +50,7 @@ func (r *reader) readQuery(db *sql.DB, origin, query string) error {
 	if err != nil {
 		return err
 	}
+	r.batch.showsWithdrawals = table.hasWithdrawnAt
 	return table.scan(rows, types)
 }
 
@@ -77,7 +78,7 @@ func (t *table) scan(rows *sql.Rows, types []string) error {
 			}
 		}
 		if fault != nil {
-			err = t.reject(at, cells[subject], fault)
+			err = t.rejectRow(at, cells[subject], cells, fault)
 		} else {
 			err = t.add(at, cells)
 		}

@@ -16,6 +16,7 @@ const (
 	maxLine              = 1 << 20
 	maxErrors            = 20
 	maxMalformedSubjects = 10_000
+	maxMalformedRefs     = 100_000
 	progressEvery        = 4096
 )
 

@@ -89,7 +89,7 @@ func (r *reader) reconcile() error {
 			return r.reject(at, e.Subject, r.dispute(&subject, e.At))
 		case repeated, kind == bareRowFact && subject.created:
 		default:
-			subject.created = true
+			subject.created = subject.created || e.Type != lifecycle.NotWithdrawn
 			return r.emit(&e, at)
 		}
 		return nil

@@ -29,7 +29,7 @@ func appendRecord(record []byte, e *lifecycle.Event, at place) []byte {
 	for _, t := range timeFields(e) {
 		record = binary.AppendUvarint(record, uint64(*t))
 	}
-	for _, flag := range [...]bool{e.Inferred, e.Unwithdrawn} {
+	for _, flag := range [...]bool{e.Inferred, e.Unwithdrawn, e.ClearsUntil} {
 		record = append(record, 0)
 		if flag {
 			record[len(record)-1] = 1
@@ -49,6 +49,7 @@ func decodeRecord(record []byte, e *lifecycle.Event) place {
 	}
 	e.Inferred = r.number() == 1
 	e.Unwithdrawn = r.number() == 1
+	e.ClearsUntil = r.number() == 1
 	for _, text := range textFields(e) {
 		*text = r.text()
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"sweeperd/sweeper/importer/internal/dates"
@@ -30,7 +31,10 @@ func (t *table) add(at place, cells []string) error {
 		err = t.imply(&row, cells)
 	}
 	if err != nil {
-		return t.reject(at, row.subject, askForISO(err))
+		return t.rejectRow(at, row.subject, cells, askForISO(err))
+	}
+	if row.withdrawn == 0 && row.deleted == 0 {
+		t.batch.showsLiveRow = true
 	}
 	for i := range t.events {
 		if err := t.addFact(&t.events[i], at, row.hasCreation()); err != nil {
@@ -160,7 +164,10 @@ func (t *table) imply(row *stateRow, cells []string) (fault error) {
 		return t.noPurpose("the row's dates")
 	}
 	if granted {
-		add(grantColumn, lifecycle.Event{Type: lifecycle.ConsentGranted, At: grantedAt, Purpose: purpose, RetentionUntil: row.retentionUntil, Inferred: row.granted == 0})
+		add(grantColumn, lifecycle.Event{
+			Type: lifecycle.ConsentGranted, At: grantedAt, Purpose: purpose, RetentionUntil: row.retentionUntil,
+			Inferred: row.granted == 0, ClearsUntil: t.hasUntil && row.retentionUntil == 0,
+		})
 	}
 	for _, column := range t.refs {
 		ref := valueOf(cells[column.position])
@@ -191,6 +198,10 @@ func (t *table) imply(row *stateRow, cells []string) (fault error) {
 	}
 	if row.deleted == 0 && t.hasDeletedAt {
 		add("deleted_at", lifecycle.Event{Type: lifecycle.SoftDeleteReversed})
+	}
+	shown := slices.ContainsFunc(t.events, func(e lifecycle.Event) bool { return e.Unwithdrawn })
+	if t.query && t.hasWithdrawnAt && row.withdrawn == 0 && purpose != "" && !shown {
+		t.events = append(t.events, lifecycle.Event{Type: lifecycle.NotWithdrawn, Subject: row.subject, Purpose: purpose, Origin: t.origin, Unwithdrawn: true})
 	}
 	return fault
 }

@@ -62,6 +62,7 @@ type table struct {
 
 	hasDeletedAt   bool
 	hasWithdrawnAt bool
+	hasUntil       bool
 	skippedRefs    int
 	events         []lifecycle.Event
 }
@@ -106,6 +107,7 @@ func (r *reader) newTable(headings []string, origin string) (*table, error) {
 		r.warn("ignored columns that are neither state columns nor processors with items: %s", strings.Join(ignored, ", "))
 	}
 	t.hasDeletedAt = slices.Contains(t.columns, "deleted_at")
+	t.hasUntil = slices.Contains(t.columns, "retention_until")
 	t.hasWithdrawnAt = slices.Contains(t.columns, "withdrawn_at")
 	// The default purpose depends on the columns and not on a row's values, so that it stays the same when a ref
 	// is cleared.
@@ -144,4 +146,20 @@ func (t *table) warnOfSkippedRefs() {
 	if t.skippedRefs > 0 {
 		t.warn(`took words such as "none", "NA" or "-" as no ref (cells: %d); report an item that has such a name as an item_added event`, t.skippedRefs)
 	}
+}
+
+// rejectRow notes a malformed row, and remembers its refs. The row may be their only holder.
+func (t *table) rejectRow(at place, subject string, cells []string, cause error) error {
+	b := t.batch
+	for _, column := range t.refs {
+		ref := valueOf(cells[column.position])
+		switch {
+		case ref == "" || !t.query:
+		case len(b.malformedRefs) >= maxMalformedRefs:
+			b.moreSubjects = true
+		default:
+			b.malformedRefs = append(b.malformedRefs, listedRef{column.processor, strings.Clone(ref)})
+		}
+	}
+	return t.reject(at, subject, cause)
 }

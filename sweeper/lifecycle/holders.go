@@ -32,7 +32,7 @@ func (h Holders) superseded(item Holding) bool {
 		return item.Unlisted == RefReplaced
 	}
 	return slices.ContainsFunc(h.Items, func(other Holding) bool {
-		return other.Origin == item.Origin && other.Unlisted == "" && other.State != ItemDisowned
+		return other.Subject != item.Subject && other.Origin == item.Origin && other.Unlisted == "" && other.State != ItemDisowned
 	})
 }
 

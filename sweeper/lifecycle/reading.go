@@ -24,7 +24,10 @@ type Reading struct {
 // stopped saying. Call it once those events are applied, and with none if the subject has no row.
 // It reports whether anything has changed.
 func (s *Subject) Observe(now Time, r Reading, shown []*Input) bool {
-	changed := s.observeRefs(r.Origin, shown)
+	changed := false
+	if len(shown) > 0 || !r.MissingIsDoubt {
+		changed = s.observeRefs(r.Origin, shown)
+	}
 	for i := range s.Facts {
 		f := &s.Facts[i]
 		if f.Origin != r.Origin {

@@ -36,16 +36,16 @@ func (s *Subject) leftShared() (numbers []int) {
 }
 
 // SettleShared records a look at a shared item that has no other holder left. If the data is still
-// there, a case opens for it, and SettleShared reports true.
-func (s *Subject) SettleShared(env Env, item *Item, found bool) bool {
+// there, a case opens for it.
+func (s *Subject) SettleShared(env Env, item *Item, found bool) {
 	if found {
 		item.State = ItemLive
-		return s.followLateItem(env, item, s.Consents(item.Purpose)) != 0
+		s.followLateItem(env, item, s.Consents(item.Purpose))
+		return
 	}
 	item.State = ItemErased
 	inWindow := slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Item == item.No && s.Cases[t.Case-1].Rechecking })
 	item.Ref.Cleared = !inWindow
-	return false
 }
 
 // retryShared opens a case for the shared items that released holds protected. Their other holders

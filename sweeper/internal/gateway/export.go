@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"sweeperd/processors"
-	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
 )
 
 // The reasons that the person reads in their archive.
@@ -52,7 +52,12 @@ func (g *Gateway) Export(ctx context.Context, name string, order ExportOrder, ar
 		return err
 	}
 	x := &export{gateway: g, processor: name, order: order, archive: archive}
-	x.shared = g.Keeper(ctx, name, func(holder store.Holder) bool { return holder.Subject != order.Subject })
+	x.shared = g.Keeper(ctx, name, func(h lifecycle.Holders) bool {
+		return h.Unusable || slices.ContainsFunc(h.Items, func(item lifecycle.Holding) bool {
+			present := item.State == lifecycle.ItemLive || item.State == lifecycle.ItemErasing
+			return present && item.Subject != order.Subject || item.State == lifecycle.ItemDisowned && item.Subject == order.Subject
+		})
+	})
 	for _, ref := range order.Refs {
 		if err := x.item(ctx, ref); err != nil {
 			return err

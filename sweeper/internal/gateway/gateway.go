@@ -17,6 +17,7 @@ type Gateway struct {
 	ledger     *ledger.Ledger
 	processors map[string]processors.Processor
 	probes     probes
+	unusable   unusableRefs
 
 	// Duties, if set, lists the duties to keep that every erasure and look must respect.
 	Duties func(context.Context) ([]processors.Duty, error)

@@ -91,7 +91,7 @@ func (g *Gateway) unexplained(tx *store.Tx, processor string, target processors.
 			return nil, 0, err
 		}
 		ownItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject })
-		ownLiveItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject && IsLive(h) })
+		ownLiveItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject && h.State == lifecycle.ItemLive })
 		switch {
 		case ownLiveItem:
 			kept++

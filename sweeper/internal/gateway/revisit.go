@@ -17,13 +17,14 @@ const lookBatch = 1500
 type Revisit struct {
 	Subject, CaseID string
 	lifecycle.Sighting
-	Seen processors.Result
+	Holders lifecycle.Holders
+	Seen    processors.Result
 	// matched is true if this spelling has erased data, so that no other spelling need be tried.
 	matched bool
 }
 
-// Revisits lists what the chosen cases erased and can be looked at again. A ref that an item holds
-// anew is left out: what is there is that item's.
+// Revisits lists what the chosen cases erased and can be looked at again. It leaves out a ref that another item
+// now holds, because what is there belongs to that item.
 func (g *Gateway) Revisits(tx *store.Tx, subjects []*lifecycle.Subject, choose func(*lifecycle.Case) bool) (visits []*Revisit, err error) {
 	var items []*lifecycle.Item
 	var ofItems []*Revisit
@@ -45,32 +46,56 @@ func (g *Gateway) Revisits(tx *store.Tx, subjects []*lifecycle.Subject, choose f
 			}
 		}
 	}
-	refs, holders, err := Resolve(tx, items)
+	refs, err := Refs(tx, items)
 	if err != nil {
 		return nil, err
 	}
 	for i, v := range ofItems {
 		v.Ref = refs[i]
-		if v.Ref != "" && !slices.ContainsFunc(holders[items[i].Digest], IsLive) {
-			visits = append(visits, v)
+	}
+	ofItems = slices.DeleteFunc(ofItems, func(v *Revisit) bool { return v.Ref == "" })
+	unheld, err := g.Unheld(tx, ofItems)
+	return append(visits, unheld...), err
+}
+
+// Unheld returns the visits to items whose data no holder protects.
+func (g *Gateway) Unheld(tx *store.Tx, visits []*Revisit) (unheld []*Revisit, err error) {
+	for name, group := range byProcessor(visits) {
+		refs := make([]string, len(group))
+		for i, v := range group {
+			refs[i] = v.Ref
+		}
+		holders, err := g.Holders(tx, name, refs)
+		if err != nil {
+			return nil, err
+		}
+		for i, v := range group {
+			v.Holders = holders[i]
+			if !holders[i].Protect() {
+				unheld = append(unheld, v)
+			}
 		}
 	}
-	return visits, nil
+	return unheld, nil
+}
+
+func byProcessor(visits []*Revisit) map[string][]*Revisit {
+	groups := map[string][]*Revisit{}
+	for _, v := range visits {
+		groups[v.Processor] = append(groups[v.Processor], v)
+	}
+	return groups
 }
 
 // LookAgain fills in what each processor sees now.
 func (g *Gateway) LookAgain(ctx context.Context, visits []*Revisit) {
-	byProcessor := map[string][]*Revisit{}
-	for _, v := range visits {
-		byProcessor[v.Processor] = append(byProcessor[v.Processor], v)
-	}
-	for name, all := range byProcessor {
+	for name, all := range byProcessor(visits) {
 		for batch := range slices.Chunk(all, lookBatch) {
 			targets := make([]processors.Target, len(batch))
 			for i, v := range batch {
 				targets[i] = processors.Target{Subject: v.Subject, Ref: v.Ref, Matched: v.matched}
 				if v.Item == 0 {
-					targets[i].Keep = g.Keeper(ctx, name, IsLive)
+					targets[i].Keep = g.KeeperFrom(ctx, name, v.Subject)
 				}
 			}
 			for i, seen := range g.Look(ctx, name, targets) {
@@ -80,12 +105,13 @@ func (g *Gateway) LookAgain(ctx context.Context, visits []*Revisit) {
 	}
 }
 
-// FindByDigest searches a processor for items of which only the digest is left, and that no live item holds anew.
+// FindByDigest searches a processor for erased items of which only the digest is left. It ignores a ref that
+// another item now holds.
 func (g *Gateway) FindByDigest(ctx context.Context, name string, digests map[string]bool) (back bool, err error) {
 	if err := g.Identify(ctx, name); err != nil {
 		return false, err
 	}
-	keeps := g.Keeper(ctx, name, IsLive)
+	keeps := g.Keeper(ctx, name, lifecycle.Holders.Protect)
 	err = g.list(ctx, name, func(found processors.Target) error {
 		if !digests[g.ledger.Keys.ItemDigest(name, found.Ref)] {
 			return nil

@@ -7,13 +7,23 @@ import (
 	"sweeperd/sweeper/internal/ledger"
 )
 
-// Check reads a source and stores nothing. It says why the source cannot be used, and what is odd in its rows.
-func (in *Intake) Check(ctx context.Context, source Source) (problem string, warnings []string, err error) {
-	problem, _, err = in.readSource(ctx, source, &Freshness{}, func(rows SourceRows) (err error) {
-		warnings, err = in.checkRows(ctx, rows)
+// SourceFinding is what a reading that stores nothing has shown of a source.
+type SourceFinding struct {
+	// Problem says why the source cannot be used.
+	Problem  string
+	Warnings []string
+	// Notes say how the source is read.
+	Notes []string
+}
+
+// Check reads a source and stores nothing.
+func (in *Intake) Check(ctx context.Context, source Source) (finding SourceFinding, err error) {
+	finding.Problem, _, err = in.readSource(ctx, source, &Freshness{}, func(r *reading) (err error) {
+		finding.Notes = []string{r.meaningOfMissingRow()}
+		finding.Warnings, err = in.checkRows(ctx, r.rows)
 		return err
 	})
-	return problem, warnings, err
+	return finding, err
 }
 
 func (in *Intake) checkRows(ctx context.Context, rows SourceRows) (warnings []string, err error) {

@@ -24,7 +24,7 @@ func (in *Intake) CheckEvent(event *lifecycle.Event) error {
 			return ledger.Invalid("before, after: a name is given twice; keep one")
 		}
 	}
-	if event.Type != lifecycle.ItemAdded {
+	if !event.Type.NamesItem() {
 		return nil
 	}
 	ref, err := in.gateway.CleanRef(event.Processor, event.Ref)
@@ -45,7 +45,7 @@ type prepared struct {
 // different events with the same id are both recorded.
 func (in *Intake) prepare(event *lifecycle.Event) prepared {
 	p := prepared{Input: lifecycle.Input{Event: *event}}
-	if event.Type == lifecycle.ItemAdded {
+	if event.Type.NamesItem() {
 		p.Digest = in.ledger.Keys.ItemDigest(event.Processor, event.Ref)
 	}
 	if event.Stateful() {
@@ -99,11 +99,14 @@ func (d *Draft) clone() *Draft {
 	return &Draft{Change: change, seen: maps.Clone(d.seen), applied: d.applied, news: d.news}
 }
 
-// drafts loads the subjects of the events, and finds out which of the events the ledger has seen before. It also
+// drafts loads the subjects of the events and some others, and finds out which of the events the ledger has seen before. It also
 // returns the ids in the order in which they first occur.
-func drafts(tx *store.Tx, events []prepared) (map[string]*Draft, []string, error) {
+func drafts(tx *store.Tx, events []prepared, others []string) (map[string]*Draft, []string, error) {
 	found := map[string]*Draft{}
-	var ids []string
+	ids := slices.Clone(others)
+	for _, id := range others {
+		found[id] = &Draft{}
+	}
 	for i := range events {
 		if id := events[i].Subject; found[id] == nil {
 			found[id] = &Draft{}
@@ -140,11 +143,32 @@ func (d *Draft) see(digest int64) {
 	d.seen[digest] = true
 }
 
+// repeats reports whether the ledger has seen the event before.
+func (d *Draft) repeats(event *prepared) bool {
+	return (d.seen[event.known[0]] || d.seen[event.known[1]]) && !d.Subject.ListsAnew(&event.Input)
+}
+
+// witness keeps the sign of life in a grant or a creation, which counts even if the event is refused.
+func (d *Draft) witness(env lifecycle.Env, event *prepared) {
+	if d.Subject.Witness(&event.Event, env.Now) {
+		d.markChanged()
+	}
+}
+
+// markChanged makes sure that a change which no event records is stored, if the subject is.
+func (d *Draft) markChanged() {
+	if d.Subject.CreatedAt != 0 {
+		d.applied = true
+		d.news = true
+	}
+}
+
 // apply records an event unless it is a duplicate. Its only error is a *lifecycle.Refusal.
 func (d *Draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, error) {
-	if (d.seen[event.known[0]] || d.seen[event.known[1]]) && !d.Subject.ListsAnew(&event.Input) {
+	if d.repeats(event) {
 		return lifecycle.Receipt{Duplicate: true}, nil
 	}
+	d.witness(env, event)
 	receipt, err := d.Subject.Apply(env, event.Input)
 	if err != nil {
 		return receipt, err
@@ -165,6 +189,7 @@ func (d *Draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, er
 
 // seal signs the audit rows of the events that were applied since the last call, in the name of their caller.
 func seal(c *ledger.Change, d *Draft, by ledger.Origin) error {
+	d.Subject.Reconsider(c.Env)
 	rows, err := c.Sign(d.Subject, by)
 	if err != nil {
 		return fmt.Errorf("subject %q: %w", d.Subject.ID, err)

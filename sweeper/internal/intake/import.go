@@ -38,6 +38,16 @@ type ImportReport struct {
 	unsure []string // the subjects whose source has taken back a withdrawal
 }
 
+// add counts one more batch.
+func (report *ImportReport) add(part ImportReport) {
+	report.Warnings = append(report.Warnings, part.Warnings[:min(len(part.Warnings), maxWarnings-len(report.Warnings))]...)
+	report.Recorded += part.Recorded
+	report.Duplicates += part.Duplicates
+	report.RefusedCount += len(part.Refused)
+	report.unsure = append(report.unsure, part.unsure...)
+	report.Refused = append(report.Refused, part.Refused[:min(len(part.Refused), maxRefused-len(report.Refused))]...)
+}
+
 // Refused is an event that its subject's state forbids.
 type Refused struct {
 	File    string `json:"file"`
@@ -56,6 +66,10 @@ const (
 type eventBatch struct {
 	events []prepared
 	places []Refused // File and Line only
+
+	// These are set for a source: its reading, and subjects who have no row in it.
+	reading *reading
+	absent  []string
 }
 
 // Import records events in batches. A refused event stops only itself.
@@ -74,12 +88,7 @@ func (in *Intake) Import(ctx context.Context, by ledger.Caller, events Events, o
 		if err != nil {
 			return err
 		}
-		report.Warnings = append(report.Warnings, part.Warnings[:min(len(part.Warnings), maxWarnings-len(report.Warnings))]...)
-		report.Recorded += part.Recorded
-		report.Duplicates += part.Duplicates
-		report.RefusedCount += len(part.Refused)
-		report.unsure = append(report.unsure, part.unsure...)
-		report.Refused = append(report.Refused, part.Refused[:min(len(part.Refused), maxRefused-len(report.Refused))]...)
+		report.add(part)
 		if options.Progress != nil {
 			options.Progress(report.Recorded + report.Duplicates + report.RefusedCount)
 		}
@@ -135,7 +144,7 @@ func (in *Intake) eachBatch(ctx context.Context, events Events, do func(eventBat
 
 func (in *Intake) importBatch(ctx context.Context, by ledger.Caller, batch eventBatch) (report ImportReport, err error) {
 	err = in.ledger.Write(ctx, ledger.Origin{Caller: by}, func(c *ledger.Change) error {
-		found, ids, err := drafts(c.Tx, batch.events)
+		found, ids, err := batch.drafts(c.Tx)
 		if err != nil {
 			return err
 		}
@@ -155,7 +164,7 @@ func (in *Intake) importBatch(ctx context.Context, by ledger.Caller, batch event
 // used in place of the stored subject.
 func (in *Intake) pretend(ctx context.Context, batch eventBatch, earlier map[string]*Draft, now lifecycle.Time) (found map[string]*Draft, report ImportReport, err error) {
 	err = in.ledger.Store.Read(ctx, func(tx *store.Tx) error {
-		found, _, err = drafts(tx, batch.events)
+		found, _, err = batch.drafts(tx)
 		return err
 	})
 	if err != nil {
@@ -170,6 +179,15 @@ func (in *Intake) pretend(ctx context.Context, batch eventBatch, earlier map[str
 		}
 	}
 	return found, applyBatch(in.ledger.Env(now), batch, found), nil
+}
+
+// drafts loads the subjects of the batch.
+func (b eventBatch) drafts(tx *store.Tx) (map[string]*Draft, []string, error) {
+	found, ids, err := drafts(tx, b.events, b.absent)
+	if err != nil {
+		return nil, nil, err
+	}
+	return found, ids, b.reading.seekFormerHolders(tx, b, found)
 }
 
 // withdrawals returns the time of the latest withdrawal in the batch, by subject and purpose.
@@ -188,6 +206,9 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*Draft) (r
 	withdrawals := sync.OnceValue(batch.withdrawals)
 	for i := range batch.events {
 		event := &batch.events[i]
+		if event.Type == lifecycle.NotWithdrawn {
+			continue
+		}
 		d := found[event.Subject]
 		receipt := lifecycle.Receipt{}
 		err := d.Subject.CheckUnwithdrawn(&event.Event, func(since lifecycle.Time) bool {
@@ -195,6 +216,9 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*Draft) (r
 		})
 		if err != nil {
 			report.unsure = append(report.unsure, event.Subject)
+			if batch.reading != nil && event.Digest != "" {
+				batch.reading.protected[event.Digest] = true
+			}
 		} else {
 			receipt, err = d.apply(env, event)
 		}
@@ -213,6 +237,9 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*Draft) (r
 		} else if event.Origin == "" || event.Type != lifecycle.SoftDeleteReversed { // a row with an empty deleted_at is not worth counting
 			report.Duplicates++
 		}
+	}
+	if batch.reading != nil {
+		batch.reading.observe(env.Now, batch, found)
 	}
 	return report
 }

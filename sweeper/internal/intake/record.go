@@ -103,7 +103,7 @@ func (in *Intake) record(c *ledger.Change, group []*submission) error {
 	for _, sub := range group {
 		all = append(all, sub.events...)
 	}
-	found, ids, err := drafts(c.Tx, all)
+	found, ids, err := drafts(c.Tx, all, nil)
 	if err != nil {
 		return err
 	}
@@ -111,7 +111,7 @@ func (in *Intake) record(c *ledger.Change, group []*submission) error {
 		var changed map[string]*Draft
 		changed, sub.receipts, sub.err = in.try(c, sub.events, found)
 		if sub.err != nil {
-			continue
+			changed = witnessRefused(c.Env, sub.events, found)
 		}
 		for id, d := range changed {
 			if err := seal(c, d, ledger.Origin{Caller: sub.by}); err != nil {
@@ -124,6 +124,19 @@ func (in *Intake) record(c *ledger.Change, group []*submission) error {
 		saveDraft(c, found[id])
 	}
 	return nil
+}
+
+// witnessRefused keeps the signs of life in a request that was refused, and returns the subjects that had any.
+func witnessRefused(env lifecycle.Env, events []prepared, found map[string]*Draft) map[string]*Draft {
+	changed := map[string]*Draft{}
+	for i := range events {
+		event := &events[i]
+		if d := found[event.Subject]; d.Subject.CreatedAt != 0 && !d.repeats(event) {
+			d.witness(env, event)
+			changed[event.Subject] = d
+		}
+	}
+	return changed
 }
 
 // try applies one caller's events in the order of their times. It works on copies of the subjects, so that
@@ -154,6 +167,7 @@ func (in *Intake) try(c *ledger.Change, events []prepared, found map[string]*Dra
 		}
 	}
 	for _, d := range changed {
+		d.Subject.Reconsider(c.Env)
 		d.Subject.Refresh(c.Env)
 	}
 	receipts := make([]Receipt, len(events))

@@ -2,7 +2,6 @@ package intake
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,6 +17,11 @@ import (
 type Source struct {
 	Name       string
 	StaleAfter time.Duration
+	// Query is the query's text. When it changes, the source has not yet shown a live row.
+	Query string
+	// MissingRow says what it means when a row that asked for an erasure vanishes: "doubt" or
+	// "deleted". If it is empty, it is "deleted" once the source has shown a live row.
+	MissingRow string
 	// Read reads all rows, and passes each event that they imply through check.
 	Read func(ctx context.Context, check func(*lifecycle.Event) error) (SourceRows, error)
 }
@@ -52,11 +56,11 @@ func (f *Freshness) markUnsure(subjects []string) {
 
 // readSource reads a source and passes its rows to use. If the source cannot be read, that is noted in f and
 // returned as the problem, not as an error.
-func (in *Intake) readSource(ctx context.Context, source Source, f *Freshness, use func(SourceRows) error) (problem string, malformed int, err error) {
+func (in *Intake) readSource(ctx context.Context, source Source, f *Freshness, use func(*reading) error) (problem string, malformed int, err error) {
 	// A query that hangs must not hold up the schedule for ever.
-	reading, cancel := context.WithTimeout(ctx, max(source.StaleAfter, 10*time.Minute))
+	limited, cancel := context.WithTimeout(ctx, max(source.StaleAfter, 10*time.Minute))
 	defer cancel()
-	rows, err := source.Read(reading, in.CheckEvent)
+	rows, err := source.Read(limited, in.CheckEvent)
 	if err != nil {
 		f.Problems = append(f.Problems, err.Error())
 		return err.Error(), 0, ctx.Err()
@@ -69,7 +73,13 @@ func (in *Intake) readSource(ctx context.Context, source Source, f *Freshness, u
 		f.Problems = append(f.Problems, problem)
 	}
 	f.markUnsure(subjects)
-	return problem, malformed, use(rows)
+	r, err := in.newReading(ctx, source, rows)
+	if err != nil {
+		return problem, malformed, err
+	}
+	err = use(r)
+	in.gateway.ProtectUnusable(source.Name, r.protected)
+	return problem, malformed, err
 }
 
 // SyncSources records what the sources say now.
@@ -82,13 +92,15 @@ func (in *Intake) SyncSources(ctx context.Context, sources []Source) (f Freshnes
 	for _, source := range sources {
 		state := store.Source{Name: source.Name, ReadAt: in.ledger.Now()}
 		var report ImportReport
-		state.Problem, state.RefusedRows, err = in.readSource(ctx, source, &f, func(rows SourceRows) (err error) {
-			report, err = in.Import(ctx, ledger.Caller{Name: "source:" + source.Name}, rows, ImportOptions{})
+		live := false
+		state.Problem, state.RefusedRows, err = in.readSource(ctx, source, &f, func(r *reading) (err error) {
+			live = r.live
+			report, err = in.store(ctx, r)
 			if err != nil {
 				return err
 			}
 			f.markUnsure(report.unsure)
-			malformed, _ := rows.MalformedSubjects()
+			malformed, _ := r.rows.MalformedSubjects()
 			return in.storeUnsure(ctx, source.Name, ledger.Union(malformed, report.unsure))
 		})
 		if err != nil {
@@ -100,7 +112,13 @@ func (in *Intake) SyncSources(ctx context.Context, sources []Source) (f Freshnes
 		} else if state.RefusedRows > 0 {
 			in.ledger.Log.Warn("a source has rows that cannot be used; sweeperd check shows them", "source", source.Name, "rows", state.RefusedRows)
 		}
-		if err := in.ledger.Store.Write(ctx, func(tx *store.Tx) error { return tx.SetSource(state) }); err != nil {
+		err = in.ledger.Store.Write(ctx, func(tx *store.Tx) error {
+			if err := tx.SetSource(state); err != nil || !live {
+				return err
+			}
+			return tx.SetLiveQuery(source.Name, source.fingerprint())
+		})
+		if err != nil {
 			return f, err
 		}
 	}
@@ -144,32 +162,4 @@ func (in *Intake) storeUnsure(ctx context.Context, source string, unsure []strin
 		}
 	}
 	return nil
-}
-
-// PreviewSources reads the sources and stores nothing. It returns the subjects as the reading would leave them,
-// but only those that could matter to a run at the given time.
-func (in *Intake) PreviewSources(ctx context.Context, asOf lifecycle.Time) (f Freshness, changed map[string]*Draft, err error) {
-	changed = map[string]*Draft{}
-	now := in.ledger.Now()
-	for i, source := range in.sources {
-		keep := func(batch eventBatch) error {
-			found, report, err := in.pretend(ctx, batch, changed, now)
-			f.markUnsure(report.unsure)
-			for id, d := range found {
-				s := d.Subject
-				if !d.news {
-					continue
-				}
-				s.Refresh(in.ledger.Env(now))
-				s.Journal = nil
-				if i < len(in.sources)-1 || s.Revision != 0 || len(s.Cases) > 0 || changed[id] != nil || s.WouldFlag(in.ledger.Env(asOf)) {
-					changed[id] = d
-				}
-			}
-			return err
-		}
-		_, _, failed := in.readSource(ctx, source, &f, func(rows SourceRows) error { return in.eachBatch(ctx, rows, keep) })
-		err = errors.Join(err, failed)
-	}
-	return f, changed, err
 }

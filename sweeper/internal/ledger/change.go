@@ -76,6 +76,7 @@ func (c *Change) Sign(s *lifecycle.Subject, by Origin) ([]store.Row, error) {
 
 // SaveSubject stores a subject if it has changed. It must not be changed afterwards.
 func (c *Change) SaveSubject(s *lifecycle.Subject) error {
+	s.Reconsider(c.Env)
 	rows, err := c.Sign(s, c.By)
 	if err == nil {
 		s.Refresh(c.Env)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"sweeperd/processors"
@@ -186,7 +185,7 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 				}
 				d := &deletion{Attempt: a, target: processors.Target{Subject: s.ID, Matched: s.Tasks[a.Task-1].Count > 0}}
 				if a.Item == 0 {
-					d.target.Keep = l.gateway.Keeper(context.WithoutCancel(ctx), l.name, gateway.IsLive)
+					d.target.Keep = l.gateway.KeeperFrom(context.WithoutCancel(ctx), l.name, s.ID)
 					d.target.Held = l.gateway.HeldIn(context.WithoutCancel(ctx), l.name)
 					deletions = append(deletions, d)
 				} else {
@@ -195,14 +194,18 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 				}
 			}
 		}
-		refs, holders, err := gateway.Resolve(tx, items)
+		refs, err := gateway.Refs(tx, items)
+		if err != nil {
+			return err
+		}
+		holders, err := l.gateway.Holders(tx, l.name, refs)
 		if err != nil {
 			return err
 		}
 		for i, d := range ofItems {
 			d.target.Ref = refs[i]
 			switch {
-			case slices.ContainsFunc(holders[items[i].Digest], gateway.IsLive):
+			case holders[i].Protect():
 				d.Outcome = lifecycle.RetainedShared
 				d.Failure = ""
 			case l.ledger.Keys.ItemDigest(l.name, refs[i]) != items[i].Digest:

@@ -155,6 +155,7 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 			}
 			// Each batch costs a pass over the whole subject, so a large subject gets large batches.
 			claim.Limit = max(size, len(s.Items)/16)
+			s.Reconsider(c.Env)
 			cases := l.erasable(c.Env, s)
 			finished := finishedTasks(s)
 			if leases, more := s.Lease(c.Env, cases, claim); len(leases) > 0 {

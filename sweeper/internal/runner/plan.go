@@ -187,6 +187,7 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 		}
 	}
 
+	s.Reconsider(env)
 	flag(sc.before)
 	sc.countForCap(s)
 	decisions := make([]lifecycle.Decision, len(s.Cases))

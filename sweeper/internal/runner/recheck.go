@@ -3,6 +3,7 @@ package runner
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"sweeperd/store"
@@ -23,6 +24,9 @@ func (r *run) recheck(ctx context.Context) error {
 		if err := r.recheckBatch(ctx, batch); err != nil {
 			return err
 		}
+	}
+	if err := r.recheckShared(ctx); err != nil {
+		return err
 	}
 	if err := r.countOrphans(ctx); err != nil {
 		return err
@@ -76,11 +80,13 @@ func (r *run) countOrphans(ctx context.Context) error {
 func (r *run) recheckBatch(ctx context.Context, ids []string) error {
 	looked := map[string]bool{} // the cases whose window this pass may end
 	var visits []*gateway.Revisit
+	var unlooked []string
 	err := r.ledger.Store.Read(ctx, func(tx *store.Tx) error {
 		subjects, err := tx.Load(ids)
 		if err != nil {
 			return err
 		}
+		unlooked = r.unlooked(subjects)
 		visits, err = r.gateway.Revisits(tx, subjects, func(c *lifecycle.Case) bool {
 			looked[c.ID] = c.Rechecking
 			return c.Rechecking
@@ -123,7 +129,29 @@ func (r *run) recheckBatch(ctx context.Context, ids []string) error {
 	})
 	if err == nil {
 		r.report.Reappeared += reappeared
+		r.countSkippedLooks(unlooked)
 		r.add(result)
 	}
 	return err
+}
+
+// unlooked names a processor once for each case in its backup window that cannot be looked at there.
+func (r *run) unlooked(subjects []*lifecycle.Subject) (names []string) {
+	for _, s := range subjects {
+		for i := range s.Cases {
+			if c := &s.Cases[i]; c.Rechecking {
+				names = slices.AppendSeq(names, maps.Keys(s.Unlooked(r.ledger.Policy, c)))
+			}
+		}
+	}
+	return names
+}
+
+func (r *run) countSkippedLooks(processors []string) {
+	for _, name := range processors {
+		if r.report.LooksSkipped == nil {
+			r.report.LooksSkipped = map[string]int{}
+		}
+		r.report.LooksSkipped[name]++
+	}
 }

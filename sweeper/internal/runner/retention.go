@@ -3,6 +3,7 @@ package runner
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -45,7 +46,11 @@ func (r *run) flag(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ids = slices.DeleteFunc(ids, func(id string) bool { return r.fresh.Unsure[id] })
+	doubtful, err := ledger.Read(ctx, r.ledger, r.doubtful)
+	if err != nil {
+		return err
+	}
+	ids = slices.DeleteFunc(ledger.Union(ids, doubtful), func(id string) bool { return r.fresh.Unsure[id] })
 	for batch := range slices.Chunk(ids, ledger.BatchSize) {
 		var flagged, cancelled int
 		err := r.ledger.Write(ctx, r.by, func(c *ledger.Change) error {
@@ -67,4 +72,15 @@ func (r *run) flag(ctx context.Context) error {
 		r.report.Cancelled += cancelled
 	}
 	return nil
+}
+
+// doubtful lists the subjects whose doubts may have changed with the configuration. Storing a subject
+// works its doubts out again.
+func (rn *Runner) doubtful(tx *store.Tx) ([]string, error) {
+	standing, err := tx.InDoubt()
+	if err != nil {
+		return nil, err
+	}
+	unknown, err := tx.OpenOutside(slices.Collect(maps.Keys(rn.ledger.Policy.Purposes)))
+	return ledger.Union(standing, unknown), err
 }

@@ -39,6 +39,8 @@ type RunReport struct {
 	// Set by the job recheck.
 	Reappeared int            `json:"reappeared"`
 	Orphans    map[string]int `json:"orphans,omitempty"`
+	// LooksSkipped counts, by processor, the erasures that could not be looked at again.
+	LooksSkipped map[string]int `json:"looks_skipped,omitempty"`
 	// Uncovered counts, by processor, the personal columns that the configuration misses.
 	Uncovered map[string]int `json:"uncovered_columns,omitempty"`
 

@@ -178,6 +178,7 @@ func (w *sweep) begin(ctx context.Context, ids []string) error {
 					return err
 				}
 			}
+			s.Reconsider(c.Env)
 			if w.beginCases(c.Env, s, x, pause != nil, &started, &result) {
 				s.Refresh(c.Env)
 				result.complete(c.Env, s)

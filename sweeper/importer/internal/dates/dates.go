@@ -26,6 +26,10 @@ var ErrAmbiguous = errors.New("could have the day or the month first")
 
 var errUnknown = errors.New("is not a time; write it as 2026-03-14 or 2026-03-14T09:30:00Z")
 
+// firstUnixTime is the least number that is read as seconds since 1970. Smaller ones are more often
+// seconds since 2001, as Apple's programs write them, and would read as decades ago.
+const firstUnixTime = 1_000_000_000
+
 // Parser reads the times of one input.
 type Parser struct {
 	Zone  *time.Location // of a time that names none
@@ -92,6 +96,9 @@ func (p *Parser) parse(text string, endOfDay bool) (time.Time, error) {
 			return time.Time{}, errUnknown
 		}
 		seconds, err := strconv.ParseInt(m[1]+m[3], 10, 64)
+		if err == nil && seconds < firstUnixTime {
+			return time.Time{}, errors.New("would be a Unix time before September 2001, so it may count from another year; write it as 2026-03-14T09:30:00Z")
+		}
 		return time.Unix(seconds, int64(nanoseconds(m[2]+m[4]))), err
 	}
 	year, month, day, clock, err := p.split(text)
