@@ -25,6 +25,8 @@ func fillGaps(s *lifecycle.Subject) {
 	fill(&s.Holds, 0, func(h *lifecycle.Hold) *int { return &h.No }, lifecycle.Hold{ReleasedAt: 1})
 	fill(&s.Approvals, 0, func(a *lifecycle.Approval) *int { return &a.No }, lifecycle.Approval{})
 	fill(&s.Identifiers, 0, func(i *lifecycle.Identifier) *int { return &i.No }, lifecycle.Identifier{Value: lifecycle.Personal{Cleared: true}})
+	fill(&s.Found, 0, func(f *lifecycle.Found) *int { return &f.No }, lifecycle.Found{Ref: lifecycle.Personal{Cleared: true}})
+	fill(&s.Notices, 0, func(n *lifecycle.Notice) *int { return &n.No }, lifecycle.Notice{})
 	fill(&s.Notes, 0, func(n *lifecycle.Note) *int { return &n.No }, lifecycle.Note{Text: lifecycle.Personal{Cleared: true}})
 }
 

@@ -108,6 +108,9 @@ func (tx *Tx) saveTexts(before, after *lifecycle.Subject, lastID *int64) {
 	for i := range after.Identifiers {
 		save(&after.Identifiers[i].Value, i < len(before.Identifiers) && before.Identifiers[i].Value.Cleared)
 	}
+	for i := range after.Found {
+		save(&after.Found[i].Ref, i < len(before.Found) && before.Found[i].Ref.Cleared)
+	}
 	for i := range after.Notes {
 		save(&after.Notes[i].Text, i < len(before.Notes) && before.Notes[i].Text.Cleared)
 	}

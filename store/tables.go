@@ -83,12 +83,12 @@ func newTables() *tables {
 				micros(&c.StartedAt), micros(&c.EraseAfter), micros(&c.DeadlineAt), &c.ApprovalsNeeded, &c.CapCleared, micros(&c.BegunAt), micros(&c.ClosedAt),
 				&c.CancelledBy, micros(&c.WindowEndsAt), &c.Rechecking, &c.Blocker, micros(&c.RetryAt)}
 		})
-	tasks := newTable("tasks", "no case_no processor item_no outcome records steps reach note done_at attempts failure detail retry_at run worker fence kept again",
+	tasks := newTable("tasks", "no case_no processor item_no outcome records steps reach note done_at attempts failure detail retry_at run worker fence kept again settles_by",
 		func(s *lifecycle.Subject) *[]lifecycle.Task { return &s.Tasks },
 		func(t *lifecycle.Task) []any {
 			return []any{&t.No, &t.Case, &t.Processor, &t.Item, (*string)(&t.Outcome), &t.Count, &t.Steps, &t.Reach, &t.Note, micros(&t.DoneAt),
 				&t.Attempts, &t.Failure, &t.Detail, micros(&t.RetryAt), &t.Run, &t.Worker, &t.Fence, &t.Kept,
-				&t.Again}
+				&t.Again, micros(&t.SettlesBy)}
 		})
 	t.holds = newTable("holds", "no name purpose basis authority placed_at review_at released_at released_by",
 		func(s *lifecycle.Subject) *[]lifecycle.Hold { return &s.Holds },
@@ -117,7 +117,17 @@ func newTables() *tables {
 		func(d *lifecycle.Doubt) []any {
 			return []any{&d.No, (*string)(&d.Kind), &d.Purpose, &d.Origin, &d.Case, micros(&d.At), micros(&d.Since), micros(&d.EndedAt), &d.Ending}
 		})
-	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts, newIdentifiersTable()}
+	found := newTable("found_refs", "no processor digest via ref_id ref_cleared",
+		func(s *lifecycle.Subject) *[]lifecycle.Found { return &s.Found },
+		func(f *lifecycle.Found) []any {
+			return []any{&f.No, &f.Processor, &f.Digest, &f.Via, &f.Ref.ID, &f.Ref.Cleared}
+		})
+	notices := newTable("expiry_notices", "no purpose expires_at sent_at",
+		func(s *lifecycle.Subject) *[]lifecycle.Notice { return &s.Notices },
+		func(n *lifecycle.Notice) []any {
+			return []any{&n.No, &n.Purpose, micros(&n.ExpiresAt), micros(&n.SentAt)}
+		})
+	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts, newIdentifiersTable(), found, notices}
 	return t
 }
 

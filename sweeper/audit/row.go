@@ -46,58 +46,59 @@ type Accessor struct {
 // Meta holds ids, counts, codes, times and keyed digests. Nothing personal belongs here, since a
 // row is never erased.
 type Meta struct {
-	AcceptedDigest        string         `json:"accepted_digest,omitzero"`
-	Actor                 string         `json:"actor,omitzero"`
-	After                 jsontext.Value `json:"after,omitzero"`
-	AlreadyAbsent         int            `json:"already_absent,omitzero"`
-	ApprovalsNeeded       int            `json:"approvals_needed,omitzero"`
-	Approver              string         `json:"approver,omitzero"`
-	ArchiveSHA256         string         `json:"archive_sha256,omitzero"`
-	At                    string         `json:"at,omitzero"`
-	Authority             string         `json:"authority,omitzero"`
-	BackupWindowExpiresAt string         `json:"backup_window_expires_at,omitzero"`
-	Basis                 string         `json:"basis,omitzero"`
-	BatchID               string         `json:"batch_id,omitzero"`
-	Before                jsontext.Value `json:"before,omitzero"`
-	CascadeSummary        map[string]int `json:"cascade_summary,omitzero"`
-	Case                  string         `json:"case,omitzero"`
-	CaseStatus            string         `json:"case_status,omitzero"`
-	ClosedAt              string         `json:"closed_at,omitzero"`
-	CreatedByID           string         `json:"created_by_id,omitzero"`
-	CreatedByKind         string         `json:"created_by_kind,omitzero"`
-	DeadlineAt            string         `json:"deadline_at,omitzero"`
-	RequestID             string         `json:"dsar_log_id,omitzero"`
-	EraseAfter            string         `json:"erase_after,omitzero"`
-	ErasedBy              string         `json:"erased_by,omitzero"`
-	ErasureProof          string         `json:"erasure_proof,omitzero"`
-	Failure               string         `json:"failure,omitzero"`
-	Hold                  string         `json:"hold,omitzero"`
-	HoldNo                int            `json:"hold_no,omitzero"`
-	ItemDigest            string         `json:"item_digest,omitzero"`
-	Items                 int            `json:"items,omitzero"`
-	Kept                  []Kept         `json:"kept,omitempty"`
-	Kind                  string         `json:"kind,omitzero"`
-	Listing               string         `json:"listing,omitzero"`
-	Names                 []string       `json:"names,omitempty"`
-	NotSearched           []string       `json:"not_searched,omitempty"`
-	NoteDigest            string         `json:"note_digest,omitzero"`
-	Notes                 map[string]int `json:"notes,omitempty"`
-	Phase                 string         `json:"phase,omitzero"`
-	PreviousDeadlineAt    string         `json:"previous_deadline_at,omitzero"`
-	Processor             string         `json:"processor,omitzero"`
-	Purpose               string         `json:"purpose,omitzero"`
-	Reason                string         `json:"reason,omitzero"`
-	Records               []Meta         `json:"records,omitempty"`
-	RecordsErased         *int           `json:"records_erased,omitzero"`
-	ReleasedAt            string         `json:"released_at,omitzero"`
-	Retained              map[string]int `json:"retained,omitempty"`
-	RetentionUntil        string         `json:"retention_until,omitzero"`
-	ReviewAt              string         `json:"review_at,omitzero"`
-	ScheduledDeletionAt   string         `json:"scheduled_deletion_at,omitzero"`
-	Scope                 string         `json:"scope,omitzero"`
-	SLAMillis             *int64         `json:"sla_ms,omitzero"`
-	StartedAt             string         `json:"started_at,omitzero"`
-	Trigger               string         `json:"trigger,omitzero"`
+	AcceptedDigest        string            `json:"accepted_digest,omitzero"`
+	Actor                 string            `json:"actor,omitzero"`
+	After                 jsontext.Value    `json:"after,omitzero"`
+	AlreadyAbsent         int               `json:"already_absent,omitzero"`
+	ApprovalsNeeded       int               `json:"approvals_needed,omitzero"`
+	Approver              string            `json:"approver,omitzero"`
+	ArchiveSHA256         string            `json:"archive_sha256,omitzero"`
+	At                    string            `json:"at,omitzero"`
+	Authority             string            `json:"authority,omitzero"`
+	BackupWindowExpiresAt string            `json:"backup_window_expires_at,omitzero"`
+	Basis                 string            `json:"basis,omitzero"`
+	BatchID               string            `json:"batch_id,omitzero"`
+	Before                jsontext.Value    `json:"before,omitzero"`
+	CascadeSummary        map[string]int    `json:"cascade_summary,omitzero"`
+	Case                  string            `json:"case,omitzero"`
+	CaseStatus            string            `json:"case_status,omitzero"`
+	ClosedAt              string            `json:"closed_at,omitzero"`
+	CreatedByID           string            `json:"created_by_id,omitzero"`
+	CreatedByKind         string            `json:"created_by_kind,omitzero"`
+	DeadlineAt            string            `json:"deadline_at,omitzero"`
+	RequestID             string            `json:"dsar_log_id,omitzero"`
+	EraseAfter            string            `json:"erase_after,omitzero"`
+	ErasedBy              string            `json:"erased_by,omitzero"`
+	ErasureProof          string            `json:"erasure_proof,omitzero"`
+	Failure               string            `json:"failure,omitzero"`
+	Hold                  string            `json:"hold,omitzero"`
+	HoldNo                int               `json:"hold_no,omitzero"`
+	ItemDigest            string            `json:"item_digest,omitzero"`
+	Items                 int               `json:"items,omitzero"`
+	Kept                  []Kept            `json:"kept,omitempty"`
+	Kind                  string            `json:"kind,omitzero"`
+	Listing               string            `json:"listing,omitzero"`
+	Names                 []string          `json:"names,omitempty"`
+	NotSearched           []string          `json:"not_searched,omitempty"`
+	NoteDigest            string            `json:"note_digest,omitzero"`
+	Notes                 map[string]int    `json:"notes,omitempty"`
+	Phase                 string            `json:"phase,omitzero"`
+	PreviousDeadlineAt    string            `json:"previous_deadline_at,omitzero"`
+	Processor             string            `json:"processor,omitzero"`
+	Purpose               string            `json:"purpose,omitzero"`
+	Reason                string            `json:"reason,omitzero"`
+	Records               []Meta            `json:"records,omitempty"`
+	RecordsErased         *int              `json:"records_erased,omitzero"`
+	ReleasedAt            string            `json:"released_at,omitzero"`
+	Retained              map[string]int    `json:"retained,omitempty"`
+	RetentionUntil        string            `json:"retention_until,omitzero"`
+	ReviewAt              string            `json:"review_at,omitzero"`
+	ScheduledDeletionAt   string            `json:"scheduled_deletion_at,omitzero"`
+	Scope                 string            `json:"scope,omitzero"`
+	SLAMillis             *int64            `json:"sla_ms,omitzero"`
+	StartedAt             string            `json:"started_at,omitzero"`
+	Stays                 map[string]string `json:"stays,omitempty"`
+	Trigger               string            `json:"trigger,omitzero"`
 }
 
 // Kept names data that an erasure left under a duty to keep it.
@@ -116,7 +117,7 @@ func (r *Row) canonical() ([]byte, error) {
 	}
 	m := &r.Meta
 	hasFreeForm := m.Before != nil || m.After != nil
-	hasMaps := len(m.CascadeSummary) > 1 || len(m.Notes) > 1 || len(m.Retained) > 1
+	hasMaps := len(m.CascadeSummary) > 1 || len(m.Notes) > 1 || len(m.Retained) > 1 || len(m.Stays) > 1
 	if !hasFreeForm && !hasMaps {
 		return body, nil
 	}

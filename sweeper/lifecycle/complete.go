@@ -5,12 +5,13 @@ import "slices"
 // Summary is what a case erased.
 type Summary struct {
 	Records  int
-	Cascade  map[string]int // by processor or, where it has steps, by step
-	Absent   int            // items that were gone before the case came to them
-	Retained map[string]int // tasks that left shared data, by processor
-	Notes    map[string]int // caveats, by code
-	Kept     []Kept         // what stays under a duty to keep it
-	Digests  []string       // of the items that are gone
+	Cascade  map[string]int    // by processor or, where it has steps, by step
+	Absent   int               // items that were gone before the case came to them
+	Retained map[string]int    // tasks that left shared data, by processor
+	Notes    map[string]int    // caveats, by code
+	Kept     []Kept            // what stays under a duty to keep it
+	Stays    map[string]string // what processors keep after an erasure, in their own words; set on completion
+	Digests  []string          // of the items that are gone
 	// NotSearched names the processors that needed an identifier of which no value was known.
 	NotSearched []string
 }
@@ -168,6 +169,7 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 			entry.Processors = include(entry.Processors, work[i].processor)
 		}
 	}
+	entry.Summary.Stays = whatStays(env.Policy, entry.Processors)
 	if c.erasesPerson() && erasedBy == "" {
 		if s.ScrubbedAt == 0 {
 			s.ScrubbedAt = env.Now

@@ -68,7 +68,7 @@ func decide(p *Policy, s *Subject, c *Case, work []unit, when Conditions) Decisi
 		return Decision{Cancel, ReasonNotExpired}
 	case veto == ReasonOnHold:
 		return Decision{Skip, veto}
-	case when.Now < c.waitsUntil(work):
+	case when.Now < c.waitsUntil(work) || s.awaitsNotice(p, c, when.Now):
 		return Decision{Skip, ReasonWaiting}
 	case veto == ReasonInDoubt && when.StaleSource && s.onlyRefusedRows(p, c):
 		return Decision{Skip, ReasonStaleSource}

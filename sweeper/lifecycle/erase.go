@@ -21,10 +21,11 @@ func (s *Subject) Begin(env Env, c *Case) {
 			}
 		}
 	}
+	s.Tasks = append(s.Tasks, tasks...)
+	s.leaveKept(env, c)
 	if len(tasks) == 0 && c.BegunAt != 0 {
 		return
 	}
-	s.Tasks = append(s.Tasks, tasks...)
 	if c.BegunAt == 0 {
 		c.BegunAt = env.Now
 	}
@@ -77,8 +78,8 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 				t.leaveShared(env)
 			case env.Policy.Processors[u.processor].Manual:
 				// A person confirms this task.
-			case t.Failure != "" && (t.Run == claim.Run || !claim.RetryNow && t.RetryAt > env.Now):
-				// The task has already failed in this run, or its backoff has not ended.
+			case t.resting() && (t.Run == claim.Run || !claim.RetryNow && t.RetryAt > env.Now):
+				// The task has already been tried in this run, or its backoff has not ended.
 			case len(leases) >= claim.Limit:
 				more = true
 			default:
@@ -128,7 +129,7 @@ func (s *Subject) markErasable(p *Policy, c *Case, when Conditions, allowed map[
 	}
 }
 
-// Attempt is the result of working on a lease. If Outcome and Failure are both empty, the task was not tried.
+// Attempt is the result of working on a lease. With no Outcome, Failure or Settling, the task was not tried.
 type Attempt struct {
 	Lease
 	Outcome    Outcome
@@ -140,6 +141,11 @@ type Attempt struct {
 	Detail     string
 	RetryAfter time.Duration
 	Jitter     float64 // from 0 to 1
+
+	// SettlesWithin is set if a processor that deletes later has accepted the erasure. Settling is true if it
+	// still shows the data, and has time left.
+	SettlesWithin time.Duration
+	Settling      bool
 }
 
 // Backoff is the pause after a number of failed attempts: from about 30 seconds, doubling up to about an hour.
@@ -164,13 +170,18 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 		if t.Again && a.Outcome == RetainedShared {
 			a.Outcome = AlreadyAbsent // what has the same ref now is another item
 		}
-		untried := a.Outcome == "" && a.Failure == ""
+		untried := a.Outcome == "" && a.Failure == "" && !a.Settling
 		stopped := a.Outcome == RetainedShared && !mayRetain[t.No]
 		if t.Outcome != "" || untried || stopped {
 			continue
 		}
 		t.Attempts++
 		t.add(a)
+		t.noteAccepted(env, a)
+		if a.Settling {
+			t.awaitSettling(env)
+			continue
+		}
 		if a.Outcome == "" {
 			if t.Failure != a.Failure {
 				failed[t.Case] = t
@@ -226,7 +237,11 @@ func (s *Subject) mayRetain(env Env, attempts []Attempt) map[int]bool {
 func FailureReason(processor string) string { return processor + "_delete_failed" }
 
 func (t *Task) add(a *Attempt) {
-	t.Count += a.Count
+	if t.SettlesBy == 0 {
+		t.Count += a.Count
+	} else {
+		t.Count = max(t.Count, a.Count) // this attempt erased the same records again
+	}
 	if a.Note != "" {
 		t.Note = a.Note
 	}

@@ -193,7 +193,7 @@ func (s *Subject) IdentifierDemand(processor string) IdentifierDemand {
 			continue
 		}
 		switch {
-		case c.Cause != CauseReappeared && c.Cause != CauseLateItem && s.ScrubbedAt == 0:
+		case c.Cause != CauseReappeared && c.Cause != CauseLateItem && s.ScrubbedAt == 0, c.finishesDuty():
 			return IdentifiersRequired
 		case c.ApprovalsNeeded > 0:
 			approved = true
@@ -219,6 +219,9 @@ func (c *Case) needApprovalFor(sightings []Sighting) {
 // Otherwise two subjects of one batch would each keep the data for the other.
 func (s *Subject) RemainsIn(p *Policy, processor string) bool {
 	if s.ChainBroken || s.InDoubt() || slices.ContainsFunc(s.Holds, func(h Hold) bool { return h.ReleasedAt == 0 }) {
+		return true
+	}
+	if s.keepsIn(processor) && s.firstOpen((*Case).finishesDuty) == nil {
 		return true
 	}
 	if s.ScrubbedAt != 0 {

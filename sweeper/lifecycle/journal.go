@@ -55,6 +55,7 @@ type Entry struct {
 	Approval *Approval
 	Request  *Request
 	Summary  *Summary
+	Notice   *Notice
 
 	Digest           string   // of the event's item
 	Archive          string   // the SHA-256 of an export of the person's data

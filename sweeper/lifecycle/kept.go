@@ -76,16 +76,20 @@ func mergeKept(all []Kept, more ...Kept) []Kept {
 
 // keepingTasks lists the tasks that left data under a duty, unless a later one has erased there again.
 func (s *Subject) keepingTasks() (tasks []*Task) {
+	if !slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Kept != "" }) {
+		return nil
+	}
+	latest := map[Target]*Task{}
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
-		if t.Kept == "" || t.Outcome == "" {
-			continue
+		target := Target{t.Processor, t.Item}
+		counts := t.Outcome.Gone() || t.Kept != "" && t.Outcome != ""
+		if counts && (latest[target] == nil || t.DoneAt >= latest[target].DoneAt) {
+			latest[target] = t
 		}
-		replaced := slices.ContainsFunc(s.Tasks, func(other Task) bool {
-			later := cmp.Or(cmp.Compare(other.DoneAt, t.DoneAt), cmp.Compare(other.No, t.No)) > 0
-			return later && other.Processor == t.Processor && other.Item == t.Item && (other.Outcome.Gone() || other.Kept != "")
-		})
-		if !replaced {
+	}
+	for i := range s.Tasks {
+		if t := &s.Tasks[i]; t.Kept != "" && latest[Target{t.Processor, t.Item}] == t {
 			tasks = append(tasks, t)
 		}
 	}

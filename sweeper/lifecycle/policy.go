@@ -35,6 +35,9 @@ type Purpose struct {
 	Processors          []string
 	MaxItems            int // zero: no limit
 	FullErasureWhenLast bool
+	FullErasureOnExpiry bool
+	MustKeep            string // the legal basis on which its data stays until the consent expires
+	Notice              Period // how long before an expiry the receivers are warned; zero: never
 }
 
 // Trigger sets the clocks and the approvals of a case.
@@ -52,6 +55,9 @@ type Processor struct {
 	// Overlaps names the other processors that keep a subject's data in the same directory or prefix.
 	Overlaps []string
 	After    []string // the processors that must finish first; they form no cycle
+	Stays    string   // what the place keeps after an erasure, for certificates
+	// ByIdentifier is true if it finds some of a subject's data by an identifier.
+	ByIdentifier bool
 }
 
 // DefaultTriggers returns the triggers of a configuration that names none.

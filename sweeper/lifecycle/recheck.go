@@ -115,6 +115,7 @@ func (s *Subject) answeredFor(p *Policy, from *Case, processor string) bool {
 // ref of an item that was left to another holder stays until that item is seen gone.
 func (s *Subject) Forget(c *Case) {
 	c.Rechecking = false
+	s.forgetFound()
 	needed := make([]bool, len(s.Items)+1)
 	for _, t := range s.Tasks {
 		if other := &s.Cases[t.Case-1]; other.Open() || other.Rechecking {

@@ -16,6 +16,10 @@ func (s *Subject) Reconsider(env Env) {
 		case !c.Open():
 		case c.Cause == CauseWithdrawal && c.Full && !s.lastToGo(env.Policy, c):
 			s.rescope(env, c, false)
+		case c.Cause == CauseExpiry && c.Full && !s.lastToExpire(env.Policy, c):
+			s.rescope(env, c, false)
+		case c.finishesDuty():
+			// It may have nothing but an erasure by subject id to do.
 		case c.Cause == CauseReappeared && !c.Full:
 			s.leaveToHeirs(env, c)
 		case c.Cause == CauseLateItem && c.BegunAt == 0 && countItems(s.work(env.Policy, c)) == 0 && !s.anyTask(c):
@@ -105,10 +109,11 @@ func (s *Subject) looksAgain(p *Policy, c *Case, item *Item, consents []Consent)
 func (s *Subject) markUnclocked() {
 	var consents []Consent
 	purpose := ""
+	kept := s.KeptItems()
 	for i := range s.Items {
 		item := &s.Items[i]
 		item.Unclocked = false
-		if item.State != ItemLive {
+		if item.State != ItemLive || kept[item.No] {
 			continue
 		}
 		if item.Purpose != purpose {

@@ -18,6 +18,8 @@ type Subject struct {
 	Approvals []Approval
 	Requests  []Request
 	Notes     []Note
+	Found     []Found
+	Notices   []Notice
 	// Identifiers has the values that were captured for the erasures, such as email addresses.
 	Identifiers []Identifier
 	Doubts      []Doubt
@@ -52,6 +54,8 @@ type Env struct {
 	Policy *Policy
 	Now    Time
 	NewID  func() string
+	// EarlierDuties have left the policy or were loosened, but stay in force until an operator accepts that.
+	EarlierDuties []Duty
 }
 
 // ItemState says whether an item still holds its ref.
@@ -107,7 +111,8 @@ func (s *Subject) Clone() *Subject {
 	return &Subject{
 		Head: s.Head, Facts: slices.Clone(s.Facts), Items: slices.Clone(s.Items), Cases: slices.Clone(s.Cases),
 		Tasks: slices.Clone(s.Tasks), Holds: slices.Clone(s.Holds), Approvals: slices.Clone(s.Approvals),
-		Requests: slices.Clone(s.Requests), Notes: slices.Clone(s.Notes), Doubts: slices.Clone(s.Doubts), Journal: slices.Clone(s.Journal),
+		Requests: slices.Clone(s.Requests), Notes: slices.Clone(s.Notes),
+		Found: slices.Clone(s.Found), Notices: slices.Clone(s.Notices), Doubts: slices.Clone(s.Doubts), Journal: slices.Clone(s.Journal),
 		Identifiers: slices.Clone(s.Identifiers),
 	}
 }
@@ -161,7 +166,9 @@ func (s *Subject) Refresh(env Env) {
 	}
 	s.watchExpiry()
 	s.markUnclocked()
-	s.clearIdentifiers()
+	if !s.keepsByIdentifier(env.Policy) {
+		s.clearIdentifiers()
+	}
 }
 
 func (s *Subject) refreshCases(env Env) {
@@ -201,11 +208,11 @@ func (s *Subject) refreshCase(env Env, c *Case) {
 		if w.item != nil && w.item.Present() {
 			w.item.State = ItemErasing
 		}
+		if w.task.resting() && (c.RetryAt == 0 || w.task.RetryAt < c.RetryAt) {
+			c.RetryAt = w.task.RetryAt
+		}
 		if w.task.Failure != "" {
 			c.Blocker = ReasonFailing
-			if c.RetryAt == 0 || w.task.RetryAt < c.RetryAt {
-				c.RetryAt = w.task.RetryAt
-			}
 		} else if c.Blocker == "" && env.Policy.Processors[w.processor].Manual {
 			c.Blocker = ReasonManual
 		}

@@ -47,6 +47,9 @@ type Task struct {
 	Failure  string // a code for why the last attempt failed
 	Detail   string
 	RetryAt  Time
+	// SettlesBy is set once a processor that deletes later has accepted the erasure. Until that time, data
+	// that is still seen is no failure.
+	SettlesBy Time
 
 	Run    string // the run of the last lease
 	Worker string // the holder of the lease

@@ -8,6 +8,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"io"
+	"maps"
 	"slices"
 
 	"sweeperd/sweeper"
@@ -60,6 +61,7 @@ type Erasure struct {
 	Retained              []Retained       `json:"retained"`
 	Kept                  []lifecycle.Kept `json:"kept,omitempty"`         // what stays under a duty to keep it
 	NotSearched           []string         `json:"not_searched,omitempty"` // processors that needed an identifier which had no value
+	Stays                 []Stays          `json:"stays,omitempty"`
 	Caveats               map[string]int   `json:"caveats,omitempty"`
 	ErasureProof          string           `json:"erasure_proof"`
 	BackupWindowExpiresAt lifecycle.Time   `json:"backup_window_expires_at"`
@@ -77,6 +79,12 @@ type Confirmation struct {
 	Processor string         `json:"processor"`
 	Name      string         `json:"name"`
 	At        lifecycle.Time `json:"at"`
+}
+
+// Stays says what a service keeps although the erasure there is complete, such as invoices.
+type Stays struct {
+	Processor string `json:"processor"`
+	What      string `json:"what"`
 }
 
 // LaterCase was opened for data that came back, or that was reported after the erasure.
@@ -153,6 +161,9 @@ func readErasure(row *audit.Row) Erasure {
 	}
 	for _, kept := range meta.Kept {
 		e.Kept = append(e.Kept, lifecycle.Kept{What: kept.What, Basis: kept.Basis, Until: lifecycle.At(audit.ParseTimestamp(kept.Until))})
+	}
+	for _, processor := range slices.Sorted(maps.Keys(meta.Stays)) {
+		e.Stays = append(e.Stays, Stays{Processor: processor, What: meta.Stays[processor]})
 	}
 	for processor, tasks := range meta.Retained {
 		e.Retained = append(e.Retained, Retained{processor, tasks, string(lifecycle.RetainedShared)})

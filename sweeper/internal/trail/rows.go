@@ -59,6 +59,10 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 	if entry.Case != nil {
 		describeCase(meta, entry.Case)
 	}
+	if entry.Notice != nil {
+		meta.Purpose = entry.Notice.Purpose
+		meta.RetentionUntil = stamp(entry.Notice.ExpiresAt)
+	}
 	if entry.Hold != nil {
 		describeHold(meta, entry.Hold)
 	}
@@ -87,6 +91,7 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 			meta.Kept = append(meta.Kept, audit.Kept{What: kept.What, Basis: kept.Basis, Until: audit.Timestamp(kept.Until.Std())})
 		}
 		meta.Notes = sum.Notes
+		meta.Stays = sum.Stays
 		meta.NotSearched = sum.NotSearched
 	}
 	row.Accessor.Purpose = accessorPurpose(meta)
