@@ -288,6 +288,11 @@ func removeDir(ctx context.Context, c *cursor, dir string) (removed bool, err er
 	parent, name := split(dir)
 	fd, err := c.enter(parent)
 	if err == nil {
+		// Linux frees a directory's blocks while it holds the parent's lock, unless the directory is still
+		// open. Holding it open moves that wait for the disk to the close, where the workers overlap.
+		if held, err := openAt(fd, name, unix.O_RDONLY|unix.O_DIRECTORY); err == nil {
+			defer closeFD(held)
+		}
 		err = retry(func() error { return unix.Unlinkat(fd, name, unix.AT_REMOVEDIR) })
 	}
 	switch {

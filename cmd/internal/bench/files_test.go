@@ -71,13 +71,15 @@ func photos(b *testing.B) {
 	const (
 		shred  = "find photos -type f -print0 | xargs -0 -n 250 -P8 shred -n1 --remove=unlink"
 		remove = "find photos -mindepth 1 -delete && sync"
+		// floor is what the disk needs to free the files and their directories, with nothing overwritten.
+		floor = "find photos -mindepth 1 -maxdepth 1 -print0 | xargs -0 -n 250 -P16 rm -r && sync"
 	)
 	testserver.Program(b, "shred")
 	a := album{subjects: sized(10_000), each: 2, size: 64 << 10, flat: true}
 	compare(b, 2*a.subjects, "photos", a.sweeperd(b, "sweeperd run, one directory"), a.peer(b, "xargs -P8 shred", shred), a.peer(b, "find -delete, sync", remove))
 	a.flat = false
 	compare(b, 2*a.subjects, "photos", a.sweeperd(b, "sweeperd run, a directory each"), a.peer(b, "xargs -P8 shred", shred),
-		a.peer(b, "the same, then rmdir and sync", shred+" && "+remove), a.peer(b, "find -delete, sync", remove))
+		a.peer(b, "the same, then rmdir and sync", shred+" && "+remove), a.peer(b, "find -delete, sync", remove), a.peer(b, "xargs -P16 rm -r, sync", floor))
 }
 
 func backlog(b *testing.B) {
