@@ -42,6 +42,11 @@ func TestEveryRuleIsCompleteAndUsesMetricsThatExist(t *testing.T) {
 			assert.Contains(t, []string{"critical", "warning"}, rule.Labels["severity"], rule.Alert)
 			assert.NotEmpty(t, rule.Annotations["summary"], rule.Alert)
 			assert.Equal(t, "docs/runbook.md#"+strings.ToLower(rule.Alert), rule.Annotations["runbook"])
+			assert.Equal(t, "file:///usr/share/doc/sweeperd/runbook.md#"+strings.ToLower(rule.Alert), rule.Annotations["runbook_url"])
+			aboutTheDaemon := regexp.MustCompile(`^Sweeperd(Down|InstanceDown|MetricsAbsent|MetricsStale|ReloadRefused)$`).MatchString(rule.Alert)
+			if !aboutTheDaemon {
+				assert.Contains(t, rule.Expr, `(ALERTS{alertname="`+rule.Alert+`", alertstate="firing"})`, "it would resolve when the daemon stops")
+			}
 			assert.True(t, strings.Contains(runbook, "\n### "+rule.Alert+"\n"), "the runbook lacks %s", rule.Alert)
 			assert.True(t, strings.Contains(cases, `alertname="`+rule.Alert+`"`), "no test makes %s fire", rule.Alert)
 			for _, name := range regexp.MustCompile(`sweeperd_\w+`).FindAllString(rule.Expr, -1) {

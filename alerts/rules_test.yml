@@ -43,6 +43,7 @@ tests:
               summary: 3 consent_withdrawal case(s) are past their deadline
               description: Personal data that had to be erased is still there. Run `sweeperd cases --overdue` to see what blocks each case.
               runbook: docs/runbook.md#sweeperderasureoverdue
+              runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperderasureoverdue
 
   - name: a blocked case nears its deadline
     interval: 1m
@@ -337,3 +338,49 @@ tests:
           - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdExpiryBehind", severity="warning", job="sweeperd", rule="invoices"}', value: 1}
           - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdExpiryBehind", severity="warning", job="sweeperd", rule="scratch"}', value: 1}
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 71m, exp_samples: []}
+
+  - name: a page stays while the daemon is down, and ends when the daemon reports the erasure
+    interval: 1m
+    input_series:
+      - {series: 'up{job="sweeperd", instance="a"}', values: 1x9 0x299 1x9}
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x9 stale _x299 1x9}
+      - {series: 'sweeperd_cases_overdue{job="sweeperd", instance="a", trigger="rtbf"}', values: 2x9 stale _x299 0x9}
+      - {series: 'sweeperd_cases_overdue{job="sweeperd", instance="a", trigger="soft_delete"}', values: 1x4 0x4 stale _x299 0x9}
+    promql_expr_test:
+      - expr: 'count_over_time(ALERTS{alertname="SweeperdErasureOverdue", trigger="rtbf"}[299m30s])'
+        eval_time: 5h
+        exp_samples:
+          - {labels: '{alertstate="firing", alertname="SweeperdErasureOverdue", severity="critical", job="sweeperd", trigger="rtbf"}', value: 300}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 311m, exp_samples: []}
+    alert_rule_test:
+      - alertname: SweeperdErasureOverdue
+        eval_time: 5h
+        exp_alerts:
+          - exp_labels: {severity: critical, job: sweeperd, trigger: rtbf}
+            exp_annotations:
+              summary: Some rtbf case(s) are past their deadline
+              description: Personal data that had to be erased is still there. Run `sweeperd cases --overdue` to see what blocks each case.
+              runbook: docs/runbook.md#sweeperderasureoverdue
+              runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperderasureoverdue
+
+  - name: a page ends when its scrape job is removed
+    interval: 1m
+    input_series:
+      - {series: 'up{job="sweeperd", instance="a"}', values: 1x9 stale}
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x9 stale}
+      - {series: 'sweeperd_cases_overdue{job="sweeperd", instance="a", trigger="rtbf"}', values: 2x9 stale}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 11m, exp_samples: []}
+
+  - name: one missed backup alerts nobody, and two do
+    interval: 1m
+    input_series:
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x3000}
+      - {series: 'sweeperd_backup_last_success_timestamp_seconds{job="sweeperd", instance="a"}', values: 60x2939 176400x60}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 48h, exp_samples: []}
+      - expr: 'ALERTS{alertstate="firing"}'
+        eval_time: 48h10m
+        exp_samples:
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdBackupLate", severity="warning", job="sweeperd"}', value: 1}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 49h10m, exp_samples: []}

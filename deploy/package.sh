@@ -36,6 +36,13 @@ fi
 VERSION=${VERSION#v}
 [[ $VERSION =~ ^[0-9][0-9A-Za-z.+~-]*$ ]] || fail "VERSION=$VERSION is not a version; write one such as 1.2.0"
 
+manual=$(mktemp -d)
+trap 'rm -rf "$manual"' EXIT
+if [[ $* == *linux/* ]]; then
+	CGO_ENABLED=0 SWEEPERD_CONFIG='' go run -trimpath ./cmd/internal/manual "$manual"
+	gzip -9n "$manual"/man1/*.1
+fi
+
 built=()
 for target; do
 	os=${target%/*} arch=${target#*/}
@@ -46,7 +53,7 @@ for target; do
 	built+=("$binary")
 	if [ "$os" = linux ]; then
 		deb=sweeperd_${VERSION}_$arch.deb
-		ARCH=$arch VERSION=$VERSION BINARY=$out/$binary MAINTAINER=${MAINTAINER:-sweeperd <root@localhost>} \
+		ARCH=$arch VERSION=$VERSION BINARY=$out/$binary MANUAL=$manual MAINTAINER=${MAINTAINER:-sweeperd <root@localhost>} \
 			nfpm package --config deploy/deb/nfpm.yaml --packager deb --target "$out/$deb" >/dev/null
 		built+=("$deb")
 	fi

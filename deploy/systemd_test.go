@@ -16,7 +16,7 @@ import (
 func TestTheUnitsAreValidAndHardened(t *testing.T) {
 	analyze := testserver.Program(t, "systemd-analyze")
 	dir := t.TempDir()
-	services := []string{"sweeperd.service", "sweeperd-run.service"}
+	services := []string{"sweeperd.service", "sweeperd-run.service", "sweeperd-backup.service"}
 	install := func(from, to string) string {
 		text, err := os.ReadFile(filepath.Join("systemd", from))
 		require.NoError(t, err)
@@ -26,7 +26,7 @@ func TestTheUnitsAreValidAndHardened(t *testing.T) {
 		require.NoError(t, os.WriteFile(to, []byte(strings.ReplaceAll(string(text), "=/usr/bin/sweeperd ", "=/bin/true ")), 0o644))
 		return to
 	}
-	units := []string{install("sweeperd-run.timer", "sweeperd-run.timer")}
+	units := []string{install("sweeperd-run.timer", "sweeperd-run.timer"), install("sweeperd-backup.timer", "sweeperd-backup.timer")}
 	for _, service := range services {
 		units = append(units, install(service, service))
 		install("photos.conf", service+".d/photos.conf")

@@ -46,7 +46,9 @@ VERSION=0.0.1 OUT=$work/dist "$root/deploy/package.sh" linux/amd64
 system=$work/system
 dpkg-deb --raw-extract "$work/dist/sweeperd_0.0.1_amd64.deb" "$system"
 grep -qx /etc/sweeperd/sweeperd.yaml "$system/DEBIAN/conffiles" || fail "an upgrade would overwrite the configuration"
-for file in lib/systemd/system/sweeperd{.service,-run.service,-run.timer} usr/share/doc/sweeperd/{operations,runbook}.md DEBIAN/{postinst,prerm}; do
+for file in lib/systemd/system/sweeperd{.service,-run.service,-run.timer,-backup.service,-backup.timer} \
+	usr/share/doc/sweeperd/{operations,runbook}.md usr/share/man/man1/sweeperd{,-hold-place}.1.gz DEBIAN/{postinst,prerm} \
+	usr/share/{bash-completion/completions/sweeperd,zsh/vendor-completions/_sweeperd,fish/vendor_completions.d/sweeperd.fish}; do
 	[ -s "$system/$file" ] || fail "the package lacks $file"
 done
 [[ $("$system/usr/bin/sweeperd" --version) == *" 0.0.1" ]] || fail "the binary does not know its version"

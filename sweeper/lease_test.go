@@ -30,7 +30,7 @@ func blockRenewals(w *enginetest.World) (release func()) {
 }
 
 func TestABatchStopsWhenItsLeaseRunsOutAndIsLeasedAgain(t *testing.T) {
-	for _, processor := range []string{"voices"} {
+	for _, processor := range []string{"photos", "voices"} {
 		t.Run(processor, func(t *testing.T) {
 			t.Parallel()
 			w := enginetest.New(t, func(w *enginetest.World) { w.Options.Lease = time.Second })

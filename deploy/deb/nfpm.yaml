@@ -10,7 +10,7 @@ description: |
   It keeps a ledger of consents and stored items, runs the legal clocks,
   erases, checks that the data is gone, and alerts before a deadline is missed.
 depends: [adduser]
-recommends: [ca-certificates]
+recommends: [acl, ca-certificates]
 umask: 0o022
 contents:
   - {src: "${BINARY}", dst: /usr/bin/sweeperd, expand: true, file_info: {mode: 0755}}
@@ -22,6 +22,10 @@ contents:
   - {src: deploy/alertmanager/alertmanager.yml, dst: /usr/share/sweeperd/alertmanager.yml}
   - {src: deploy/grafana/dashboard.json, dst: /usr/share/sweeperd/dashboard.json}
   - {src: docs/*.md, dst: /usr/share/doc/sweeperd/}
+  - {src: "${MANUAL}/man1/*.1.gz", dst: /usr/share/man/man1/, expand: true}
+  - {src: "${MANUAL}/sweeperd.bash", dst: /usr/share/bash-completion/completions/sweeperd, expand: true}
+  - {src: "${MANUAL}/sweeperd.zsh", dst: /usr/share/zsh/vendor-completions/_sweeperd, expand: true}
+  - {src: "${MANUAL}/sweeperd.fish", dst: /usr/share/fish/vendor_completions.d/sweeperd.fish, expand: true}
 scripts:
   postinstall: deploy/deb/postinst
   preremove: deploy/deb/prerm

@@ -75,6 +75,17 @@ func TestAnOverdueCasePagesOnceAndResolvesWhenItIsErased(t *testing.T) {
 		checkDashboard(t, prometheusAddr)
 	})
 
+	// With both daemons stopped, the page must stay through several evaluations and deliveries.
+	s.stop()
+	second.stop()
+	eventually(t, "the page outlasts the daemons", func() bool {
+		const query = `count_over_time(ALERTS{alertname="SweeperdErasureOverdue"}[6s]) >= 5 and on (job) max by (job) (max_over_time(up[6s])) == 0`
+		_, answer := call(t, http.MethodGet, "http://"+prometheusAddr+"/api/v1/query?query="+url.QueryEscape(query), "", "")
+		return strings.Contains(answer, "firing")
+	})
+	require.Empty(t, deliveries)
+	s.start()
+
 	status, answer := call(t, http.MethodPost, "http://"+s.addr+"/v1/runs?dry_run=false", firstToken, "")
 	require.Equal(t, http.StatusOK, status, answer)
 	assert.NoFileExists(t, s.path(photo))

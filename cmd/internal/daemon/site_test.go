@@ -1,6 +1,7 @@
 package daemon_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -63,7 +64,7 @@ tokens: [{name: ops-1, role: operator, secret: {file: token}}]
 `+extra)
 }
 
-// start runs the daemon until stop is called or the test ends.
+// start runs the daemon until stop is called or the test ends. A second start keeps the address.
 func (s *site) start() *site {
 	log, err := os.Create(s.path("log"))
 	require.NoError(s.t, err)
@@ -72,7 +73,7 @@ func (s *site) start() *site {
 	ended := make(chan error)
 	go func() {
 		ended <- daemon.Run(ctx, daemon.Options{
-			ConfigPath: s.path("sweeperd.yaml"), Listen: "127.0.0.1:0", Log: log, Reload: s.reloads, Ready: func(addr string) { ready <- addr },
+			ConfigPath: s.path("sweeperd.yaml"), Listen: cmp.Or(s.addr, "127.0.0.1:0"), Log: log, Reload: s.reloads, Ready: func(addr string) { ready <- addr },
 		})
 	}()
 	s.stop = sync.OnceFunc(func() {
