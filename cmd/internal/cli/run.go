@@ -113,6 +113,9 @@ func runWords(p *page, r *sweeper.RunReport) {
 	if len(r.Unaccepted) > 0 {
 		p.line("Not accepted, so only counted: %s.", strings.Join(r.Unaccepted, ", "))
 	}
+	for _, warning := range r.Warnings {
+		p.line("Warning: %s", warning)
+	}
 	orphans := 0
 	for _, n := range r.Orphans {
 		orphans += n

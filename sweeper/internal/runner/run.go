@@ -47,6 +47,8 @@ type RunReport struct {
 	// Expired counts, by rule, what the job expire removed. Unaccepted names the rules that it only counted.
 	Expired    map[string]int `json:"expired,omitempty"`
 	Unaccepted []string       `json:"unaccepted,omitempty"`
+	// Warnings name what looks wrong, although nothing failed.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Failure is work that is still to be done. One with no case is about a processor as a whole.
@@ -137,6 +139,9 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 	stopRenewing := r.tenure.keepAlive()
 	defer stopRenewing()
 	err = r.work(ctx)
+	if err == nil {
+		err = r.warnOfFruitless(ctx)
+	}
 
 	report := &r.report
 	report.Failed = len(r.failed)
