@@ -24,6 +24,7 @@ func (s snapshot) Collect(out chan<- prometheus.Metric) {
 	to.gauge("build_info", "Always 1. The label is the version of sweeperd.", "version")(1, s.version)
 	s.ledger(to)
 	s.cases(to)
+	s.doubts(to)
 	s.requests(to)
 	s.sweeps(to)
 	s.processors(to)
@@ -57,6 +58,17 @@ func (s snapshot) cases(to sink) {
 		overdue(float64(t.Overdue), t.Trigger)
 		atRisk(float64(t.AtRisk), t.Trigger)
 		next(seconds(t.NextDeadline), t.Trigger)
+	}
+}
+
+func (s snapshot) doubts(to sink) {
+	inDoubt := to.gauge("subjects_in_doubt", "Subjects whose erasure waits because something contradicts it.", "kind")
+	for kind, n := range s.status.InDoubt {
+		inDoubt(float64(n), string(kind))
+	}
+	clockless := to.gauge("items_without_clock", "Live items that nothing will ever erase.", "purpose")
+	for purpose, n := range s.status.ItemsWithoutClock {
+		clockless(float64(n), purpose)
 	}
 }
 

@@ -82,6 +82,8 @@ type Source struct {
 	DSN        processors.Secret
 	Query      string
 	StaleAfter time.Duration
+	// MissingRow is "doubt", "deleted" or, if the query's rows decide, empty.
+	MissingRow string
 	// TrustRowSecurity is true if the row-level security policy shows the source every row.
 	TrustRowSecurity bool
 }

@@ -61,6 +61,7 @@ type sourceSection struct {
 	DSN         processors.Secret `yaml:"dsn"`
 	Query       string            `yaml:"query"`
 	StaleAfter  lifecycle.Period  `yaml:"stale_after"`
+	MissingRow  string            `yaml:"missing_row"`
 	RowSecurity string            `yaml:"row_security"`
 }
 
@@ -213,6 +214,10 @@ func (l *loader) sources(sections map[string]sourceSection) []Source {
 		}
 		if source.StaleAfter == 0 {
 			l.fail(key+".stale_after", "must be more than zero; write a period such as 1h")
+		}
+		source.MissingRow = section.MissingRow
+		if section.MissingRow != "" {
+			l.oneOf(key+".missing_row", section.MissingRow, "deleted", "doubt")
 		}
 		source.TrustRowSecurity = section.RowSecurity == "trusted"
 		if section.RowSecurity != "" && !source.TrustRowSecurity {

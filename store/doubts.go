@@ -7,12 +7,6 @@ func (tx *Tx) InDoubt() ([]string, error) {
 	return tx.subjects("SELECT subject FROM doubts" + tx.indexed("doubts_standing") + " WHERE ended_at = 0")
 }
 
-// Doubts lists up to limit standing doubts by subject, after the given position.
-func (tx *Tx) Doubts(after Position, limit int) ([]Owned[lifecycle.Doubt], error) {
-	return tx.store.tables.doubts.all(tx, tx.indexed("doubts_standing")+" WHERE ended_at = 0 AND (subject, no) > (?, ?) ORDER BY subject, no LIMIT ?",
-		after.ID, after.Ordinal, limit)
-}
-
 // CountDoubts counts the subjects in doubt, by kind.
 func (tx *Tx) CountDoubts() (map[lifecycle.DoubtKind]int, error) {
 	counts := map[lifecycle.DoubtKind]int{}

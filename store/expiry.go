@@ -74,10 +74,6 @@ func (tx *Tx) Retaining(processor string, byLaw bool) ([]string, error) {
 // Unerased reports which digests belong to an item that is live or being erased, or that a case
 // retained. A retained item does not count once a later task has found its ref gone.
 func (tx *Tx) Unerased(digests []string) (map[string]bool, error) {
-	prefixes := make([]string, len(digests))
-	for i, digest := range digests {
-		prefixes[i] = digest[:min(10, len(digest))]
-	}
 	unerased := map[string]bool{}
 	retainedAt := map[string]int64{}
 	erasedAt := map[string]int64{}
@@ -94,7 +90,7 @@ func (tx *Tx) Unerased(digests []string) (map[string]bool, error) {
 		}
 		return nil
 	}, `SELECT digest, state, coalesce((SELECT max(done_at) FROM tasks WHERE tasks.subject = items.subject AND item_no = items.no), 0)
-		FROM items WHERE substr(digest, 1, 10)`+tx.syntax().anyOf, tx.list(prefixes))
+		FROM items WHERE substr(digest, 1, 10)`+tx.syntax().anyOf, tx.list(digestPrefixes(digests)))
 	for digest, at := range retainedAt {
 		unerased[digest] = unerased[digest] || at >= erasedAt[digest]
 	}

@@ -25,6 +25,10 @@ type OrderResult struct {
 	// Retained names the processors that keep one of the ordered items for another holder. An earlier case may have
 	// kept it.
 	Retained []string
+	// StillThere says what a look has found of earlier erasures that the order could not take again.
+	StillThere string
+	// NotLookedAt says what of earlier erasures could not be looked at.
+	NotLookedAt string
 	// Manifest and ChainRoot describe the subject after the order.
 	Manifest  Manifest
 	ChainRoot string
@@ -46,6 +50,11 @@ func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order 
 	if err != nil {
 		return nil, err
 	}
+	earlier, err := e.prover.LookAgain(ctx, subject, order.Purpose)
+	if err != nil {
+		return nil, err
+	}
+	order.Again = order.Again || !earlier.OK
 	origin := ledger.Origin{Caller: by, Run: runner.NewRunID()}
 	var caseID string
 	var broken bool
@@ -55,6 +64,7 @@ func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order 
 				broken = s.ChainBroken // only the broken chain is stored, not the order
 				return err
 			}
+			s.Reconsider(c.Env)
 			ordered, err := s.Order(c.Env, order)
 			if err != nil || ordered == nil {
 				return err
@@ -81,6 +91,14 @@ func (e *Engine) EraseNow(ctx context.Context, by Caller, subject string, order 
 	if err := e.awaitOrder(ctx, subject, caseID, order.Purpose, result); err != nil {
 		return nil, err
 	}
+	if !earlier.OK && result.Case.Status == lifecycle.StatusComplete {
+		earlier, err = e.prover.LookAgain(ctx, subject, order.Purpose)
+		if err != nil {
+			return nil, err
+		}
+		result.StillThere = earlier.Reason
+	}
+	result.NotLookedAt = earlier.Caveat
 	result.LastRow, err = e.lastRowOf(ctx, subject, origin.Run)
 	return result, err
 }

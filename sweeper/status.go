@@ -41,6 +41,10 @@ type Status struct {
 	Holds                int `json:"holds"`
 	HoldsReviewDue       int `json:"holds_review_due"`
 	NotificationsPending int `json:"notifications_pending"`
+	// InDoubt counts subjects by the kind of their doubt.
+	InDoubt map[lifecycle.DoubtKind]int `json:"in_doubt"`
+	// ItemsWithoutClock counts, by purpose, the live items that nothing will ever erase.
+	ItemsWithoutClock map[string]int `json:"items_without_clock"`
 	// LastBackup is null until the ledger has been backed up.
 	LastBackup lifecycle.Time `json:"last_backup"`
 	// LogProblem says why the audit log could not be sealed. While it is set, ChainsBroken is at least 1.
@@ -136,7 +140,8 @@ func (e *Engine) Status(ctx context.Context) (*Status, error) {
 			status.ChainsBroken = max(status.ChainsBroken, 1)
 		}
 		return status, errors.Join(pauseErr, holdsErr, logErr, err, e.countCases(tx, status, totals, when), e.countRequests(tx, status),
-			e.describeProcessors(tx, status, totals), e.describeCoverage(tx, status), e.describeSources(tx, status), e.describeJobs(tx, status), e.describeSafeguards(tx, status))
+			e.describeDoubts(tx, status, totals), e.describeProcessors(tx, status, totals),
+			e.describeCoverage(tx, status), e.describeSources(tx, status), e.describeJobs(tx, status), e.describeSafeguards(tx, status))
 	})
 }
 

@@ -49,7 +49,8 @@ type eraseResult struct {
 	GeneralAfter     string         `json:"general_pii_status_after"`
 	AuditRowHMAC     string         `json:"audit_row_hmac"`
 
-	CaseStatus lifecycle.Status `json:"case_status"`
+	CaseStatus  lifecycle.Status `json:"case_status"`
+	NotLookedAt string           `json:"not_looked_at,omitempty" doc:"What of earlier erasures could not be looked at again"`
 }
 
 func (s *server) addEraseNow() {
@@ -72,6 +73,7 @@ func (s *server) eraseNow(ctx context.Context, in *eraseInput) (*eraseResult, er
 		Schema: "biometric_erase_response.v1", Subject: in.ID, Scope: scope, Trigger: order.Trigger, ErasedAt: done.Case.CompletedAt,
 		FieldsCleared: cleared, PhotoUnlinked: len(left) == 0,
 		StatusAfter: done.Manifest.Status, BiometricAfter: "withdrawn", GeneralAfter: "withdrawn", AuditRowHMAC: done.LastRow, CaseStatus: done.Case.Status,
+		NotLookedAt: done.NotLookedAt,
 	}
 	if len(left) > 0 {
 		result.PhotoUnlinkError = new(strings.Join(left, "; "))
@@ -107,6 +109,9 @@ func judge(done *sweeper.OrderResult, purpose string) (cleared, left []string) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(why)) {
 		left = append(left, name+": "+why[name])
+	}
+	if done.StillThere != "" {
+		left = append(left, done.StillThere)
 	}
 	if len(left) == 0 && done.Case.Status != lifecycle.StatusComplete {
 		left = append(left, fmt.Sprintf("case %s is %s", done.Case.ID, done.Case.Status))

@@ -17,6 +17,7 @@ const (
 	SubjectCreated     EventType = "subject_created"
 	ConsentGranted     EventType = "consent_granted"
 	ItemAdded          EventType = "item_added"
+	ItemRetracted      EventType = "item_retracted"
 	Activity           EventType = "activity"
 	ConsentWithdrawn   EventType = "consent_withdrawn"
 	ConsentChanged     EventType = "consent_changed"

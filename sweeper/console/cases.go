@@ -24,6 +24,7 @@ func caseViews() []caseView {
 		{"at_risk", "At risk", sweeper.CaseFilter{AtRisk: true}},
 		{"needs_approval", "Needs approval", sweeper.CaseFilter{Blocker: lifecycle.ReasonNeedsApproval}},
 		{"failing", "Failing", sweeper.CaseFilter{Blocker: lifecycle.ReasonFailing}},
+		{"in_doubt", "In doubt", sweeper.CaseFilter{Blocker: lifecycle.ReasonInDoubt}},
 		{"on_hold", "On hold", sweeper.CaseFilter{Status: lifecycle.StatusExempt}},
 		{"chain_broken", "Audit trail broken", sweeper.CaseFilter{Blocker: lifecycle.ReasonChainBroken}},
 		{"complete", "Complete", sweeper.CaseFilter{Status: lifecycle.StatusComplete}},

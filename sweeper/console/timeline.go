@@ -124,6 +124,8 @@ func describe(row *audit.Row) moment {
 			return moment{Title: "Confirmed to have no " + meta.Reason, Detail: listed("By ", meta.Names)}
 		}
 		return moment{Title: label(meta.Reason) + " supplied by hand", Detail: listed("By ", meta.Names)}
+	case lifecycle.KindDoubtRaised, lifecycle.KindDoubtResolved, lifecycle.KindDoubtDismissed, lifecycle.KindDoubtUpheld:
+		return moment{Tone: "warn", Title: label(kind), Detail: label(meta.Reason) + "." + listed(" By ", meta.Names)}
 	case lifecycle.KindChainAccepted:
 		return moment{Tone: "warn", Title: "Break in the audit trail accepted", Detail: listed("By ", meta.Names)}
 	default:

@@ -45,5 +45,5 @@ func newSource(c *config.Config, source config.Source) sweeper.Source {
 		}
 		return batch, nil
 	}
-	return sweeper.Source{Name: source.Name, StaleAfter: source.StaleAfter, Read: read}
+	return sweeper.Source{Name: source.Name, StaleAfter: source.StaleAfter, Query: source.Query, MissingRow: source.MissingRow, Read: read}
 }

@@ -16,6 +16,7 @@ type checkResult struct {
 	Passed   []string `json:"passed"`
 	Problems []string `json:"problems"`
 	Warnings []string `json:"warnings"`
+	Notes    []string `json:"notes,omitempty"`
 
 	code error
 }
@@ -95,8 +96,16 @@ func (r *checkResult) test(ctx context.Context, options app.Options) error {
 	defer a.Close()
 	r.Passed = append(r.Passed, "ledger", "audit keys")
 	r.Warnings = append(r.Warnings, a.Engine.KeyWarnings()...)
+	clockless, err := a.Engine.ClockWarnings(ctx)
+	if err != nil {
+		return err
+	}
+	r.Warnings = append(r.Warnings, clockless...)
 	findings, err := a.Engine.Check(ctx)
 	for _, finding := range findings {
+		for _, note := range finding.Notes {
+			r.Notes = append(r.Notes, finding.Key+": "+note)
+		}
 		for _, warning := range finding.Warnings {
 			r.Warnings = append(r.Warnings, finding.Key+": "+warning)
 		}
@@ -115,6 +124,9 @@ func (r *checkResult) test(ctx context.Context, options app.Options) error {
 func (r *checkResult) words(p *page) {
 	for _, name := range r.Passed {
 		p.row("ok", name)
+	}
+	for _, note := range r.Notes {
+		p.row("note", note)
 	}
 	for _, warning := range r.Warnings {
 		p.row("warning", warning)

@@ -43,6 +43,11 @@ Importing the same file again changes nothing.`,
 				return fmt.Errorf("%w (after %s; importing again records the rest)", err, count(result.Recorded, "event"))
 			}
 			result.Warnings = append(result.Warnings, result.ImportReport.Warnings...)
+			clockless, err := a.Engine.ClockWarnings(ctx)
+			if err != nil {
+				return err
+			}
+			result.Warnings = append(result.Warnings, clockless...)
 			return c.showVerdict(result.RefusedCount == 0, result, result.words)
 		}),
 	}

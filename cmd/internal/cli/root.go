@@ -86,7 +86,7 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 	}{
 		{"Set up:", []*cobra.Command{c.demo(), c.discover(), c.init(), c.check(), c.coverage(), c.importFiles()}},
 		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm(), c.identifier()}},
-		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.chain()}},
+		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.doubt(), c.chain()}},
 		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.find(), c.subject(), c.orphans(), c.nearMiss(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
 		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},

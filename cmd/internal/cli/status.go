@@ -19,7 +19,8 @@ type statusResult struct {
 	// Waiting counts the open cases that only wait for their day or for the next run.
 	Waiting int `json:"waiting"`
 	// Blocked counts the other open cases, by reason.
-	Blocked map[string]int `json:"blocked"`
+	Blocked  map[string]int `json:"blocked"`
+	Warnings []string       `json:"warnings,omitempty"`
 }
 
 func (c *invocation) status() *cobra.Command {
@@ -37,6 +38,7 @@ func (c *invocation) status() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			result.Warnings = result.ClockWarnings()
 			result.Waiting = result.Blocked[""]
 			delete(result.Blocked, "")
 			return c.show(result, result.words)
@@ -71,6 +73,12 @@ func (s *statusResult) words(p *page) {
 	}
 	if s.ChainsBroken > 0 {
 		p.line("BROKEN: the audit chain of %s.", count(s.ChainsBroken, "subject"))
+	}
+	if n := s.CountDoubts(); n > 0 {
+		p.line("IN DOUBT: %s must be decided.", count(n, "doubt"))
+	}
+	for _, warning := range s.Warnings {
+		p.line("Warning: %s.", warning)
 	}
 	if s.NotificationsPending > 0 {
 		p.line("%s not yet delivered.", count(s.NotificationsPending, "notification"))
@@ -128,6 +136,8 @@ func (s *statusResult) nextStep() string {
 	case slices.ContainsFunc(s.Processors, func(p sweeper.ProcessorStatus) bool { return !p.Up }),
 		slices.ContainsFunc(s.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }):
 		return "sweeperd check"
+	case s.CountDoubts() > 0:
+		return "sweeperd doubt list"
 	case s.Overdue > 0:
 		return "sweeperd cases --overdue"
 	case s.AtRisk > 0:

@@ -136,6 +136,8 @@ func openCaseWords(p *page, c *sweeper.Case) {
 	case lifecycle.ReasonNeedsApproval:
 		p.line("  Needs %s; %s approved.", count(c.ApprovalsNeeded, "approval"), cmp.Or(strings.Join(c.Approvers, " and "), "nobody"))
 		p.next("sweeperd approve %s --as NAME", c.ID)
+	case lifecycle.ReasonInDoubt:
+		p.next("sweeperd doubt list")
 	case lifecycle.ReasonChainBroken:
 		p.next("find out why, then sweeperd chain accept %s --as NAME --reason TEXT", quote(c.Subject))
 	case lifecycle.ReasonManual:

@@ -80,16 +80,21 @@ func (g *Gateway) withDuties(ctx context.Context, name string, targets []process
 	return targets, nil
 }
 
-// Claimed reports which of the refs belong to an item that is live, being erased or retained.
+// Claimed says for each ref whether an item or an unusable row still claims it, in any processor that
+// reaches the same data.
 func (g *Gateway) Claimed(tx *store.Tx, name string, found []processors.Target) ([]bool, error) {
-	digests := make([]string, len(found))
+	refs := make([]string, len(found))
 	for i, target := range found {
-		digests[i] = g.ledger.Keys.ItemDigest(name, target.Ref)
+		refs[i] = target.Ref
+	}
+	digests, places, err := g.digestsByPlace(tx, name, refs)
+	if err != nil {
+		return nil, err
 	}
 	unerased, err := tx.Unerased(digests)
 	claimed := make([]bool, len(found))
 	for i, digest := range digests {
-		claimed[i] = unerased[digest]
+		claimed[places[i]] = claimed[places[i]] || unerased[digest] || g.unusable.lists(digest)
 	}
 	return claimed, err
 }

@@ -36,19 +36,9 @@ func (g *Gateway) Holders(tx *store.Tx, processor string, refs []string) ([]life
 	if len(refs) == 0 {
 		return nil, nil
 	}
-	views, err := g.viewsOf(tx, processor)
+	digests, places, err := g.digestsByPlace(tx, processor, refs)
 	if err != nil {
 		return nil, err
-	}
-	var digests []string
-	var places []int // for each digest, the ref that it stands for
-	for i, ref := range refs {
-		for _, view := range views {
-			if same, reaches := view.translate(ref); reaches {
-				digests = append(digests, g.ledger.Keys.ItemDigest(view.processor, same))
-				places = append(places, i)
-			}
-		}
 	}
 	claims, err := tx.Claims(digests)
 	holders := make([]lifecycle.Holders, len(refs))
@@ -58,6 +48,24 @@ func (g *Gateway) Holders(tx *store.Tx, processor string, refs []string) ([]life
 		h.Unusable = h.Unusable || g.unusable.lists(digest)
 	}
 	return holders, err
+}
+
+// digestsByPlace returns the digests under which any processor knows the refs. For each digest, places
+// has the index of its ref.
+func (g *Gateway) digestsByPlace(tx *store.Tx, processor string, refs []string) (digests []string, places []int, err error) {
+	views, err := g.viewsOf(tx, processor)
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, ref := range refs {
+		for _, view := range views {
+			if same, reaches := view.translate(ref); reaches {
+				digests = append(digests, g.ledger.Keys.ItemDigest(view.processor, same))
+				places = append(places, i)
+			}
+		}
+	}
+	return digests, places, nil
 }
 
 // Keeper returns a function that says whether keeps is true of the holders of a ref. It reads the

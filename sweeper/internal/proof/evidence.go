@@ -84,8 +84,11 @@ func (p *Prover) caseRows(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case)
 	return found[s.ID], rows, err
 }
 
+// isSequel reports whether a case is for data that came back or was reported late. One that sweeperd
+// cancelled itself is none, because its data turned out not to be that erasure's.
 func isSequel(c *lifecycle.Case) bool {
-	return c.Cause == lifecycle.CauseReappeared || c.Cause == lifecycle.CauseLateItem
+	lapsed := c.Status == lifecycle.StatusCancelled && c.CancelledBy == ""
+	return !lapsed && (c.Cause == lifecycle.CauseReappeared || c.Cause == lifecycle.CauseLateItem)
 }
 
 func sequels(s *lifecycle.Subject, c *lifecycle.Case) (later []lifecycle.Case) {

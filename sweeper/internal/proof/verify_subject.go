@@ -1,10 +1,8 @@
 package proof
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -58,7 +56,7 @@ func (p *Prover) VerifySubject(ctx context.Context, id string) (*SubjectVerdict,
 		}
 		x, rows, err = p.caseRows(tx, s, latest)
 		if err == nil {
-			visits, err = p.gateway.Revisits(tx, []*lifecycle.Subject{s}, func(*lifecycle.Case) bool { return true })
+			visits, err = p.gateway.Revisits(tx, []*lifecycle.Subject{s}, anyCase)
 		}
 		return err
 	})
@@ -79,7 +77,7 @@ func (p *Prover) VerifySubject(ctx context.Context, id string) (*SubjectVerdict,
 		row = newCheck("audit_row", fmt.Sprintf("the completion row of case %s is missing or does not verify", latest.ID))
 	}
 	verdict.Case = latest.ID
-	verdict.Checks = []Check{checkRecord(s, latest), p.checkAbsence(ctx, s, visits), row, checkChain(x)}
+	verdict.Checks = []Check{checkRecord(s, latest), p.checkAbsence(ctx, s, visits, anyCase), row, checkChain(x)}
 	verdict.OK = !slices.ContainsFunc(verdict.Checks, func(c Check) bool { return !c.OK })
 	return verdict, ctx.Err()
 }
@@ -112,59 +110,4 @@ func checkRecord(s *lifecycle.Subject, latest *lifecycle.Case) Check {
 		}
 	}
 	return newCheck("record_cleared", reasons...)
-}
-
-func (p *Prover) checkAbsence(ctx context.Context, s *lifecycle.Subject, visits []*gateway.Revisit) Check {
-	var reasons, caveats []string
-	p.gateway.LookAgain(ctx, visits)
-	for _, v := range visits {
-		switch {
-		case v.Seen.Err != nil:
-			reasons = append(reasons, fmt.Sprintf("cannot look in %s: %s", v.Processor, gateway.Clip(v.Seen.Err.Error())))
-		case v.Seen.Count > 0 && v.Item != 0:
-			reasons = append(reasons, "an erased item is back in "+v.Processor)
-		case v.Seen.Count > 0 && v.ByIdentifier:
-			reasons = append(reasons, v.Processor+" holds data under one of the subject's identifiers")
-		case v.Seen.Count > 0:
-			reasons = append(reasons, v.Processor+" holds data under the subject's id")
-		case v.Seen.Note == lifecycle.NoteNotSearched:
-			caveats = append(caveats, v.Processor+" was not searched by an identifier, since no value is known")
-		case v.Seen.Note == lifecycle.NoteIdentifierShared:
-			caveats = append(caveats, v.Processor+" was not searched by an identifier that another subject shares")
-		}
-	}
-	for _, kept := range s.Keeping() {
-		caveats = append(caveats, fmt.Sprintf("%s stays under %s until %s", kept.What, kept.Basis, cmp.Or(kept.Until.String(), "its date can be read")))
-	}
-	forgotten := map[string]map[string]bool{} // digests by processor
-	for _, t := range s.Tasks {
-		processor, configured := p.ledger.Policy.Processors[t.Processor]
-		switch {
-		case s.Cases[t.Case-1].Status != lifecycle.StatusComplete:
-		case t.Outcome == lifecycle.RetainedByLaw:
-		case !t.Outcome.Gone():
-			caveats = append(caveats, "what another holder needs was retained in "+t.Processor)
-		case !configured:
-			caveats = append(caveats, t.Processor+" is no longer configured")
-		case processor.Manual:
-			caveats = append(caveats, t.Processor+" was confirmed by hand")
-		case t.Item != 0 && s.Items[t.Item-1].Ref.Cleared:
-			if forgotten[t.Processor] == nil {
-				forgotten[t.Processor] = map[string]bool{}
-			}
-			forgotten[t.Processor][s.Items[t.Item-1].Digest] = true
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(forgotten)) {
-		if !p.gateway.Lists(name) {
-			caveats = append(caveats, "the refs in "+name+" were dropped when the backup window ended")
-		} else if back, err := p.gateway.FindByDigest(ctx, name, forgotten[name]); err != nil {
-			reasons = append(reasons, fmt.Sprintf("cannot look in %s: %s", name, gateway.Clip(err.Error())))
-		} else if back {
-			reasons = append(reasons, "an erased item is back in "+name)
-		}
-	}
-	check := newCheck("data_absent", reasons...)
-	check.Caveat = newCheck("", caveats...).Reason
-	return check
 }

@@ -46,7 +46,7 @@ func (r *run) flag(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	doubtful, err := ledger.Read(ctx, r.ledger, r.doubtful)
+	doubtful, err := ledger.Read(ctx, r.ledger, r.Doubtful)
 	if err != nil {
 		return err
 	}
@@ -74,9 +74,9 @@ func (r *run) flag(ctx context.Context) error {
 	return nil
 }
 
-// doubtful lists the subjects whose doubts may have changed with the configuration. Storing a subject
+// Doubtful lists the subjects whose doubts may have changed with the configuration. Storing a subject
 // works its doubts out again.
-func (rn *Runner) doubtful(tx *store.Tx) ([]string, error) {
+func (rn *Runner) Doubtful(tx *store.Tx) ([]string, error) {
 	standing, err := tx.InDoubt()
 	if err != nil {
 		return nil, err
