@@ -14,6 +14,7 @@ type purposeSection struct {
 	Processors          []string         `yaml:"processors"`
 	MaxItems            *int             `yaml:"max_items"`
 	FullErasureWhenLast bool             `yaml:"full_erasure_when_last"`
+	RenamedFrom         []string         `yaml:"renamed_from"`
 }
 
 type triggerSection struct {
@@ -41,6 +42,7 @@ func (l *loader) purposes(sections map[string]purposeSection, known []string) ma
 		l.require(key+".processors", section.Processors != nil, "the list of processors that hold its data")
 		l.checkReferences(key+".processors", section.Processors, known)
 		purpose := lifecycle.Purpose{Retain: section.Retain, Processors: section.Processors, FullErasureWhenLast: section.FullErasureWhenLast}
+		purpose.RenamedFrom = section.RenamedFrom
 		if section.MaxItems != nil {
 			purpose.MaxItems = *section.MaxItems
 			if purpose.MaxItems < 1 {

@@ -14,8 +14,9 @@ import (
 
 // commonSection holds the keys that every type of processor takes.
 type commonSection struct {
-	Type  string   `yaml:"type"`
-	After []string `yaml:"after"`
+	Type        string   `yaml:"type"`
+	After       []string `yaml:"after"`
+	RenamedFrom []string `yaml:"renamed_from"`
 }
 
 func (l *loader) openProcessors(nodes map[string]*yaml.Node, types processors.Types, config *Config) {
@@ -42,10 +43,11 @@ func (l *loader) openProcessors(nodes map[string]*yaml.Node, types processors.Ty
 			config.ProcessorTypes[name] = common.Type
 			traits = processor.Traits()
 		}
-		config.Policy.Processors[name] = lifecycle.Processor{Items: traits.Items, BySubject: traits.BySubject, Manual: traits.Manual, After: common.After}
+		config.Policy.Processors[name] = lifecycle.Processor{Items: traits.Items, BySubject: traits.BySubject, Manual: traits.Manual, After: common.After, RenamedFrom: common.RenamedFrom}
 	}
 	findOverlaps(config)
 	l.checkOrder(config.Policy.Processors)
+	l.checkRenames(config.Policy)
 }
 
 // isReserved reports whether imports or reports already have a column of this name. They also have
@@ -60,7 +62,8 @@ func isReserved(name string) bool {
 func (l *loader) openProcessor(key string, node *yaml.Node, types processors.Types) (commonSection, processors.Processor) {
 	var common commonSection
 	entries := l.entries(key, node)
-	shared := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.name != "type" && e.name != "after" })
+	commonKeys := []string{"type", "after", "renamed_from"}
+	shared := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return !slices.Contains(commonKeys, e.name) })
 	l.decodeFields(key, shared, reflect.ValueOf(&common).Elem())
 	l.oneOf(key+".type", common.Type, sortedKeys(types)...)
 	defaults, ok := types[common.Type]
@@ -70,7 +73,7 @@ func (l *loader) openProcessor(key string, node *yaml.Node, types processors.Typ
 
 	settings := defaults()
 	before := len(l.problems)
-	l.decodeFields(key, entries, reflect.ValueOf(settings).Elem(), "type", "after")
+	l.decodeFields(key, entries, reflect.ValueOf(settings).Elem(), commonKeys...)
 	decoded := len(l.problems) == before
 	processor, err := settings.Open()
 	if err == nil {

@@ -25,6 +25,7 @@ type list interface {
 	load(tx *Tx, subjects map[string]*lifecycle.Subject, ids any) error
 	equal(before, after *lifecycle.Subject) bool
 	save(tx *Tx, before, after *lifecycle.Subject)
+	rename(s *lifecycle.Subject, byColumn map[string]map[string]string) bool
 	digestChanges(d *stateDigest, before, after *lifecycle.Subject)
 }
 

@@ -15,7 +15,10 @@ type Finding struct {
 
 // Check tests each processor and source. It changes nothing.
 func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
-	var findings []Finding
+	findings, err := e.checkPurposes(ctx)
+	if err != nil {
+		return nil, err
+	}
 	for _, name := range e.gateway.Names() {
 		finding := Finding{Key: "processors." + name}
 		var err error

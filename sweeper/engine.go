@@ -115,6 +115,9 @@ func open(ctx context.Context, options Options, create bool, openKeys func(*ledg
 		err = e.ledger.Upgrade(ctx)
 	}
 	if err == nil {
+		err = e.ledger.FollowRenames(ctx)
+	}
+	if err == nil {
 		err = e.refuseDroppedProcessors(ctx)
 	}
 	if err != nil {
@@ -156,7 +159,7 @@ func (e *Engine) refuseDroppedProcessors(ctx context.Context) error {
 	totals, err := ledger.Read(ctx, e.ledger, (*store.Tx).Counters)
 	for counter, n := range totals {
 		if _, configured := e.policy.Processors[counter.Label]; counter.Name == store.CountItems && n > 0 && !configured {
-			err = errors.Join(err, fmt.Errorf("processors.%s: is not in the configuration, but the ledger has %d live items there; put it back until they are erased", counter.Label, n))
+			err = errors.Join(err, fmt.Errorf("processors.%s: is not in the configuration, but the ledger has %d live items there; put it back until they are erased or, if it has a new name, write renamed_from: [%[1]s] there", counter.Label, n))
 		}
 	}
 	return err

@@ -76,6 +76,9 @@ func copyAndVerify(ctx context.Context, move *store.Move, options Options, to Mo
 	if err := arrived.ledger.OpenKeys(ctx); err != nil {
 		return nil, err
 	}
+	if err := arrived.ledger.FollowRenames(ctx); err != nil {
+		return nil, err
+	}
 	report.Verified, err = arrived.Verify(ctx, VerifyOptions{Progress: func(rows, _ int64) { to.Progress("Verifying", rows) }})
 	if err != nil || report.Verified.OK {
 		return report, err

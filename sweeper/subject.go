@@ -102,6 +102,7 @@ func (e *Engine) Access(ctx context.Context, id, purpose string) (refusal string
 	if err := ledger.Checked("subject", lifecycle.CheckSubject(id)); err != nil {
 		return "no_consent", err
 	}
+	purpose = e.ledger.Names.Present.Purpose(purpose)
 	if err := ledger.Checked("purpose", e.policy.CheckPurpose(purpose)); err != nil {
 		return "no_consent", err
 	}

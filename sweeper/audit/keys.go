@@ -2,6 +2,7 @@ package audit
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
@@ -25,6 +26,8 @@ type Keyring struct {
 	dir    string
 	digest *key
 	keys   sync.Map // of *key, by id
+
+	firstNames map[string]string // set by UseFirstNames
 }
 
 type key struct {
@@ -206,8 +209,12 @@ func (k *Keyring) OccursIn(data []byte) (bool, error) {
 
 // ItemDigest is the keyed digest of a ref.
 func (k *Keyring) ItemDigest(processor, ref string) string {
-	return k.digest.hex(processor, "\x00", ref)
+	return k.digest.hex(cmp.Or(k.firstNames[processor], processor), "\x00", ref)
 }
+
+// UseFirstNames gives, for each processor that has been renamed, the name that its items' digests contain.
+// Call it before the keyring is shared.
+func (k *Keyring) UseFirstNames(names map[string]string) { k.firstNames = names }
 
 // NoteDigest is the keyed digest of personal evidence. It includes the subject, so that the audit rows do not
 // reveal that two subjects had the same evidence, such as one IP address.

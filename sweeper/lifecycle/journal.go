@@ -55,6 +55,7 @@ type Entry struct {
 	Approval *Approval
 	Request  *Request
 	Summary  *Summary
+	Renaming *Renaming
 	Notice   *Notice
 
 	Digest           string   // of the event's item

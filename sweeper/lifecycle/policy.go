@@ -35,6 +35,7 @@ type Purpose struct {
 	Processors          []string
 	MaxItems            int // zero: no limit
 	FullErasureWhenLast bool
+	RenamedFrom         []string // earlier names, whose records are now this purpose's
 	FullErasureOnExpiry bool
 	MustKeep            string // the legal basis on which its data stays until the consent expires
 	Notice              Period // how long before an expiry the receivers are warned; zero: never
@@ -55,7 +56,9 @@ type Processor struct {
 	// Overlaps names the other processors that keep a subject's data in the same directory or prefix.
 	Overlaps []string
 	After    []string // the processors that must finish first; they form no cycle
-	Stays    string   // what the place keeps after an erasure, for certificates
+
+	RenamedFrom []string // earlier names, whose records are now this processor's
+	Stays       string   // what the place keeps after an erasure, for certificates
 	// ByIdentifier is true if it finds some of a subject's data by an identifier.
 	ByIdentifier bool
 }

@@ -16,6 +16,9 @@ import (
 
 // CheckEvent says why an event is malformed, and gives its ref the one spelling that the ledger keeps.
 func (in *Intake) CheckEvent(event *lifecycle.Event) error {
+	// An application may go on using old names, and its withdrawals must not be refused for that.
+	event.Purpose = in.ledger.Names.Present.Purpose(event.Purpose)
+	event.Processor = in.ledger.Names.Present.Processor(event.Processor)
 	if err := event.Validate(in.ledger.Policy, in.ledger.Now()); err != nil {
 		return &ledger.InputError{Err: err}
 	}
@@ -51,9 +54,12 @@ func (in *Intake) prepare(event *lifecycle.Event) prepared {
 	if event.Stateful() {
 		return p
 	}
+	// The digests contain the first names, so that an event is still recognised after a renaming.
+	purpose := in.ledger.Names.First.Purpose(event.Purpose)
+	processor := in.ledger.Names.First.Processor(event.Processor)
 	content := make([]byte, 0, 256)
 	for _, text := range [...]string{
-		string(event.Type), event.Subject, event.CreatedByKind, event.CreatedByID, event.Purpose, event.Processor, event.Ref, event.IP, event.Kind,
+		string(event.Type), event.Subject, event.CreatedByKind, event.CreatedByID, purpose, processor, event.Ref, event.IP, event.Kind,
 		canonical(event.Before), canonical(event.After), event.Trigger, event.Evidence, event.Hold, event.Basis, event.Authority,
 	} {
 		content = append(append(content, text...), 0)

@@ -37,12 +37,20 @@ func (l *Ledger) Write(ctx context.Context, by Origin, do func(*Change) error) e
 	}
 	return l.Store.Write(ctx, func(tx *store.Tx) error {
 		tx.Use(by.Cache)
-		keyID, err := tx.Setting(SettingKeyID)
+		c, err := l.newChange(tx, by)
 		if err != nil {
 			return err
 		}
-		return do(&Change{Tx: tx, ledger: l, By: by, Env: l.Env(l.Now()), keyID: keyID})
+		return do(c)
 	})
+}
+
+func (l *Ledger) newChange(tx *store.Tx, by Origin) (*Change, error) {
+	if err := l.refuseOldNames(tx); err != nil {
+		return nil, err
+	}
+	keyID, err := tx.Setting(SettingKeyID)
+	return &Change{Tx: tx, ledger: l, By: by, Env: l.Env(l.Now()), keyID: keyID}, err
 }
 
 // Sign turns the subject's journal into rows of its chain.

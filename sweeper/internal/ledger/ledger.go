@@ -32,8 +32,11 @@ type Ledger struct {
 	Receivers []string
 
 	clockWatch *clockWatch // nil unless WatchClock was called
+	// Names is what FollowRenames has read of the renamed purposes and processors.
+	Names Names
 
 	configurationRecorded atomic.Bool
+	renamings             string // the count of renamings when Names was read
 }
 
 // Caller is who asks for a change. Both fields reach the audit trail.

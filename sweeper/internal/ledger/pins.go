@@ -46,6 +46,9 @@ func ReadPins(tx *store.Tx) (map[string]Pin, error) {
 		pins[name] = Pin{Pin: pin, Edited: true}
 	}
 	for name, entry := range entries {
+		if len(entry.Data) == 0 {
+			continue // the pin ended when its processor was renamed
+		}
 		var signed pinData
 		if err := entry.Decode(&signed); err != nil {
 			return nil, err

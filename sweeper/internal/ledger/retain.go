@@ -39,12 +39,13 @@ func (l *Ledger) followRetain(longest map[string]lifecycle.Period, entry *Record
 	if entry.Kind == kindRetainConfirmed {
 		var confirmed retainData
 		err := entry.Decode(&confirmed)
-		longest[entry.Name] = confirmed.Retain
+		longest[l.Names.Present.Purpose(entry.Name)] = confirmed.Retain
 		return err
 	}
 	var policy PolicyRecord
 	err := entry.Decode(&policy)
-	for name, purpose := range policy.Purposes {
+	for recorded, purpose := range policy.Purposes {
+		name := l.Names.Present.Purpose(recorded)
 		if purpose.Retain.Longer(longest[name]) {
 			longest[name] = purpose.Retain
 		}

@@ -35,15 +35,24 @@ func (x *Examination) Add(link audit.Link) {
 		// From here on, the records are compared with the state that the operator accepted.
 		row, _ := link.Row() // it has verified, and so is well-formed
 		x.First = cmp.Or(x.First, &audit.Break{Reason: fmt.Sprintf("the ledger did not agree with the chain before row %d", x.chain.Len())})
-		x.records = comparison{subject: x.records.subject}
-		for i := range row.Meta.Records {
-			x.records.restate(&row.Meta.Records[i])
+		x.restartFrom(row.Meta.Records)
+	case lifecycle.KindRenamed:
+		if row, _ := link.Row(); row.Meta.Reason != lifecycle.ReasonChainBroken {
+			x.restartFrom(row.Meta.Records)
 		}
 	case string(lifecycle.ConsentGranted): // the most common row describes no record, so it is not decoded
 	default:
 		var meta audit.Meta
 		link.Skim(&meta)
 		x.records.add(kind, &meta)
+	}
+}
+
+// restartFrom forgets the rows so far, and compares the records with those that a row restates.
+func (x *Examination) restartFrom(records []audit.Meta) {
+	x.records = comparison{subject: x.records.subject}
+	for i := range records {
+		x.records.restate(&records[i])
 	}
 }
 

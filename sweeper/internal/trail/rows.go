@@ -4,6 +4,7 @@ package trail
 
 import (
 	"cmp"
+	"encoding/json"
 	"strings"
 
 	"sweeperd/sweeper/audit"
@@ -41,6 +42,13 @@ func Row(keys *audit.Keyring, s *lifecycle.Subject, entry *lifecycle.Entry, on O
 	if entry.Kind == lifecycle.KindChainAccepted {
 		meta.AcceptedDigest = on.Accepted
 		meta.Records = restateRecords(s)
+	}
+	if entry.Renaming != nil {
+		meta.After, _ = json.Marshal(entry.Renaming) // maps of strings cannot fail
+		// The earlier rows have the old names, so records are compared with this list from here on.
+		if entry.Reason != lifecycle.ReasonChainBroken {
+			meta.Records = restateRecords(s)
+		}
 	}
 	if event := entry.Event; event != nil {
 		meta.At = stamp(event.At)
