@@ -38,12 +38,28 @@ func (s snapshot) ledger(to sink) {
 	to.gauge("ledger_read_timestamp_seconds", "When these values were read from the ledger.")(seconds(status.AsOf))
 	to.gauge("paused", "1 while all erasing is paused.")(flag(status.Paused))
 	to.gauge("over_cap", "1 if the last run erased nothing because it would have started more than max_cases_per_run cases.")(flag(status.OverCap))
+	to.gauge("over_cap_ahead_timestamp_seconds", "When cases that now wait begin to fall due faster than max_cases_per_run in 24 hours, or 0.")(seconds(status.OverCapFrom))
+	imports := to.gauge("imports_unfinished", "Imports that are only partly recorded, which stops all erasing.", "state")
+	running, dead := countImports(status.Imports)
+	imports(running, "running")
+	imports(dead, "dead")
 	to.gauge("subjects", "Subjects in the ledger, tombstones included.")(float64(status.Subjects))
 	to.gauge("audit_chains_broken", "Subjects whose audit chain was found broken and has not been accepted, and at least 1 while the log cannot be sealed.")(float64(status.ChainsBroken))
 	to.gauge("backup_last_success_timestamp_seconds", "When the ledger was last backed up, or 0 if it never was.")(seconds(status.LastBackup))
 	to.gauge("holds", "Holds that stand.")(float64(status.Holds))
 	to.gauge("holds_review_due", "Holds that stand past their review date.")(float64(status.HoldsReviewDue))
 	to.gauge("notifications_pending", "Notifications that have not been delivered yet.")(float64(status.NotificationsPending))
+}
+
+func countImports(imports []sweeper.UnfinishedImport) (running, dead float64) {
+	for _, one := range imports {
+		if one.Dead {
+			dead++
+		} else {
+			running++
+		}
+	}
+	return running, dead
 }
 
 func (s snapshot) cases(to sink) {

@@ -92,6 +92,29 @@ groups:
           runbook: docs/runbook.md#sweeperdovercap
           runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperdovercap
 
+      - alert: SweeperdOverCapAhead
+        expr: |
+          max by (job) (sweeperd_over_cap_ahead_timestamp_seconds) > 0
+          or -max by (job) (ALERTS{alertname="SweeperdOverCapAhead", alertstate="firing"}) and on (job) up unless on (job) sweeperd_build_info
+        labels: {severity: warning}
+        annotations:
+          summary: More cases will fall due in one day than max_cases_per_run
+          description: They still wait, so a mass mistake can be undone now. Run `sweeperd status` and `sweeperd cases --status pending`.
+          runbook: docs/runbook.md#sweeperdovercapahead
+          runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperdovercapahead
+
+      - alert: SweeperdImportDied
+        expr: |
+          max by (job) (sweeperd_imports_unfinished{state="dead"}) > 0
+          or -max by (job) (ALERTS{alertname="SweeperdImportDied", alertstate="firing"}) and on (job) up unless on (job) sweeperd_build_info
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: An import was cut off, and nothing is erased
+          description: Run the same import again, or give it up with `sweeperd import --abandon`.
+          runbook: docs/runbook.md#sweeperdimportdied
+          runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperdimportdied
+
       - alert: SweeperdPausedTooLong
         expr: |
           max by (job) (sweeperd_paused) == 1

@@ -110,6 +110,33 @@ tests:
           - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdAuditChainBroken", severity="critical", job="sweeperd"}', value: 1}
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 36m, exp_samples: []}
 
+  - name: too many cases wait for one day
+    interval: 1m
+    input_series:
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x600}
+      - {series: 'sweeperd_over_cap_ahead_timestamp_seconds{job="sweeperd", instance="a"}', values: 0x19 900000x9 0x9}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 19m, exp_samples: []}
+      - expr: 'ALERTS{alertstate="firing"}'
+        eval_time: 20m
+        exp_samples:
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdOverCapAhead", severity="warning", job="sweeperd"}', value: 1}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 36m, exp_samples: []}
+
+  - name: an import runs, and then dies
+    interval: 1m
+    input_series:
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x600}
+      - {series: 'sweeperd_imports_unfinished{job="sweeperd", instance="a", state="running"}', values: 1x19 0x19}
+      - {series: 'sweeperd_imports_unfinished{job="sweeperd", instance="a", state="dead"}', values: 0x19 1x9 0x9}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 24m, exp_samples: []}
+      - expr: 'ALERTS{alertstate="firing"}'
+        eval_time: 25m
+        exp_samples:
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdImportDied", severity="critical", job="sweeperd"}', value: 1}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 36m, exp_samples: []}
+
   - name: the cap is hit
     interval: 1m
     input_series:

@@ -88,3 +88,11 @@ func (t Template) Address(base, subject, ref string) string {
 	}
 	return base + prefix
 }
+
+// String returns the text that Parse reads, or "" for the zero Template.
+func (t Template) String() string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.before + placeholder + t.after
+}
