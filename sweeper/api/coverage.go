@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"net/http"
 
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/auth"
@@ -37,10 +38,19 @@ type identifierGiven struct {
 	Values     int    `json:"values"`
 }
 
+// databaseProblem tells the caller why the application's database could not be read. Such errors hold no data.
+func databaseProblem(err error) error {
+	if err == nil || callersFault(err) != nil {
+		return err
+	}
+	return newProblem(http.StatusBadGateway, "processor_failed", "%v", err)
+}
+
 func (s *server) addCoverage() {
 	handle(s, route{id: "check-coverage", pattern: "GET /v1/coverage", summary: "List the personal columns that the configuration misses", roles: roles(auth.Auditor), slow: true},
 		func(ctx context.Context, in *coverageInput) (*sweeper.Coverage, error) {
-			return s.Engine.Coverage(ctx, in.Values)
+			coverage, err := s.Engine.Coverage(ctx, in.Values)
+			return coverage, databaseProblem(err)
 		})
 	handle(s, route{id: "search-residue", pattern: "GET /v1/residue", summary: "Verify an erasure, and search the databases for the subject's identifiers", roles: roles(auth.Auditor), slow: true},
 		func(ctx context.Context, in *residueInput) (*sweeper.ResidueVerdict, error) {
@@ -50,7 +60,7 @@ func (s *server) addCoverage() {
 	handle(s, route{id: "find-subjects", pattern: "POST /v1/find", summary: "Turn an identifier into subject ids"},
 		func(ctx context.Context, in *struct{ Body identifierSearch }) (foundSubjects, error) {
 			subjects, err := s.Engine.Find(ctx, in.Body.Name, in.Body.Value)
-			return foundSubjects{subjects}, err
+			return foundSubjects{subjects}, databaseProblem(err)
 		})
 	handle(s, route{id: "give-identifier", pattern: "POST /v1/identifiers", summary: "Give an identifier that could not be captured, or confirm that there is none"},
 		func(ctx context.Context, in *struct{ Body identifierGift }) (identifierGiven, error) {

@@ -101,6 +101,7 @@ func (g *Gateway) LookAgain(ctx context.Context, visits []*Revisit) {
 			for i, seen := range g.Look(ctx, name, targets) {
 				batch[i].Seen = seen
 			}
+			g.markFoundByIdentifier(ctx, name, batch)
 		}
 	}
 }

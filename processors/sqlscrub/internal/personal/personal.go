@@ -285,7 +285,8 @@ func (j *judge) byPersonsName(at int) Finding {
 			return Finding{Kind: Name, Why: byName}
 		}
 	}
-	if j.meets(outsideCatalogue, at) && atLeast(0.4, f.distinct, hasGivenName) && atLeast(0.8, f.distinct, isProperNoun) {
+	// Products are often called after people, also in the lines of a subject's order.
+	if !j.catalogue && atLeast(0.4, f.distinct, hasGivenName) && atLeast(0.8, f.distinct, isProperNoun) {
 		return Finding{Kind: Name, Why: byValues}
 	}
 	return Finding{}

@@ -66,6 +66,8 @@ var terms = []term{
 		woonplaats country land pays pais город`, "postleitzahl postnummer pocztowy"),
 	newTerm(Address, nearAddress, "state province provincia region county canton kanton bundesland district cap cp via apartment suite", ""),
 	newTerm(Location, nearPeople, "latitude longitude lat lng lon geolocation gps coordinates", ""),
+	newTerm(Name, ofPeople, "handle alias initials", ""),
+	newTerm(Other, nearPeople, "useragent", ""),
 	newTerm(Other, ofPeople, "company employer firma gender sex geschlecht sexe sexo nationality religion ethnicity avatar photo salutation anrede", ""),
 	newTerm(FreeText, nearPeople, `note notes comment comments remark remarks message body bio biography about feedback memo instructions signature
 		nota notas uwagi opmerking opmerkingen remarque remarques freetext`, "bemerkung kommentar notiz nachricht commentaire comentario observacion observaco mensaje freitext"),
