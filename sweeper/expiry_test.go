@@ -155,6 +155,16 @@ func TestAnExpireRuleReadsHoldsAndThePauseBeforeEachBatch(t *testing.T) {
 	assert.Equal(t, sweeper.ExpiryFigures{Runs: 2, Unfinished: 1, Removed: 9, Cutoff: s.Ago(90), Left: 1}, history.Expired["logins"])
 }
 
+func TestAnExpireRuleLeavesASubjectInDoubt(t *testing.T) {
+	s := newExpiringShop(t, loginsRule())
+	s.acceptAll()
+	s.Send(lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: "4", At: s.Ago(5)})
+	_, err := s.Record(t.Context(), enginetest.Ops(), []lifecycle.Event{{Type: lifecycle.ConsentGranted, Subject: "4", At: s.Ago(1), Purpose: "account"}})
+	require.Error(t, err, "a grant after the deletion is refused, and raises a doubt")
+	s.Sweep()
+	assert.Equal(t, "4", s.logins())
+}
+
 func TestOnlyOneRunWorksOnARule(t *testing.T) {
 	s := newExpiringShop(t, loginsRule())
 	s.acceptAll()

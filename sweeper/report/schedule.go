@@ -74,7 +74,7 @@ func NewRetentionSchedule(ctx context.Context, engine *sweeper.Engine) (*Retenti
 func describePurpose(name string, purpose lifecycle.Purpose) ScheduleEntry {
 	entry := ScheduleEntry{
 		Name: name, What: "What is held on a person for this purpose", Where: inWords(purpose.Processors),
-		HowLong: "Until the consent ends", From: "No fixed period", Then: "This purpose's data is erased",
+		HowLong: "Until the consent ends", From: "No fixed period", Then: "This purpose's data is erased", MustKeep: purpose.MustKeep,
 	}
 	if len(purpose.Processors) == 0 {
 		entry.Where = "No processor"
@@ -82,6 +82,12 @@ func describePurpose(name string, purpose lifecycle.Purpose) ScheduleEntry {
 	if !purpose.Retain.IsZero() {
 		entry.HowLong = period(purpose.Retain)
 		entry.From = "The consent or the last activity, whichever is later"
+	}
+	if purpose.FullErasureOnExpiry {
+		entry.Then += ", and all of the person's data if it was their last consent"
+	}
+	if !purpose.Notice.IsZero() {
+		entry.Then += ". The application is told " + period(purpose.Notice) + " before, so that it can warn them"
 	}
 	return entry
 }

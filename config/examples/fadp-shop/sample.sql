@@ -32,3 +32,12 @@ INSERT INTO orders (id, client_profile_id, ordered_on, total_chf, comments, rece
      '[{"receipt_number": "2024-0090", "emitted_at": "2024-11-11T10:00:00Z", "content_snapshot": {"client_display_name_first": "First-4", "client_display_name_last": "Last-4", "client_email": "client-4@example.com", "total_chf": 51.75}}]');
 
 INSERT INTO order_shares (id, order_id, person_id) VALUES (1, 400, 1), (2, 200, 4);
+
+-- Person 1's payment must be kept until the end of 2034. Person 4's is long past its ten years.
+INSERT INTO payments (id, person_id, paid_on, amount_chf, payer_name) VALUES
+    (1, 1, '2024-05-06', 42.50, 'First-1 Last-1'),
+    (2, 4, '2012-03-01', 12.00, 'First-4 Last-4');
+
+INSERT INTO logins (id, person_id, created_at, ip) VALUES
+    (1, 1, '2025-06-01T08:00:00Z', '192.0.2.1'),
+    (2, 4, '2025-06-01T09:00:00Z', '192.0.2.4');

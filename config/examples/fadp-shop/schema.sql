@@ -38,6 +38,25 @@ CREATE TABLE order_shares (
     revoked_at TIMESTAMPTZ
 );
 
+CREATE TABLE payments (
+    id         INTEGER PRIMARY KEY,
+    person_id  INTEGER NOT NULL REFERENCES persons (id),
+    paid_on    DATE NOT NULL,
+    amount_chf NUMERIC(10, 2) NOT NULL,
+    payer_name TEXT NOT NULL
+);
+
+CREATE TABLE logins (
+    id         INTEGER PRIMARY KEY,
+    person_id  INTEGER NOT NULL REFERENCES persons (id),
+    created_at TIMESTAMPTZ NOT NULL,
+    ip         TEXT
+);
+
+CREATE INDEX payments_paid_on ON payments (paid_on);
+CREATE INDEX payments_person ON payments (person_id);
+CREATE INDEX logins_created_at ON logins (created_at);
+CREATE INDEX logins_person ON logins (person_id);
 CREATE INDEX client_profiles_person ON client_profiles (person_id);
 CREATE INDEX orders_client_profile ON orders (client_profile_id);
 CREATE INDEX order_shares_order ON order_shares (order_id);

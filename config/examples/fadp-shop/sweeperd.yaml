@@ -63,9 +63,33 @@ processors:
             WHERE client_profiles.person_id = :subject)
         stamp: [revoked_at]
 
+      - name: logins_deleted
+        table: logins
+        where: person_id = :subject
+        delete: true
+
 purposes:
   account:
     processors: [gotrue, shop]
+
+expire:                         # each rule waits for: sweeperd expire accept
+  logins:
+    processor: shop
+    table: logins
+    age_column: created_at
+    keep: 90d
+    subject_column: person_id   # so that a hold keeps a person's logins
+    delete: true
+
+  payments:
+    processor: shop
+    table: payments
+    age_column: paid_on
+    keep: 10y
+    from: end_of_year
+    must_keep: legal_obligation # they stay through an erasure, and the certificate says until when
+    subject_column: person_id
+    delete: true
 
 triggers:
   # 30 days to change their mind, then a week for one operator to approve.
