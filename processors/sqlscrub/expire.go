@@ -286,31 +286,34 @@ func (e *expiry) count(ctx context.Context, held []string) (count processors.Exp
 		return count, err
 	}
 	defer t.rollback()
-	spared := e.guard.Spared(held)
-	count.Due, err = e.countPending(ctx, t, aged.All(e.rows.Expired(), aged.Not(spared)))
-	if err == nil && spared != "" {
-		count.Spared, err = e.countPending(ctx, t, aged.All(e.rows.Expired(), spared))
-	}
+	count.Due, count.Spared, err = e.countPending(ctx, t, e.rows.Expired(), e.guard.Spared(held))
 	if err == nil {
-		count.Undated, err = e.countPending(ctx, t, e.rows.Undated())
+		count.Undated, _, err = e.countPending(ctx, t, e.rows.Undated(), "")
 	}
 	return count, err
 }
 
-// countPending counts the rows that meet a condition and that the action would change.
-func (e *expiry) countPending(ctx context.Context, t *transaction, condition string) (count int, err error) {
+// countPending counts the rows that meet a condition and that the action would change. In the same
+// pass over the table, it sets apart those of which spared is true.
+func (e *expiry) countPending(ctx context.Context, t *transaction, condition, spared string) (free, kept int, err error) {
+	flag := "0"
+	if spared != "" {
+		flag = "CASE WHEN " + spared + " THEN 1 ELSE 0 END"
+	}
 	q := e.action.statement()
 	if e.action.action == editJSON {
-		query := e.action.selection(q, "0") + condition
-		err = t.scan(ctx, e.action, query, q.args, map[string]int{"0": 0}, func(r row) error {
-			count += min(r.count, 1)
+		var counts [2]int
+		query := e.action.selection(q, flag) + condition
+		err = t.scan(ctx, e.action, query, q.args, map[string]int{"0": 0, "1": 1}, func(r row) error {
+			counts[r.owner] += min(r.count, 1)
 			return nil
 		})
-		return count, err
+		return counts[0], counts[1], err
 	}
-	query := "SELECT count(*) FROM " + e.action.quoted + " WHERE " + aged.All(condition, e.pending(q))
-	err = t.tx.QueryRowContext(ctx, query, q.args...).Scan(&count)
-	return count, err
+	var all int
+	query := "SELECT count(*), coalesce(sum(" + flag + "), 0) FROM " + e.action.quoted + " WHERE " + aged.All(condition, e.pending(q))
+	err = t.tx.QueryRowContext(ctx, query, q.args...).Scan(&all, &kept)
+	return all - kept, kept, err
 }
 
 // pending is true of a row whose columns the rule has yet to set. It is empty for other actions.
