@@ -41,6 +41,7 @@ printf '%s\n' 'LABEL=root / ext4 defaults 0 0' 'LABEL=photos /srv/photos ext4 de
 cp deploy/qemu/check.service "$root/etc/systemd/system/"
 ln -s ../check.service "$root/etc/systemd/system/multi-user.target.wants/"
 ln -s /dev/null "$root/etc/systemd/system/serial-getty@ttyS0.service"
+rm -f "$root/var/lib/man-db/auto-update" # indexing every man page would take minutes, and man needs no index
 mke2fs -q -t ext4 -L root -d "$root" "$work/root.img" 3G >/dev/null
 mke2fs -q -t ext4 -L photos "$work/photos.img" 64M >/dev/null
 
