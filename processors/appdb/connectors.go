@@ -149,6 +149,10 @@ func mysqlConnector(dsn string, readOnly bool) (driver.Connector, string, error)
 	options.Set("sql_select_limit", "18446744073709551615")
 	if readOnly {
 		options.Set("time_zone", "'+00:00'")
+	} else if !options.Has("eq_range_index_dive_limit") {
+		// For a list of over 200 values, the optimizer would trust the table's statistics. Until ANALYZE
+		// TABLE has run after a large load, they make it scan and lock the whole table.
+		options.Set("eq_range_index_dive_limit", "0")
 	}
 	// The address is parsed with the options, because the driver takes the TLS server name from it.
 	config, err := mysql.ParseDSN(network + "(" + addr + ")/?" + options.Encode())

@@ -34,6 +34,7 @@ func TestDatabases(t *testing.T) {
 		"must keep a parent":    keepsWhatOthersKeptRowsNeed,
 		"json numbers":          keepsMySQLNumbers,
 		"export":                exportsChosenRows,
+		"old statistics":        usesTheIndexDespiteOldStatistics,
 		"shop":                  scrubsShop,
 		"schema":                readsSchema,
 		"failing subject":       failingSubjectStaysWhole,

@@ -51,6 +51,24 @@ func keepsMySQLNumbers(t *testing.T, s server) {
 	assert.Contains(t, before[0], "12345678901234567890.123456789")
 }
 
+func usesTheIndexDespiteOldStatistics(t *testing.T, s server) {
+	d := s.database(t)
+	if !d.onOracleMySQL() {
+		t.Skip("only this test server stores its statistics, so that they can go out of date")
+	}
+	d.exec(createLogins+" STATS_AUTO_RECALC = 0", "CREATE INDEX by_person ON logins (person)", "ALTER TABLE logins ADD note TEXT")
+	subjects := fillLogins(d, 20_000, 1)[:300]
+	d.exec("UPDATE logins SET person = 'same'", "ANALYZE TABLE logins", "UPDATE logins SET person = id, note = 'private'")
+	read := func() (rows int) {
+		require.NoError(t, d.QueryRowContext(t.Context(),
+			"SELECT count_fetch FROM performance_schema.table_io_waits_summary_by_table WHERE object_schema = DATABASE() AND object_name = 'logins'").Scan(&rows))
+		return rows
+	}
+	before := read()
+	counts(t, d.scrubber("- {name: s, table: logins, where: 'person = :subject', set: {note: null}}").erase(subjects...))
+	assert.Less(t, read()-before, 5000)
+}
+
 func TestPostgresIdentityAndStandby(t *testing.T) {
 	t.Parallel()
 	primary := testserver.Postgres(t)
