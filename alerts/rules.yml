@@ -297,3 +297,15 @@ groups:
           description: A receiver does not accept them, so the application may not know of withdrawals and erasures.
           runbook: docs/runbook.md#sweeperdnotificationsstuck
           runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperdnotificationsstuck
+
+      - alert: SweeperdUncoveredColumns
+        expr: |
+          max by (job, processor) (sweeperd_uncovered_columns) > 0
+          or -max by (job, processor) (ALERTS{alertname="SweeperdUncoveredColumns", alertstate="firing"}) and on (job) up unless on (job) sweeperd_build_info
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ if lt $value 0.0 }}Some{{ else }}{{ $value }}{{ end }} personal column(s) in {{ $labels.processor }} are not erased"
+          description: No step, expire rule or ignore accounts for them, so erasures leave their data. Run `sweeperd coverage`.
+          runbook: docs/runbook.md#sweeperduncoveredcolumns
+          runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperduncoveredcolumns

@@ -411,3 +411,16 @@ tests:
         exp_samples:
           - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdBackupLate", severity="warning", job="sweeperd"}', value: 1}
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 49h10m, exp_samples: []}
+
+  - name: a migration adds a personal column, and a step is written for it
+    interval: 1m
+    input_series:
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x60}
+      - {series: 'sweeperd_uncovered_columns{job="sweeperd", instance="a", processor="shop"}', values: 0x19 1x19 0x9}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 34m, exp_samples: []}
+      - expr: 'ALERTS{alertstate="firing"}'
+        eval_time: 35m
+        exp_samples:
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdUncoveredColumns", severity="warning", job="sweeperd", processor="shop"}', value: 1}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 40m, exp_samples: []}

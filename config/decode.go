@@ -149,8 +149,15 @@ func (l *loader) decodeScalar(key, text string, out reflect.Value) {
 	}
 }
 
-// decodeLiteral reads a value that keeps its YAML type: text, number, truth value or null.
+// decodeLiteral reads a value that keeps its YAML type: text, number, truth value or null. The only
+// mapping that it takes is {template: TEXT}, since any other is more likely text that lacks its quotes.
 func (l *loader) decodeLiteral(key string, node *yaml.Node, out reflect.Value) {
+	if node.Kind == yaml.MappingNode && len(node.Content) == 2 && node.Content[0].Value == "template" {
+		var text string
+		l.decode(child(key, "template"), node.Content[1], reflect.ValueOf(&text).Elem())
+		out.Set(reflect.ValueOf(map[string]any{"template": text}))
+		return
+	}
 	text, ok := l.scalar(key, node)
 	if !ok {
 		return
