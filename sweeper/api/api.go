@@ -52,6 +52,7 @@ func New(options Options) http.Handler {
 	s.addRuns()
 	s.addRequests()
 	s.addPerson()
+	s.addReports()
 	s.addHolds()
 	s.addCoverage()
 	s.addExpiry()

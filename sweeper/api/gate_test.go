@@ -50,7 +50,10 @@ func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
 		"GET /v1/cases": reads, "GET /v1/cases/{id}": reads, "GET /v1/runs": reads, "GET /v1/requests": reads, "GET /v1/holds": reads, "GET /v1/status": reads,
 
 		"POST /v1/requests/{id}/extension": operates, "POST /v1/subjects/{id}/erasure": operates, "POST /v1/subjects/{id}/data-export": operates,
-		"GET /v1/cases/{id}/letter": {"app", "auditor", "operator"},
+		"GET /v1/cases/{id}/letter": {"app", "auditor", "operator"}, "GET /v1/reports/monthly/{id}": reads, "GET /v1/reports/yearly/{id}": reads,
+
+		"GET /v1/coverage": reads, "GET /v1/residue": reads, "POST /v1/find": operates, "POST /v1/identifiers": operates,
+		"GET /v1/expire": reads, "GET /v1/schedule": reads, "POST /v1/expire/accept": operates,
 
 		"POST /v1/runs": runs, "GET /api/cron/biometric-cleanup": runs,
 

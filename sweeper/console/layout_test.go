@@ -77,6 +77,7 @@ func busyMonth(t *testing.T, s *site) map[string]string {
 		"tasks": "/console/tasks", "requests": "/console/requests", "holds": "/console/holds", "new-hold": "/console/holds/new", "runs": "/console/runs",
 		"reports": "/console/reports", "monthly": "/console/reports/monthly?month=2026-05", "certificate": "/console/certificate?case=" + erased,
 		"schedule": "/console/schedule", "rule": scratchRulePage,
+		"erase": "/console/erase", "new-request": "/console/requests/new", "yearly": "/console/reports/yearly?year=2026", "letter": "/console/letter?case=" + erased,
 		"not-found": pageOf(strings.Repeat("W", 256)),
 	}
 }

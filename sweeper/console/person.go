@@ -29,7 +29,8 @@ type personForm struct {
 }
 
 type personSearch struct {
-	Action      string
+	// Form is the address of the form that a result leads to.
+	Form        string
 	Identifiers []string
 	Name, Value string
 	Done        bool
@@ -43,7 +44,7 @@ func (c *console) personForm(v *visit) personForm {
 		Subject: v.r.Form.Get("subject"), Received: typed("received"), Kind: typed("kind"), Verification: typed("verification"),
 		Trigger: typed("trigger"), Purpose: typed("purpose"), Evidence: typed("evidence"),
 		Kinds: lifecycle.RequestKinds(), Purposes: slices.Sorted(maps.Keys(policy.Purposes)), Triggers: []string{lifecycle.TriggerRTBF},
-		Search: personSearch{Action: v.r.URL.Path, Name: typed("identifier"), Value: typed("value")},
+		Search: personSearch{Form: strings.TrimSuffix(v.r.URL.Path, "/find"), Identifiers: c.engine.IdentifierNames(), Name: typed("identifier"), Value: typed("value")},
 	}
 	for _, name := range slices.Sorted(maps.Keys(policy.Triggers)) {
 		demand := lifecycle.Event{Type: lifecycle.ErasureRequested, Subject: "any", Trigger: name}
@@ -69,6 +70,28 @@ func (c *console) receivedAt(form personForm) (lifecycle.Time, error) {
 // showPersonForm returns the handler that shows one of the two forms.
 func (c *console) showPersonForm(page string) handler {
 	return func(v *visit) error { return v.render(http.StatusOK, page, c.personForm(v)) }
+}
+
+// findPerson returns the handler that searches by an identifier, and fills in the form if it finds exactly one
+// subject. The search is posted, so that the value stays out of addresses, logs and the browser's history.
+func (c *console) findPerson(page string) handler {
+	return func(v *visit) error {
+		form := c.personForm(v)
+		found, err := c.engine.Find(v.ctx(), form.Search.Name, form.Search.Value)
+		if p := explain(err); p != nil {
+			form.Problem = p.Text
+			return v.render(p.Status, page, form)
+		}
+		if err != nil {
+			return err
+		}
+		form.Search.Done = true
+		form.Search.Found = found
+		if len(found) == 1 {
+			form.Subject = found[0]
+		}
+		return v.render(http.StatusOK, page, form)
+	}
 }
 
 // postPersonForm returns the handler that carries out one of the two forms, and shows it again if it is refused.

@@ -26,6 +26,14 @@ func (c *console) monthlyReport(v *visit) error {
 	return v.document(monthly.WriteHTML)
 }
 
+func (c *console) yearlyReport(v *visit) error {
+	yearly, err := report.NewYearly(v.ctx(), c.engine, v.query("year"))
+	if err != nil {
+		return err
+	}
+	return v.document(yearly.WriteHTML)
+}
+
 func (c *console) certificate(v *visit) error {
 	certificate, err := report.NewCertificate(v.ctx(), c.engine, v.query("case"))
 	if err != nil {

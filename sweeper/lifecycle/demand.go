@@ -14,9 +14,6 @@ type Demand struct {
 // finds the same request and case, so a second operator adds only an approval. If the subject is already
 // erased, the case is nil and the request stays pending. After an error the subject must be discarded.
 func (s *Subject) Demand(env Env, d Demand) (*Case, *Request, error) {
-	if d.At == 0 {
-		d.At = s.startOfSameDemand(d.Trigger, d.Purpose)
-	}
 	draft := Request{Kind: ErasureRequest, RequestedAt: d.At, RequestedByKind: byOperator, RequestedByID: d.Operator}
 	if draft.RequestedAt == 0 {
 		draft.RequestedAt = env.Now
@@ -28,7 +25,7 @@ func (s *Subject) Demand(env Env, d Demand) (*Case, *Request, error) {
 	if d.Purpose == "" && s.firstRequest(wantsAll) == nil {
 		s.OpenRequest(env, draft)
 	}
-	receipt, err := s.Apply(env, Input{Event: d.Event})
+	receipt, err := s.applyDemand(env, d.Event)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -56,18 +53,19 @@ func (s *Subject) Demand(env Env, d Demand) (*Case, *Request, error) {
 	return c, r, err
 }
 
-// startOfSameDemand returns the start of the open case that an undated demand repeats, or zero. The repeat
-// takes that date. With today's, a second approver would make a new demand, which overrules a doubt.
-func (s *Subject) startOfSameDemand(trigger, purpose string) Time {
-	last := s.LastConsent(purpose)
-	c := s.firstOpen(func(c *Case) bool {
-		same := c.Cause == CauseRequest && c.Trigger == trigger && c.Scope() == purpose
-		return same && (c.Full || last != nil && c.coversConsent(last))
+// applyDemand applies the event, unless it only repeats the demand of an open case. A second approver
+// would otherwise make a new demand with today's date, which overrules a doubt.
+func (s *Subject) applyDemand(env Env, e Event) (Receipt, error) {
+	last := s.LastConsent(e.Purpose)
+	repeated := s.firstOpen(func(c *Case) bool {
+		same := c.Cause == CauseRequest && c.Trigger == e.Trigger && c.Scope() == e.Purpose && (e.At == 0 || e.At == c.StartedAt)
+		return same && (c.Full || last == nil || c.coversConsent(last))
 	})
-	if c == nil {
-		return 0
+	if repeated == nil {
+		return s.Apply(env, Input{Event: e})
 	}
-	return c.StartedAt
+	s.addNote(env, "evidence", repeated.No, e.Evidence)
+	return Receipt{Case: repeated.No}, nil
 }
 
 // MayBeAnother reports whether the subject's id may have passed to another person, because it has shown a

@@ -30,6 +30,8 @@ type ownRecords struct {
 	Requests  []ownRequest          `json:"requests"`
 	// Notes are the IP addresses from which the person withdrew a consent.
 	Notes []sweeper.Note `json:"notes"`
+
+	now lifecycle.Time
 }
 
 type ownConsent struct {
@@ -66,7 +68,7 @@ type ownRequest struct {
 
 func newOwnRecords(h *sweeper.Holdings, manifest *dataManifest) *ownRecords {
 	r := &ownRecords{
-		Subject: manifest.Subject, Status: h.Status, CreatedAt: h.CreatedAt, DeletedAt: h.DeletedAt, ErasedAt: h.ScrubbedAt, Items: h.Items,
+		Subject: manifest.Subject, Status: h.Status, CreatedAt: h.CreatedAt, DeletedAt: h.DeletedAt, ErasedAt: h.ScrubbedAt, Items: h.Items, now: h.ExportedAt,
 		Consents: map[string]ownConsent{}, Erasures: []ownErasure{}, Holds: []ownHold{}, Requests: []ownRequest{}, Notes: []sweeper.Note{},
 	}
 	for purpose, k := range h.Consent {
@@ -183,6 +185,9 @@ func howLong(policy *lifecycle.Policy, records *ownRecords, purpose string) (sen
 		if covers(hold.Purpose) {
 			return append(sentences, "We must keep it for now "+basisWords(hold.Basis)+". No end date is set.")
 		}
+	}
+	if basis := policy.Purposes[purpose].MustKeep; basis != "" && k.RetentionUntil > records.now {
+		return append(sentences, "We must keep it until "+date(k.RetentionUntil)+" "+basisWords(basis)+", even if you ask us to erase it.")
 	}
 	var erasedAt lifecycle.Time
 	for _, c := range records.Erasures {

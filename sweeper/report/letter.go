@@ -97,9 +97,13 @@ func (w letterWriter) passages() []passage {
 		opening += " Data that we keep for any other purpose is not affected."
 	}
 
+	erased := "What we erased:"
+	if len(stays) > 0 {
+		erased = "What we erased, apart from what stays:"
+	}
 	passages := []passage{{Text: "Hello,"}, {Text: strings.TrimSpace(opening)}}
 	for _, p := range []passage{
-		{"What we erased:", w.whatWasErased()},
+		{erased, w.whatWasErased()},
 		{"What stays, and why:", stays},
 		{"What we did not search:", unsearched},
 		{"What happened afterwards:", later},
@@ -142,15 +146,19 @@ func (w letterWriter) occasion() string {
 func (w letterWriter) whatWasErased() (entries []string) {
 	for _, processor := range w.Processors {
 		records, hasCount := w.Cascade[processor]
+		foundNothing := hasCount && records == 0 || w.RecordsErased == 0
+		unsearched := slices.Contains(w.NotSearched, processor)
 		entry := "Your data in " + spaced(processor)
-		if slices.ContainsFunc(w.Retained, func(r Retained) bool { return r.Processor == processor }) {
+		if unsearched || slices.ContainsFunc(w.Retained, func(r Retained) bool { return r.Processor == processor }) {
 			entry = "Part of your data in " + spaced(processor)
 		}
 		byHand := slices.IndexFunc(w.Confirmations, func(c Confirmation) bool { return c.Processor == processor })
 		switch {
 		case byHand >= 0:
 			entry += ". This was done by hand, and confirmed on " + w.date(w.Confirmations[byHand].At) + "."
-		case hasCount && records == 0 || w.RecordsErased == 0:
+		case foundNothing && unsearched:
+			continue
+		case foundNothing:
 			entry = "In " + spaced(processor) + " we found nothing to erase."
 		case hasCount:
 			entry += " (" + counted(records, "record") + ")."
@@ -172,6 +180,9 @@ func (w letterWriter) whatStays() (entries []string) {
 			until = "It stays until " + w.date(kept.Until) + ", and is erased after that."
 		}
 		entries = append(entries, "We must keep “"+spaced(kept.What)+"” "+basisWords(kept.Basis)+". "+until)
+	}
+	for _, stays := range w.Stays {
+		entries = append(entries, "In "+spaced(stays.Processor)+": "+stays.What)
 	}
 	for _, retained := range w.Retained {
 		entries = append(entries, "Some data in "+spaced(retained.Processor)+" stays, because it also belongs to another person or to "+
@@ -216,6 +227,9 @@ func (w letterWriter) caveats() (entries []string) {
 		"not_visible_to_this_key":   "Our provider did not show us one of the items, so we could not erase it ourselves.",
 	}
 	for _, code := range slices.Sorted(maps.Keys(w.Caveats)) {
+		if code == lifecycle.NoteNotSearched && len(w.NotSearched) > 0 || code == lifecycle.NoteIdentifierShared && len(w.Retained) > 0 {
+			continue // an earlier passage has named these places
+		}
 		entry, ok := known[code]
 		if !ok {
 			entry = "Our record of the erasure has the remark “" + spaced(code) + "”."
