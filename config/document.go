@@ -113,6 +113,7 @@ func (l *loader) build(doc *document, types processors.Types) *Config {
 	config.Schedules = l.schedules(doc.Schedule, config.Policy.Zone)
 	l.openProcessors(doc.Processors, types, config)
 	l.identifiers(doc.Identifiers, config)
+	l.checkKeeping(config)
 	config.NotifyInclude = l.includes(doc.Notify, sortedKeys(doc.Identifiers))
 	config.ExpireRules = l.expireRules(doc.Expire, config)
 	l.checkStepless(config)

@@ -14,6 +14,9 @@ type purposeSection struct {
 	Processors          []string         `yaml:"processors"`
 	MaxItems            *int             `yaml:"max_items"`
 	FullErasureWhenLast bool             `yaml:"full_erasure_when_last"`
+	FullErasureOnExpiry bool             `yaml:"full_erasure_on_expiry"`
+	MustKeep            string           `yaml:"must_keep"`
+	Notice              lifecycle.Period `yaml:"notice"`
 	RenamedFrom         []string         `yaml:"renamed_from"`
 }
 
@@ -41,7 +44,14 @@ func (l *loader) purposes(sections map[string]purposeSection, known []string) ma
 		l.checkName(key, name)
 		l.require(key+".processors", section.Processors != nil, "the list of processors that hold its data")
 		l.checkReferences(key+".processors", section.Processors, known)
-		purpose := lifecycle.Purpose{Retain: section.Retain, Processors: section.Processors, FullErasureWhenLast: section.FullErasureWhenLast}
+		purpose := lifecycle.Purpose{
+			Retain:              section.Retain,
+			Processors:          section.Processors,
+			FullErasureWhenLast: section.FullErasureWhenLast,
+			FullErasureOnExpiry: section.FullErasureOnExpiry,
+			MustKeep:            section.MustKeep,
+			Notice:              section.Notice,
+		}
 		purpose.RenamedFrom = section.RenamedFrom
 		if section.MaxItems != nil {
 			purpose.MaxItems = *section.MaxItems

@@ -43,11 +43,20 @@ func (l *loader) openProcessors(nodes map[string]*yaml.Node, types processors.Ty
 			config.ProcessorTypes[name] = common.Type
 			traits = processor.Traits()
 		}
-		config.Policy.Processors[name] = lifecycle.Processor{Items: traits.Items, BySubject: traits.BySubject, Manual: traits.Manual, After: common.After, RenamedFrom: common.RenamedFrom}
+		var terms processors.Terms
+		if vendor, ok := processor.(processors.Vendor); ok {
+			terms = vendor.Terms()
+		}
+		config.Policy.Processors[name] = lifecycle.Processor{Items: traits.Items, BySubject: traits.BySubject, Manual: traits.Manual, After: common.After, RenamedFrom: common.RenamedFrom, Stays: terms.Stays, ByIdentifier: usesIdentifiers(processor)}
 	}
 	findOverlaps(config)
 	l.checkOrder(config.Policy.Processors)
 	l.checkRenames(config.Policy)
+}
+
+func usesIdentifiers(processor processors.Processor) bool {
+	user, ok := processor.(processors.IdentifierUser)
+	return ok && len(user.UsesIdentifiers()) > 0
 }
 
 // isReserved reports whether imports or reports already have a column of this name. They also have

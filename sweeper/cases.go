@@ -58,6 +58,8 @@ type Task struct {
 	Note      string         `json:"note,omitempty"`
 	Error     string         `json:"error,omitempty"`
 	RetryAt   lifecycle.Time `json:"retry_at,omitzero"`
+	// SettlesBy is set while the processor has accepted the erasure and has yet to finish it.
+	SettlesBy lifecycle.Time `json:"settles_by,omitzero"`
 }
 
 func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when runner.Situation) Case {
@@ -91,6 +93,7 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when runner.S
 		view.Tasks = append(view.Tasks, Task{
 			Processor: step.Processor, BySubject: step.Item == 0, Outcome: ledger.Nullable(string(t.Outcome)), Attempts: t.Attempts,
 			Records: t.Count, DoneAt: t.DoneAt, Held: step.Held, Note: t.Note, Error: t.Detail, RetryAt: t.RetryAt,
+			SettlesBy: t.SettlingUntil(),
 		})
 	}
 	return view

@@ -213,13 +213,14 @@ func (s *Subject) changeConsents(env Env, purpose string, change func()) {
 }
 
 // deletedSince returns the start of the earliest soft delete or full erasure that is in force, or
-// zero. A full erasure caused by a last withdrawal counts only once it has begun, because until
-// then a new grant may still narrow it.
+// zero. A full erasure caused by a last withdrawal or expiry counts only once it has begun, because
+// until then a new grant may still narrow it.
 func (s *Subject) deletedSince() Time {
 	since := s.DeletedAt
 	for i := range s.Cases {
 		c := &s.Cases[i]
-		stands := c.erasesPerson() && c.Status != StatusCancelled && (c.Cause != CauseWithdrawal || c.BegunAt != 0 || !c.Open())
+		mayNarrow := (c.Cause == CauseWithdrawal || c.Cause == CauseExpiry) && c.BegunAt == 0 && c.Open()
+		stands := c.erasesPerson() && c.Status != StatusCancelled && !mayNarrow
 		if stands && (since == 0 || c.Through < since) {
 			since = c.Through
 		}

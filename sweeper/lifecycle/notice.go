@@ -1,6 +1,9 @@
 package lifecycle
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // KindExpiryUpcoming is the audit row, and the notification, that warns of an expiry.
 const KindExpiryUpcoming = "expiry_upcoming"
@@ -11,6 +14,24 @@ type Notice struct {
 	Purpose   string
 	ExpiresAt Time
 	SentAt    Time
+}
+
+// NoticeHorizon returns a time beyond which no expiry of the purpose needs attention yet. It is a few days late
+// rather than early, because counting months forward and back is not exact.
+func (p Purpose) NoticeHorizon(now Time, zone *time.Location) Time {
+	if p.Notice.IsZero() {
+		return now
+	}
+	return p.Notice.After(now, zone).Add(4 * day)
+}
+
+// NoticeHorizon returns the latest horizon of any purpose.
+func (p *Policy) NoticeHorizon(now Time) Time {
+	latest := now
+	for _, purpose := range p.Purposes {
+		latest = max(latest, purpose.NoticeHorizon(now, p.Zone))
+	}
+	return latest
 }
 
 // noticeEnds returns when the warning of an expiry has run for the purpose's whole notice period. It reports
@@ -72,9 +93,13 @@ func (s *Subject) postponeForNotice(env Env, c *Case) {
 	if ends <= c.EraseAfter {
 		return
 	}
+	c.EraseAfter = ends
+	s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: KindExpiryUpcoming})
+	// The deadline moves in a row of its own, which is how the chain tells that from an edit.
 	previous := c.DeadlineAt
 	_, deadline := s.clocksAfterNotice(env.Policy, c)
-	c.EraseAfter = ends
-	c.DeadlineAt = max(previous, deadline)
-	s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: KindExpiryUpcoming, PreviousDeadline: previous})
+	if deadline > previous {
+		c.DeadlineAt = deadline
+		s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: KindExpiryUpcoming, PreviousDeadline: previous})
+	}
 }

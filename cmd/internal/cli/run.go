@@ -104,6 +104,9 @@ func runWords(p *page, r *sweeper.RunReport) {
 	if r.Cancelled > 0 {
 		p.line("Cancelled %s, no longer expired.", count(r.Cancelled, "case"))
 	}
+	if r.Settling > 0 {
+		p.line("Waiting for processors to finish %s. The next run looks again.", count(r.Settling, "accepted erasure"))
+	}
 	if len(r.Skipped) > 0 {
 		p.line("Due but left alone: %s.", counts(r.Skipped))
 	}

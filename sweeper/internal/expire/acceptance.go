@@ -34,7 +34,8 @@ type book struct {
 	*Enforcer
 	recorded map[string]standing
 	// places has the digest of each processor's pin.
-	places map[string]string
+	places   map[string]string
+	purposes *ledger.DutyBook
 }
 
 func (e *Enforcer) readBook(tx *store.Tx) (*book, error) {
@@ -43,6 +44,10 @@ func (e *Enforcer) readBook(tx *store.Tx) (*book, error) {
 		return nil, err
 	}
 	b := &book{Enforcer: e, recorded: map[string]standing{}, places: map[string]string{}}
+	b.purposes, err = e.ledger.ReadDuties(tx)
+	if err != nil {
+		return nil, err
+	}
 	for name, row := range rows {
 		var s standing
 		if err := row.Decode(&s); err != nil {
@@ -144,8 +149,8 @@ func (b *book) news() map[string]standing {
 // Note records what the configuration has made stricter, which needs no acceptance. Taking it back
 // later then does need one.
 func (e *Enforcer) Note(ctx context.Context, by ledger.Origin) error {
-	if len(e.rules) == 0 {
-		return nil
+	if err := e.ledger.NoteDuties(ctx); err != nil || len(e.rules) == 0 {
+		return err
 	}
 	b, err := ledger.Read(ctx, e.ledger, e.readBook)
 	if err != nil || len(b.news()) == 0 {
@@ -194,6 +199,10 @@ func (e *Enforcer) Accept(ctx context.Context, by ledger.Caller, operator string
 }
 
 func (b *book) accept(c *ledger.Change, operator string, seen RuleStatus) error {
+	isPurpose, err := b.acceptPurpose(c, operator, seen)
+	if isPurpose {
+		return err
+	}
 	if !slices.Contains(b.names(), seen.Rule) {
 		return &ledger.NotFoundError{Kind: "expire rule", ID: seen.Rule}
 	}

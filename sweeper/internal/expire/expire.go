@@ -53,6 +53,8 @@ type RuleStatus struct {
 	Rule      string `json:"rule"`
 	Processor string `json:"processor"`
 	MustKeep  string `json:"must_keep,omitempty"`
+	// Purpose is set if this is no rule, but a purpose whose must_keep was loosened or removed.
+	Purpose string `json:"purpose,omitempty"`
 	// Cutoff is the moment before which the rule's data has expired.
 	Cutoff lifecycle.Time `json:"cutoff"`
 	// Due is what the rule would remove, and Left is what it would leave: Spared plus Undated.
@@ -110,7 +112,7 @@ func (e *Enforcer) Stored(tx *store.Tx) ([]RuleStatus, error) {
 		}
 		statuses = append(statuses, status)
 	}
-	return statuses, nil
+	return append(statuses, book.loosenedPurposes()...), nil
 }
 
 // Count describes each rule, or the named ones, with what a run at the given time would remove and
@@ -170,6 +172,8 @@ func (e *Enforcer) use(ctx context.Context, rule *ExpireRule, asOf lifecycle.Tim
 func (e *Enforcer) Check(ctx context.Context, status RuleStatus) (warnings []string, err error) {
 	remedy := " until: sweeperd expire accept " + status.Rule + " --as NAME"
 	switch {
+	case status.Purpose != "":
+		return []string{"the purpose's must_keep was loosened or removed, but protects as before until: sweeperd expire accept " + status.Rule + " --as NAME"}, nil
 	case status.State == StateRemoved:
 		warnings = append(warnings, "has left the configuration, but its must_keep protects"+remedy)
 	case status.Loosens:

@@ -36,7 +36,8 @@ type Ledger struct {
 	Names Names
 
 	configurationRecorded atomic.Bool
-	renamings             string // the count of renamings when Names was read
+	earlierDuties         atomic.Pointer[[]lifecycle.Duty] // as LoadDuties last read them
+	renamings             string                           // the count of renamings when Names was read
 }
 
 // Caller is who asks for a change. Both fields reach the audit trail.
@@ -66,7 +67,7 @@ func (l *Ledger) Ping(ctx context.Context) error {
 
 // Env is what the rules of package lifecycle need to change a subject at the given time.
 func (l *Ledger) Env(now lifecycle.Time) lifecycle.Env {
-	return lifecycle.Env{Policy: l.Policy, Now: now, NewID: NewID}
+	return lifecycle.Env{Policy: l.Policy, Now: now, NewID: NewID, EarlierDuties: l.loadedDuties()}
 }
 
 // NewID makes a random id for a case, a request or a run.

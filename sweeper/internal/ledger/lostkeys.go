@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -197,6 +198,9 @@ func digestedTexts(subjects []*lifecycle.Subject) (ids []int64) {
 		for _, item := range s.Items {
 			ids = append(ids, item.Ref.ID)
 		}
+		for _, found := range s.Found {
+			ids = append(ids, found.Ref.ID)
+		}
 		for _, identifier := range s.Identifiers {
 			ids = append(ids, identifier.Value.ID)
 		}
@@ -216,9 +220,18 @@ func (loss KeyLoss) digestAgain(keys *audit.Keyring, s *lifecycle.Subject, texts
 			replace(&item.Digest, keys.ItemDigest(item.Processor, texts[item.Ref.ID]))
 		}
 	}
+	renewed := map[string]string{} // the identifiers' new digests, by their old ones
 	for i := range s.Identifiers {
 		if identifier := &s.Identifiers[i]; identifier.Usable() {
-			replace(&identifier.Digest, loss.IdentifierDigest(identifier.Name, texts[identifier.Value.ID]))
+			digest := loss.IdentifierDigest(identifier.Name, texts[identifier.Value.ID])
+			renewed[identifier.Digest] = digest
+			replace(&identifier.Digest, digest)
+		}
+	}
+	for i := range s.Found {
+		if found := &s.Found[i]; !found.Ref.Cleared {
+			replace(&found.Digest, keys.FoundDigest(s.ID, found.Processor, texts[found.Ref.ID]))
+			replace(&found.Via, cmp.Or(renewed[found.Via], found.Via))
 		}
 	}
 	return changed

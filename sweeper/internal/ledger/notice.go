@@ -22,6 +22,7 @@ type noticeData struct {
 	Purpose               *string        `json:"purpose"`
 	Case                  string         `json:"case,omitempty"`
 	Trigger               string         `json:"trigger,omitempty"`
+	ExpiresAt             lifecycle.Time `json:"expires_at,omitzero"`
 	ScheduledDeletionAt   lifecycle.Time `json:"scheduled_deletion_at,omitzero"`
 	CompletedAt           lifecycle.Time `json:"completed_at,omitzero"`
 	BackupWindowExpiresAt lifecycle.Time `json:"backup_window_expires_at,omitzero"`
@@ -35,6 +36,8 @@ func noticeType(entry *lifecycle.Entry) string {
 		return "erasure_completed"
 	case entry.Result == lifecycle.ResultAlreadyErased || entry.Reason == lifecycle.ReasonSuperseded:
 		return ""
+	case entry.Notice != nil:
+		return lifecycle.KindExpiryUpcoming
 	case entry.Phase == lifecycle.PhaseSoftDelete:
 		return string(lifecycle.SoftDeleted)
 	case entry.Phase == lifecycle.PhaseReversed:
@@ -71,6 +74,11 @@ func (c *Change) notice(s *lifecycle.Subject, entry *lifecycle.Entry) (payload [
 			data.ScheduledDeletionAt = about.EraseAfter
 			data.BackupWindowExpiresAt = c.ledger.WindowEnd(about)
 		}
+	}
+	if entry.Notice != nil {
+		data.Purpose = Nullable(entry.Notice.Purpose)
+		data.ExpiresAt = entry.Notice.ExpiresAt
+		data.ScheduledDeletionAt = entry.ScheduledAt
 	}
 	if entry.Summary != nil {
 		data.CascadeSummary = entry.Summary.Cascade

@@ -27,6 +27,9 @@ type PurposeRecord struct {
 	Retain              lifecycle.Period `json:"retain,omitzero"`
 	Processors          []string         `json:"processors,omitempty"`
 	FullErasureWhenLast bool             `json:"full_erasure_when_last,omitempty"`
+	FullErasureOnExpiry bool             `json:"full_erasure_on_expiry,omitempty"`
+	MustKeep            string           `json:"must_keep,omitempty"`
+	Notice              lifecycle.Period `json:"notice,omitzero"`
 }
 
 // TriggerRecord is a trigger in a PolicyRecord.
@@ -52,6 +55,9 @@ func newPolicyRecord(p *lifecycle.Policy) PolicyRecord {
 			Retain:              purpose.Retain,
 			Processors:          Union(purpose.Processors),
 			FullErasureWhenLast: purpose.FullErasureWhenLast,
+			FullErasureOnExpiry: purpose.FullErasureOnExpiry,
+			MustKeep:            purpose.MustKeep,
+			Notice:              purpose.Notice,
 		}
 	}
 	for name, trigger := range p.Triggers {

@@ -99,8 +99,9 @@ func checkRecord(s *lifecycle.Subject, latest *lifecycle.Case) Check {
 	for _, t := range s.Tasks {
 		erased[t.Item] = erased[t.Item] || t.Case == latest.No && t.Outcome.Gone()
 	}
+	kept := s.KeptItems()
 	for _, item := range s.Items {
-		if item.Present() && (erased[item.No] || item.Reappeared != 0 || s.ScrubbedAt != 0) {
+		if item.Present() && !kept[item.No] && (erased[item.No] || item.Reappeared != 0 || s.ScrubbedAt != 0) {
 			reasons = append(reasons, "the manifest shows a ref in "+item.Processor)
 		}
 	}

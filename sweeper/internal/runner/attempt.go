@@ -21,7 +21,8 @@ var errStillThere = errors.New("the processor reported no error, but a look foun
 // deletion is one leased task on its way through a processor.
 type deletion struct {
 	*lifecycle.Attempt
-	target processors.Target
+	target    processors.Target
+	settlesBy lifecycle.Time // of its task
 }
 
 func (d *deletion) fail(ctx context.Context, err error) {
@@ -111,12 +112,20 @@ func (l *lane) erase(ctx, calls context.Context, work []*leased, bySubject bool)
 			}
 		}
 	}
+	if bySubject {
+		open, err = l.search(ctx, calls, work, open)
+		if err != nil {
+			return nil, err
+		}
+	}
 	for pace := (gateway.Pace{}); len(open) > 0; {
 		deletions, err := l.permit(ctx, work, open)
 		if err != nil || len(deletions) == 0 {
 			return erased, err
 		}
 		clear(open)
+		deletions, settling := l.withoutSettling(deletions)
+		erased = append(erased, settling...)
 		results := l.gateway.Erase(calls, l.name, targetsOf(deletions))
 		for i, d := range deletions {
 			result := results[i]
@@ -184,7 +193,9 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 					continue
 				}
 				d := &deletion{Attempt: a, target: processors.Target{Subject: s.ID, Matched: s.Tasks[a.Task-1].Count > 0}}
+				d.settlesBy = s.Tasks[a.Task-1].SettlesBy
 				if a.Item == 0 {
+					d.target.Searched = l.gateway.Searches(l.name)
 					d.target.Keep = l.gateway.KeeperFrom(context.WithoutCancel(ctx), l.name, s.ID)
 					d.target.Held = l.gateway.HeldIn(context.WithoutCancel(ctx), l.name)
 					deletions = append(deletions, d)
@@ -225,7 +236,7 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 	if len(erased) == 0 {
 		return
 	}
-	for i, seen := range l.gateway.LookAndIdentify(ctx, l.name, targetsOf(erased)) {
+	for i, seen := range l.lookUntilSettled(ctx, erased) {
 		d := erased[i]
 		if seen.Err == nil && seen.Count == 0 && lifecycle.IsIdentifierNote(seen.Note) {
 			d.Note = seen.Note
@@ -236,6 +247,8 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 		switch {
 		case seen.Err != nil:
 			d.fail(ctx, seen.Err)
+		case seen.Count > 0 && l.mayStillSettle(d):
+			d.Settling = true
 		case seen.Count > 0:
 			d.Count = 0
 			d.Steps = nil // the counts that the processor reported were wrong

@@ -222,8 +222,11 @@ func (l *lane) settle(ctx context.Context, work []*leased) (routes []route, err 
 			result.complete(c.Env, s)
 			tried := false
 			for _, a := range w.attempts {
-				tried = tried || a.Outcome != "" || a.Failure != ""
+				tried = tried || a.Outcome != "" || a.Failure != "" || a.Settling
 				t := &s.Tasks[a.Task-1]
+				if a.Settling {
+					result.settling++
+				}
 				if c := &s.Cases[t.Case-1]; a.Failure != "" && t.Failure != "" && t.Fence == a.Fence && c.Open() {
 					result.failures = append(result.failures, Failure{Case: c.ID, Subject: s.ID, Processor: l.name, Reason: lifecycle.FailureReason(l.name), Detail: a.Detail})
 				}

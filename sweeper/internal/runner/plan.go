@@ -70,6 +70,9 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 	if err != nil {
 		return nil, err
 	}
+	if err := rn.loadDuties(ctx); err != nil {
+		return nil, err
+	}
 	sc.fresh, sc.preview, err = rn.intake.PreviewSources(ctx, sc.asOf)
 	if err != nil {
 		return nil, err
@@ -209,7 +212,7 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 		erased := decisions[i].Action == lifecycle.Erase
 		if covered := !erased && sc.covered(s, c, decisions); erased || covered {
 			erasure := Erasure{Planned: name(c), Work: []Work{}, Covered: covered}
-			for _, work := range sc.Work(s.Steps(env.Policy, c)) {
+			for _, work := range sc.Work(s.StepsUnderDuties(env, c)) {
 				if work.Open > 0 {
 					erasure.Items += work.openItems
 					erasure.Work = append(erasure.Work, work)

@@ -12,12 +12,14 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// expiring lists, sorted, the subjects with a consent that has expired or is flagged as such.
+// expiring lists, sorted, the subjects with a consent that has expired, is flagged as such, or is due a
+// notice. It adds those with data that an erasure left under a purpose's duty, which may have ended.
 func (rn *Runner) expiring(ctx context.Context, now lifecycle.Time) ([]string, error) {
 	return ledger.Read(ctx, rn.ledger, func(tx *store.Tx) ([]string, error) {
 		flagged, flaggedErr := tx.Flagged()
-		expired, err := tx.Expired(now)
-		err = errors.Join(flaggedErr, err)
+		kept, keptErr := rn.keptForPurposes(tx)
+		expired, err := tx.Expired(rn.ledger.Policy.NoticeHorizon(now))
+		err = errors.Join(flaggedErr, keptErr, err)
 		if err != nil {
 			return nil, err
 		}
@@ -25,10 +27,11 @@ func (rn *Runner) expiring(ctx context.Context, now lifecycle.Time) ([]string, e
 			if purpose.Retain.IsZero() {
 				continue
 			}
+			horizon := purpose.NoticeHorizon(now, rn.ledger.Policy.Zone)
 			// Several days can lead to one month's end, so counting back is not exact.
-			latest := purpose.Retain.Before(now, rn.ledger.Policy.Zone).Add(4 * 24 * time.Hour)
+			latest := purpose.Retain.Before(horizon, rn.ledger.Policy.Zone).Add(4 * 24 * time.Hour)
 			err := tx.Idle(name, latest, func(subject string, since lifecycle.Time) {
-				if purpose.Retain.After(since, rn.ledger.Policy.Zone) <= now {
+				if purpose.Retain.After(since, rn.ledger.Policy.Zone) <= horizon {
 					expired = append(expired, subject)
 				}
 			})
@@ -36,12 +39,36 @@ func (rn *Runner) expiring(ctx context.Context, now lifecycle.Time) ([]string, e
 				return nil, err
 			}
 		}
-		return ledger.Union(flagged, expired), nil
+		return ledger.Union(flagged, expired, kept), nil
 	})
+}
+
+// keptForPurposes lists the subjects with data under a purpose's duty. It saves the search if there never was one.
+func (rn *Runner) keptForPurposes(tx *store.Tx) ([]string, error) {
+	book, err := rn.ledger.ReadDuties(tx)
+	if errors.Is(err, ledger.ErrOwnChain) || err == nil && !book.Used() {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return tx.KeptForPurposes()
+}
+
+// loadDuties reads the earlier duties for work that erases nothing. A broken chain is left for the sweep to report.
+func (rn *Runner) loadDuties(ctx context.Context) error {
+	_, err := rn.ledger.LoadDuties(ctx)
+	if errors.Is(err, ledger.ErrOwnChain) {
+		return nil
+	}
+	return err
 }
 
 // flag is the job retention: it opens a case for each expired consent.
 func (r *run) flag(ctx context.Context) error {
+	if err := r.loadDuties(ctx); err != nil {
+		return err
+	}
 	ids, err := r.expiring(ctx, r.asOf)
 	if err != nil {
 		return err

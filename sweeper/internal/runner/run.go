@@ -31,6 +31,8 @@ type RunReport struct {
 	Failed    int `json:"failed"`
 	// Scrubbed counts the subjects that became tombstones.
 	Scrubbed int `json:"scrubbed"`
+	// Settling counts the tasks whose processor has accepted the erasure and has yet to finish it.
+	Settling int `json:"settling,omitempty"`
 	// Skipped counts the due cases that were left alone, by reason.
 	Skipped map[string]int `json:"skipped"`
 	// Errors has one entry for each case and processor that failed.
@@ -310,6 +312,7 @@ func (r *run) erase(ctx context.Context) error {
 type outcome struct {
 	completed, cancelled int
 	scrubbed             int
+	settling             int
 	skipped              []string
 	failures             []Failure
 }
@@ -327,6 +330,7 @@ func (r *run) add(o outcome) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.report.Scrubbed += o.scrubbed
+	r.report.Settling += o.settling
 	r.report.Completed += o.completed
 	r.report.Cancelled += o.cancelled
 	for _, reason := range o.skipped {

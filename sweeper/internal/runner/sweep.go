@@ -41,6 +41,9 @@ type sweep struct {
 }
 
 func (r *run) sweep(ctx context.Context, ids []string) error {
+	if _, err := r.ledger.LoadDuties(ctx); err != nil {
+		return err
+	}
 	w := &sweep{run: r, lanes: map[string]*lane{}, changed: make(chan struct{}), pending: map[string]int{}, total: len(ids), feeding: true}
 	group, ctx := errgroup.WithContext(ctx)
 	// calls outlives ctx by a moment, so that a deletion under way is looked at and recorded.
