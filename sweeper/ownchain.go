@@ -20,6 +20,25 @@ func (e *Engine) LedgerRows(ctx context.Context, kinds ...string) ([]LedgerRow, 
 	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) ([]LedgerRow, error) { return ledger.History(tx, kinds...) })
 }
 
+// LedgerChain is the ledger's own chain, with all that is needed to verify it elsewhere.
+type LedgerChain struct {
+	Rows []LedgerRow `json:"rows"`
+	// Head is the signed text that says where the chain ends.
+	Head string `json:"head"`
+}
+
+// LedgerChain reads the whole of the ledger's own chain.
+func (e *Engine) LedgerChain(ctx context.Context) (*LedgerChain, error) {
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (*LedgerChain, error) {
+		rows, err := ledger.History(tx)
+		if err != nil {
+			return nil, err
+		}
+		head, err := tx.Setting(ledger.SettingHead)
+		return &LedgerChain{Rows: rows, Head: head}, err
+	})
+}
+
 // PolicyHistory lists every policy that the ledger has been used with, oldest first.
 func (e *Engine) PolicyHistory(ctx context.Context) ([]PolicyVersion, error) {
 	return ledger.Read(ctx, e.ledger, ledger.PolicyHistory)

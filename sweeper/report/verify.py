@@ -223,6 +223,20 @@ def check_subject(path: Path, keys: Path) -> None:
     )
 
 
+def check_ledger(path: Path, keys: Path) -> None:
+    """Check the ledger's own chain, and that it ends where its signed head says."""
+    chain = parse(path.read_bytes())
+    roots = check_chains((canonical(entry["row"]) for entry in chain["rows"]), keys)
+    signature, _, head = chain["head"].partition(" ")
+    secret = bytes.fromhex((keys / "digest.key").read_text())
+    computed = hmac.new(secret, b"\0head\0" + head.encode(), "sha256").hexdigest()
+    require(computed == signature, "the head is not signed by this key")
+    require(
+        roots == {"": json.loads(head)["last"]["hmac"]},
+        "the chain does not end at its head",
+    )
+
+
 def read_public_keys(argument: str) -> list[str]:
     text = (
         argument
@@ -235,12 +249,14 @@ def read_public_keys(argument: str) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "kind", choices=["certificate", "checkpoint", "rows", "subject"]
+        "kind", choices=["certificate", "checkpoint", "ledger", "rows", "subject"]
     )
     parser.add_argument("file", type=Path)
     parser.add_argument("--public-key", help="the key, or a file of keys")
     parser.add_argument(
-        "--keys", type=Path, help="for rows and subject: the directory of HMAC keys"
+        "--keys",
+        type=Path,
+        help="for ledger, rows and subject: the directory of HMAC keys",
     )
     parser.add_argument(
         "--checkpoint", type=Path, help="for rows: a checkpoint that they must match"
@@ -251,7 +267,7 @@ def main() -> int:
     ) and not args.public_key:
         parser.error("a signature needs --public-key")
     if (
-        args.kind == "subject"
+        args.kind in ("ledger", "subject")
         and not args.keys
         or args.kind == "rows"
         and not (args.keys or args.checkpoint)
@@ -267,6 +283,8 @@ def main() -> int:
             open_checkpoint(args.file.read_text("utf-8-sig"), public_keys)
         elif args.kind == "subject":
             check_subject(args.file, args.keys)
+        elif args.kind == "ledger":
+            check_ledger(args.file, args.keys)
         elif args.keys:
             check_chains(read_lines(args.file), args.keys)
         if args.checkpoint:

@@ -14,8 +14,8 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
-// settingHead holds the signed head of the ledger's own chain: a signature, a space, and a head in JSON.
-const settingHead = "ledger_head"
+// SettingHead holds the signed head of the ledger's own chain: a signature, a space, and a head in JSON.
+const SettingHead = "ledger_head"
 
 // ErrOwnChain means that the ledger's own chain has been changed, so that nothing it says can be trusted.
 var ErrOwnChain = errors.New("the ledger's own chain does not verify")
@@ -75,7 +75,7 @@ type head struct {
 func topic(kind, name string) string { return kind + " " + name }
 
 func readHead(tx *store.Tx) (*head, error) {
-	stored, err := tx.Setting(settingHead)
+	stored, err := tx.Setting(SettingHead)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func (h *head) write(tx *store.Tx) error {
 	if err != nil {
 		return err
 	}
-	return tx.Set(settingHead, tx.Keys().SignHead(string(text))+" "+string(text))
+	return tx.Set(SettingHead, tx.Keys().SignHead(string(text))+" "+string(text))
 }
 
 // add signs a row as the next of the chain, and stores it with the new head.
