@@ -58,7 +58,7 @@ func (e *Engine) NearMisses(ctx context.Context, subject string) (*NearMissList,
 			return err
 		}
 		list.More = len(subjects) > nearMissSubjects
-		targets, err = e.unmatchedTargets(ctx, tx, subjects[:min(len(subjects), nearMissSubjects)])
+		targets, err = e.nearMissTargets(ctx, tx, subjects[:min(len(subjects), nearMissSubjects)], subject != "")
 		return err
 	})
 	if err != nil {
@@ -96,26 +96,36 @@ func nearMissCandidates(tx *store.Tx, subject string) ([]*lifecycle.Subject, err
 	return tx.Load(ids)
 }
 
-// unmatchedTargets returns, by processor, the subjects' targets that have never found data.
-func (e *Engine) unmatchedTargets(ctx context.Context, tx *store.Tx, subjects []*lifecycle.Subject) (map[string][]processors.Target, error) {
+// nearMissTargets returns, by processor, the subjects' targets that have never found data. With live,
+// it adds those that no case has come to yet.
+func (e *Engine) nearMissTargets(ctx context.Context, tx *store.Tx, subjects []*lifecycle.Subject, live bool) (map[string][]processors.Target, error) {
 	targets := map[string][]processors.Target{}
 	for _, s := range subjects {
-		for _, unmatched := range s.Unmatched() {
-			name := unmatched.Processor
-			if processor, configured := e.ledger.Policy.Processors[name]; !configured || processor.Manual {
-				continue
-			}
-			if unmatched.Item == 0 {
+		candidates := s.Unmatched()
+		if live {
+			candidates = append(candidates, s.LiveTargets(e.ledger.Policy)...)
+		}
+		var items []*lifecycle.Item
+		listed := map[lifecycle.Target]bool{}
+		for _, candidate := range candidates {
+			name := candidate.Processor
+			processor, configured := e.ledger.Policy.Processors[name]
+			switch {
+			case !configured || processor.Manual || listed[candidate]:
+			case candidate.Item == 0:
 				targets[name] = append(targets[name], processors.Target{Subject: s.ID, Keep: e.gateway.KeeperFrom(ctx, name, s.ID)})
-				continue
+			default:
+				items = append(items, &s.Items[candidate.Item-1])
 			}
-			id := s.Items[unmatched.Item-1].Ref.ID
-			refs, err := tx.Texts([]int64{id})
-			if err != nil {
-				return nil, err
-			}
-			if refs[id] != "" {
-				targets[name] = append(targets[name], processors.Target{Subject: s.ID, Ref: refs[id]})
+			listed[candidate] = true
+		}
+		refs, err := gateway.Refs(tx, items)
+		if err != nil {
+			return nil, err
+		}
+		for i, item := range items {
+			if refs[i] != "" {
+				targets[item.Processor] = append(targets[item.Processor], processors.Target{Subject: s.ID, Ref: refs[i]})
 			}
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"sweeperd/processors"
+	"sweeperd/processors/processortest"
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/internal/enginetest"
 	"sweeperd/sweeper/lifecycle"
@@ -154,4 +156,37 @@ func TestADialogueWaitsForTheHoldOnItsOtherSpeaker(t *testing.T) {
 	w.Send(lifecycle.Event{Type: lifecycle.HoldReleased, Subject: "W-2", Hold: "suit", Authority: "counsel"})
 	assert.Equal(t, 1, w.Sweep().Completed)
 	assert.Zero(t, w.Account.Dialogues(enginetest.Voice("W-2")))
+}
+
+func TestANearMissFailsADataExportUntilItIsDismissed(t *testing.T) {
+	w := enginetest.New(t)
+	w.PutPhoto("007/a.jpg")
+	grantWithPhotos(w, "7")
+	archive := processortest.NewArchive()
+	export := func() error {
+		_, err := w.CollectData(t.Context(), "7", func(string) processors.Archive { return archive })
+		return err
+	}
+	require.ErrorContains(t, export(), "near-miss list 7")
+
+	_, err := w.DismissNearMisses(t.Context(), enginetest.Ops(), "ops-1", "another customer", "7", []string{nearMissesOf(t, w, "7")[0].ID})
+	require.NoError(t, err)
+	require.NoError(t, export())
+	assert.Empty(t, archive.Files)
+}
+
+func TestASpellingThatAnotherConsentOfTheSubjectHoldsIsRetained(t *testing.T) {
+	w := enginetest.New(t)
+	w.PutPhoto("up/a b.jpg")
+	grantWithPhotos(w, "W-1", "up/a%20b.jpg")
+	w.Withdraw("W-1", w.Ago(31))
+	w.Send(
+		lifecycle.Event{Type: lifecycle.ConsentGranted, Subject: "W-1", Purpose: enginetest.Purpose, At: w.Ago(10)},
+		lifecycle.Event{Type: lifecycle.ItemAdded, Subject: "W-1", Purpose: enginetest.Purpose, Processor: "photos", Ref: "up/a b.jpg", At: w.Ago(9)},
+	)
+	require.Equal(t, 1, w.Sweep().Completed)
+	assert.True(t, w.HasPhoto("up/a b.jpg"))
+	for _, work := range w.Show("W-1").Cases[0].Work {
+		assert.Zero(t, work.Gone, "%s is reported as erased", work.Processor)
+	}
 }

@@ -73,7 +73,7 @@ func (a *account) listAllVoices(ctx context.Context, visit func(id string)) (com
 			return false, err
 		}
 		if err != nil {
-			break
+			return false, nil //nolint:nilerr // the caller then asks for likely spellings one by one
 		}
 		for _, found := range *page.Voices {
 			visit(found.ID)
@@ -82,7 +82,7 @@ func (a *account) listAllVoices(ctx context.Context, visit func(id string)) (com
 			return true, nil
 		}
 		if tokens[page.Next] {
-			break
+			return false, nil
 		}
 		tokens[page.Next] = true
 		query.Set("next_page_token", page.Next)

@@ -1,7 +1,5 @@
 package lifecycle
 
-import "slices"
-
 // FailureNearMiss is the failure of a task whose ref or id found nothing, while another spelling of it did.
 const FailureNearMiss = "near_miss"
 
@@ -49,7 +47,18 @@ func (s *Subject) DismissNearMiss(env Env, processor, digest, name, reason strin
 	}
 }
 
-// HoldProtects reports whether a legal hold covers the subject's item with this digest.
-func (s *Subject) HoldProtects(digest string) bool {
-	return slices.ContainsFunc(s.Items, func(item Item) bool { return item.Digest == digest && item.Present() && s.held(item.Purpose) })
+// LiveTargets lists the subject's live items, and each processor that would erase by its id. A data
+// export looks at these, so they can have near misses before any case has a task.
+func (s *Subject) LiveTargets(p *Policy) (targets []Target) {
+	for _, item := range s.Items {
+		if item.State == ItemLive {
+			targets = append(targets, Target{Processor: item.Processor, Item: item.No})
+		}
+	}
+	for name, processor := range p.Processors {
+		if processor.BySubject && s.ScrubbedAt == 0 {
+			targets = append(targets, Target{Processor: name})
+		}
+	}
+	return targets
 }

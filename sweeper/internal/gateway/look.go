@@ -26,11 +26,11 @@ func (g *Gateway) LookAndIdentify(ctx context.Context, processor string, targets
 	if err := g.Identify(ctx, processor); err != nil {
 		return processors.FailAll(len(targets), err)
 	}
-	g.judgeNearMisses(ctx, processor, targets, results)
 	return results
 }
 
 // lookPatiently looks at the targets, and asks again about those for which the processor was too busy.
+// It passes over the near misses that are known to be someone else's.
 func (g *Gateway) lookPatiently(ctx context.Context, processor string, targets []processors.Target) []processors.Result {
 	results := g.call(ctx, processor, processors.Processor.Look, targets)
 	var pace Pace
@@ -47,6 +47,7 @@ func (g *Gateway) lookPatiently(ctx context.Context, processor string, targets [
 			results[places[i]] = result
 		}
 	}
+	g.judgeNearMisses(ctx, processor, targets, results)
 	return results
 }
 

@@ -4,15 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/google/uuid"
 
 	"sweeperd/processors"
 	"sweeperd/store"
-	"sweeperd/sweeper/audit"
-	"sweeperd/sweeper/internal/trail"
 	"sweeperd/sweeper/lifecycle"
 )
 
@@ -46,7 +43,7 @@ func (g *Gateway) judgeNearMisses(ctx context.Context, processor string, targets
 		var kept int
 		err := g.ledger.Store.Read(ctx, func(tx *store.Tx) (err error) {
 			if dismissals[target.Subject] == nil {
-				dismissals[target.Subject], err = g.dismissals(tx, target.Subject)
+				dismissals[target.Subject], err = g.ledger.DismissedSpellings(tx, target.Subject)
 			}
 			if err == nil {
 				standing, kept, err = g.unexplained(tx, processor, target, misses, dismissals[target.Subject])
@@ -78,36 +75,70 @@ func nearMissAdvice(target processors.Target) string {
 func (g *Gateway) unexplained(tx *store.Tx, processor string, target processors.Target, misses []processors.NearMiss,
 	dismissed map[string]bool) (standing []processors.NearMiss, kept int, err error) {
 	for _, miss := range misses {
-		digest := g.NearMissDigest(processor, miss)
-		if dismissed[digest] {
+		if dismissed[g.NearMissDigest(processor, miss)] {
 			continue
 		}
-		holders, err := tx.Holders([]string{digest})
+		owner, err := g.ownerOf(tx, processor, target.Subject, miss)
 		if err != nil {
 			return nil, 0, err
 		}
-		anotherSubject, err := isAnotherSubject(tx, miss.Subject, target.Subject)
-		if err != nil {
-			return nil, 0, err
-		}
-		ownItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject })
-		ownLiveItem := slices.ContainsFunc(holders[digest], func(h store.Holder) bool { return h.Subject == target.Subject && h.State == lifecycle.ItemLive })
-		switch {
-		case ownLiveItem:
+		switch owner {
+		case anotherConsent:
 			kept++
-		case !ownItem && (len(holders[digest]) > 0 || anotherSubject):
-			// It is another subject's item, id or directory.
-		default:
+		case unknownOwner:
 			standing = append(standing, miss)
 		}
 	}
 	return standing, kept, nil
 }
 
+// owner says whose the data under another spelling is, as far as the ledger knows.
+type owner int
+
+const (
+	unknownOwner   owner = iota
+	anotherConsent       // of the same subject
+	someoneElse
+)
+
+func (g *Gateway) ownerOf(tx *store.Tx, processor, subject string, miss processors.NearMiss) (owner, error) {
+	var items []lifecycle.Holding
+	if miss.Ref != "" {
+		holders, err := g.Holders(tx, processor, []string{miss.Ref})
+		if err != nil {
+			return unknownOwner, err
+		}
+		items = holders[0].Items
+	}
+	var ownState lifecycle.ItemState // of the subject's latest item with that ref
+	othersHold := false
+	for _, item := range items {
+		if item.Subject == subject {
+			ownState = item.State
+		} else if item.State != lifecycle.ItemDisowned {
+			othersHold = true
+		}
+	}
+	switch {
+	case ownState == lifecycle.ItemLive:
+		return anotherConsent, nil
+	case ownState == lifecycle.ItemErasing:
+		return unknownOwner, nil // the near miss ends when that item's own task has erased it
+	case ownState == lifecycle.ItemDisowned || othersHold:
+		return someoneElse, nil
+	}
+	known, err := isAnotherSubject(tx, miss.Subject, subject)
+	if err != nil || !known {
+		return unknownOwner, err
+	}
+	return someoneElse, nil
+}
+
 // isAnotherSubject reports whether the ledger knows an id as a different person. Two spellings of one
 // UUID are never that, even if the application has reported both.
 func isAnotherSubject(tx *store.Tx, id, own string) (bool, error) {
-	if id == own || lifecycle.CheckSubject(id) != nil || isSameUUID(id, own) {
+	validID := lifecycle.CheckSubject(id) == nil
+	if id == own || !validID || isSameUUID(id, own) {
 		return false, nil
 	}
 	subjects, err := tx.Load([]string{id})
@@ -121,31 +152,4 @@ func isSameUUID(a, b string) bool {
 	first, firstErr := uuid.Parse(strings.TrimSpace(a))
 	second, secondErr := uuid.Parse(strings.TrimSpace(b))
 	return firstErr == nil && secondErr == nil && first == second
-}
-
-// dismissals returns the digests of the spellings that operators have dismissed for a subject. They
-// are read from its audit rows, and count only while those verify.
-func (g *Gateway) dismissals(tx *store.Tx, id string) (map[string]bool, error) {
-	subjects, err := tx.Load([]string{id})
-	if err != nil {
-		return nil, err
-	}
-	dismissed := map[string]bool{}
-	examined, err := trail.Examine(g.ledger.Keys, tx, subjects, func(link audit.Link) {
-		switch link.Kind() {
-		case lifecycle.KindNearMissDismissed:
-			if row, err := link.Row(); err == nil {
-				dismissed[row.Meta.ItemDigest] = true
-			}
-		case audit.KindAccepted:
-			clear(dismissed) // a row before an accepted break may be forged
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	if examined[id].Standing != nil {
-		clear(dismissed)
-	}
-	return dismissed, nil
 }

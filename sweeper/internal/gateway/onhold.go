@@ -14,18 +14,20 @@ import (
 // protected by a hold or a doubt. A processor needs it for data that two refs share, such as a dialogue.
 func (g *Gateway) withOnHold(ctx context.Context, processor string, targets []processors.Target) []processors.Target {
 	onHold := func(ref string) (bool, error) {
-		digest := g.ledger.Keys.ItemDigest(processor, ref)
 		return ledger.Read(ctx, g.ledger, func(tx *store.Tx) (bool, error) {
-			holders, err := tx.Holders([]string{digest})
+			holders, err := g.Holders(tx, processor, []string{ref})
 			if err != nil {
 				return false, err
 			}
 			var ids []string
-			for _, holder := range holders[digest] {
-				ids = append(ids, holder.Subject)
+			for _, item := range holders[0].Items {
+				if item.Held {
+					return true, nil
+				}
+				ids = append(ids, item.Subject)
 			}
 			subjects, err := tx.Load(ledger.Union(ids))
-			return slices.ContainsFunc(subjects, func(s *lifecycle.Subject) bool { return s.HoldProtects(digest) || s.InDoubt() }), err
+			return slices.ContainsFunc(subjects, (*lifecycle.Subject).InDoubt), err
 		})
 	}
 	targets = slices.Clone(targets)
