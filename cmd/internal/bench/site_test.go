@@ -130,6 +130,7 @@ func Benchmark(b *testing.B) {
 	b.Run("ExpireOnMariaDB", expireOnMariaDB)
 	b.Run("ExpireOnPostgres", expireOnPostgres)
 	b.Run("Voices", voices)
+	b.Run("Contacts", contacts)
 	b.Run("Import", importing)
 	b.Run("LargeLedger", largeLedger)
 	b.Run("Backlog", backlog)
