@@ -120,6 +120,7 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 	if slices.Contains(sc.jobs, Recheck) {
 		plan.Warnings = append(plan.Warnings, "a dry run does not look for data that came back, so it shows nothing of the job recheck")
 	}
+	rn.warnOfIdentifiers(ctx, plan)
 	return plan, rn.countRecords(ctx, plan)
 }
 
