@@ -19,6 +19,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 	if err != nil {
 		return nil, err
 	}
+	changes, err := e.checkChanges(ctx)
+	if err != nil {
+		return nil, err
+	}
+	findings = append(findings, changes...)
 	for _, name := range e.gateway.Names() {
 		finding := Finding{Key: "processors." + name}
 		var err error

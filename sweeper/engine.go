@@ -110,12 +110,18 @@ func open(ctx context.Context, options Options, create bool, openKeys func(*ledg
 		return nil, &SetupError{Err: explainMissing(err, options)}
 	}
 	e := assemble(options, opened)
-	err = openKeys(e.ledger, ctx)
+	e.ledger.Reaches, err = e.gateway.Reaches()
+	if err == nil {
+		err = openKeys(e.ledger, ctx)
+	}
 	if err == nil {
 		err = e.ledger.Upgrade(ctx)
 	}
 	if err == nil {
 		err = e.ledger.FollowRenames(ctx)
+	}
+	if err == nil {
+		err = e.loadReaches(ctx)
 	}
 	if err == nil {
 		err = e.refuseDroppedProcessors(ctx)

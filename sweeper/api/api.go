@@ -58,6 +58,7 @@ func New(options Options) http.Handler {
 	s.addExpiry()
 	s.addNearMisses()
 	s.addEraseNow()
+	s.addSafeguards()
 	s.addSweeps()
 	s.addDocument()
 	if s.Console != nil && len(s.Tokens) > 0 {

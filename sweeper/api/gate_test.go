@@ -55,6 +55,9 @@ func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
 		"GET /v1/coverage": reads, "GET /v1/residue": reads, "POST /v1/find": operates, "POST /v1/identifiers": operates,
 		"GET /v1/expire": reads, "GET /v1/schedule": reads, "POST /v1/expire/accept": operates,
 
+		"GET /v1/chain": reads, "GET /v1/places": reads,
+		"POST /v1/chain/accept": operates, "POST /v1/imports/abandon": operates, "POST /v1/places/forget": operates, "POST /v1/approvals": operates,
+
 		"POST /v1/runs": runs, "GET /api/cron/biometric-cleanup": runs,
 
 		"GET /v1/near-misses": operates, "POST /v1/near-misses/dismiss": operates,

@@ -83,6 +83,7 @@ type Meta struct {
 	NoteDigest            string            `json:"note_digest,omitzero"`
 	Notes                 map[string]int    `json:"notes,omitempty"`
 	Phase                 string            `json:"phase,omitzero"`
+	PlacesNotSearched     []string          `json:"places_not_searched,omitempty"`
 	PreviousDeadlineAt    string            `json:"previous_deadline_at,omitzero"`
 	Processor             string            `json:"processor,omitzero"`
 	Purpose               string            `json:"purpose,omitzero"`

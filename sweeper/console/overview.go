@@ -28,7 +28,7 @@ func (c *console) overview(v *visit) error {
 	if err != nil {
 		return err
 	}
-	if status.Paused || status.OverCap || slices.ContainsFunc(status.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }) {
+	if status.Paused || status.Stopped != "" || status.OverCap || slices.ContainsFunc(status.Sources, func(s sweeper.SourceStatus) bool { return s.Problem != "" }) {
 		for i := range days { // nothing is on track while all erasing is stopped
 			days[i].Blocked += days[i].OnTrack
 			days[i].OnTrack = 0

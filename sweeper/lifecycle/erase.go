@@ -266,6 +266,9 @@ func (t *Task) StepCounts() map[string]int {
 
 func (t *Task) finish(env Env, outcome Outcome) {
 	t.Outcome = outcome
+	if t.Item == 0 {
+		t.Reach = env.Reach[t.Processor].Fingerprint
+	}
 	t.DoneAt = env.Now
 	t.Failure = ""
 	t.Detail = ""
@@ -327,6 +330,7 @@ func (s *Subject) adopt(env Env, c *Case, result func(Target) (Task, bool)) {
 		t.finish(env, from.Outcome)
 		t.Count = from.Count
 		t.Steps = from.Steps
+		t.Reach = from.Reach
 		t.Note = from.Note
 		t.Kept = from.Kept
 		if t.Item == 0 && t.Worker == "" {

@@ -92,6 +92,7 @@ func (s *Subject) Reappear(env Env, from *Case, sightings []Sighting) *Case {
 	}
 	draft.Only = strings.Join(processors, ",")
 	c := s.open(env, draft)
+	s.weighCatchUp(env, from, c)
 	c.needApprovalFor(sightings)
 	for _, item := range items {
 		processors = include(processors, item.Processor)

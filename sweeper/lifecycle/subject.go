@@ -54,6 +54,8 @@ type Env struct {
 	Policy *Policy
 	Now    Time
 	NewID  func() string
+	// Reach says, by processor, what an erasure by subject id takes today.
+	Reach map[string]Reach
 	// EarlierDuties have left the policy or were loosened, but stay in force until an operator accepts that.
 	EarlierDuties []Duty
 }

@@ -56,15 +56,17 @@ type Erasure struct {
 	Processors    []string `json:"processors"`
 	RecordsErased int      `json:"records_erased"`
 	// Cascade counts records by processor or, where it has steps, by step.
-	Cascade               map[string]int   `json:"cascade_summary"`
-	AlreadyAbsent         int              `json:"already_absent"`
-	Retained              []Retained       `json:"retained"`
-	Kept                  []lifecycle.Kept `json:"kept,omitempty"`         // what stays under a duty to keep it
-	NotSearched           []string         `json:"not_searched,omitempty"` // processors that needed an identifier which had no value
-	Stays                 []Stays          `json:"stays,omitempty"`
-	Caveats               map[string]int   `json:"caveats,omitempty"`
-	ErasureProof          string           `json:"erasure_proof"`
-	BackupWindowExpiresAt lifecycle.Time   `json:"backup_window_expires_at"`
+	Cascade       map[string]int   `json:"cascade_summary"`
+	AlreadyAbsent int              `json:"already_absent"`
+	Retained      []Retained       `json:"retained"`
+	Kept          []lifecycle.Kept `json:"kept,omitempty"`         // what stays under a duty to keep it
+	NotSearched   []string         `json:"not_searched,omitempty"` // processors that needed an identifier which had no value
+	Stays         []Stays          `json:"stays,omitempty"`
+	Caveats       map[string]int   `json:"caveats,omitempty"`
+	// PlacesNotSearched names earlier directories and prefixes that an operator had sweeperd forget.
+	PlacesNotSearched     []string       `json:"places_not_searched,omitempty"`
+	ErasureProof          string         `json:"erasure_proof"`
+	BackupWindowExpiresAt lifecycle.Time `json:"backup_window_expires_at"`
 }
 
 // Retained counts the tasks that left data in a processor.
@@ -155,6 +157,7 @@ func readErasure(row *audit.Row) Erasure {
 		ErasureProof: meta.ErasureProof, BackupWindowExpiresAt: lifecycle.At(audit.ParseTimestamp(meta.BackupWindowExpiresAt)),
 	}
 	e.NotSearched = meta.NotSearched
+	e.PlacesNotSearched = meta.PlacesNotSearched
 	e.OnTime = e.CompletedAt <= e.DeadlineAt
 	if meta.RecordsErased != nil {
 		e.RecordsErased = *meta.RecordsErased

@@ -196,6 +196,9 @@ func (w letterWriter) whatWasNotSearched() (entries []string) {
 		entries = append(entries, "In "+spaced(processor)+", data can be found by a detail such as your email address. "+
 			"We did not have that detail for you, so we could not search by it.")
 	}
+	if len(w.PlacesNotSearched) > 0 {
+		entries = append(entries, "We did not search a place where we kept files in the past, because our staff found that what is left there belongs to nobody.")
+	}
 	return entries
 }
 

@@ -84,9 +84,9 @@ or input, and nothing changed; 3 a safeguard stopped the whole run.`,
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Set up:", []*cobra.Command{c.demo(), c.discover(), c.init(), c.check(), c.coverage(), c.importFiles()}},
+		{"Set up:", []*cobra.Command{c.demo(), c.discover(), c.init(), c.check(), c.coverage(), c.withAbandon(c.importFiles())}},
 		{"Erase:", []*cobra.Command{c.erase(), c.plan(), c.run(), c.approve(), c.expire(), c.confirm(), c.identifier()}},
-		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.doubt(), c.chain()}},
+		{"Keep:", []*cobra.Command{c.hold(), c.pause(), c.resume(), c.cancel(), c.doubt(), c.chain(), c.place()}},
 		{"Look:", []*cobra.Command{c.status(), c.readableWithoutKeys(c.cases()), c.find(), c.subject(), c.orphans(), c.nearMiss(), c.request(), c.export()}},
 		{"Prove:", c.proofCommands()},
 		{"Operate:", append(c.operationsCommands(), c.ledgerCommands()...)},

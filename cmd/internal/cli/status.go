@@ -50,6 +50,12 @@ func (s *statusResult) words(p *page) {
 	if s.Pause != nil {
 		pauseWords(p, s.Pause)
 	}
+	if s.Stopped != "" {
+		p.line("STOPPED (%s): %s", s.Stopped, s.Advice)
+	}
+	if s.OverCapFrom != 0 {
+		p.line("WARNING: from %s, more cases fall due in one day than max_cases_per_run allows.", when(s.OverCapFrom))
+	}
 	if s.OverCap {
 		p.line("OVER THE CAP: a run erased nothing, since too many cases were due.")
 	}
@@ -71,7 +77,9 @@ func (s *statusResult) words(p *page) {
 	if s.Holds > 0 {
 		p.line("%s, %d due for review.", count(s.Holds, "hold"), s.HoldsReviewDue)
 	}
-	if s.ChainsBroken > 0 {
+	if s.LedgerProblem != "" {
+		p.line("BROKEN: %s.", s.LedgerProblem)
+	} else if s.ChainsBroken > 0 {
 		p.line("BROKEN: the audit chain of %s.", count(s.ChainsBroken, "subject"))
 	}
 	if n := s.CountDoubts(); n > 0 {

@@ -34,6 +34,7 @@ func (g *Gateway) call(ctx context.Context, processor string, method batchMethod
 		if err != nil {
 			return err
 		}
+		method = g.skippingSubjects(processor, method)
 		results = g.withFound(processor, method)(g.processors[processor], ctx, bound)
 		if len(results) != len(targets) {
 			return fmt.Errorf("the processor gave %d results for %d targets", len(results), len(targets))

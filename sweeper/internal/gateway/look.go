@@ -23,6 +23,7 @@ func (g *Gateway) Look(ctx context.Context, processor string, targets []processo
 func (g *Gateway) LookAndIdentify(ctx context.Context, processor string, targets []processors.Target) []processors.Result {
 	look := func(ready []processors.Target) []processors.Result { return g.lookPatiently(ctx, processor, ready) }
 	results := g.identified(ctx, processor, targets, look, (*Identity).explainLook)
+	g.lookAtEarlierPlaces(ctx, processor, targets, results)
 	if err := g.Identify(ctx, processor); err != nil {
 		return processors.FailAll(len(targets), err)
 	}

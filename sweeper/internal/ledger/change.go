@@ -27,6 +27,8 @@ type Change struct {
 	keyID  string
 	// Accepted is the digest of the broken chain, for a change that writes a chain_accepted row.
 	Accepted string
+
+	notSearched map[string][]string // by processor, read when a case first completes
 }
 
 // Write runs do in a transaction. After a conflict with another process, do is called again, so it must
@@ -60,6 +62,13 @@ func (c *Change) Sign(s *lifecycle.Subject, by Origin) ([]store.Row, error) {
 	for i := range s.Journal {
 		entry := &s.Journal[i]
 		row := trail.Row(c.ledger.Keys, s, entry, occasion)
+		if entry.Result == lifecycle.ResultErased && entry.Case != nil {
+			places, err := c.placesNotSearched(entry.Case)
+			if err != nil {
+				return nil, err
+			}
+			row.Meta.PlacesNotSearched = places
+		}
 		link, err := c.ledger.Keys.Sign(&row, c.keyID, s.ChainRoot)
 		if err != nil {
 			return nil, err

@@ -34,8 +34,11 @@ type Ledger struct {
 	clockWatch *clockWatch // nil unless WatchClock was called
 	// Names is what FollowRenames has read of the renamed purposes and processors.
 	Names Names
+	// Reaches holds the configured reach of each processor.
+	Reaches map[string]Reach
 
 	configurationRecorded atomic.Bool
+	reach                 map[string]lifecycle.Reach       // set by LoadReaches
 	earlierDuties         atomic.Pointer[[]lifecycle.Duty] // as LoadDuties last read them
 	renamings             string                           // the count of renamings when Names was read
 }
@@ -67,7 +70,7 @@ func (l *Ledger) Ping(ctx context.Context) error {
 
 // Env is what the rules of package lifecycle need to change a subject at the given time.
 func (l *Ledger) Env(now lifecycle.Time) lifecycle.Env {
-	return lifecycle.Env{Policy: l.Policy, Now: now, NewID: NewID, EarlierDuties: l.loadedDuties()}
+	return lifecycle.Env{Policy: l.Policy, Now: now, NewID: NewID, Reach: l.reach, EarlierDuties: l.loadedDuties()}
 }
 
 // NewID makes a random id for a case, a request or a run.

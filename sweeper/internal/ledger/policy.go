@@ -100,7 +100,13 @@ func (l *Ledger) recordConfiguration(tx *store.Tx) error {
 	if err := tx.LockOwnChain(); err != nil {
 		return err
 	}
-	return l.appendIfChanged(tx, Entry{Kind: kindPolicy, Data: newPolicyRecord(l.Policy)})
+	if err := l.refuseOldNames(tx); err != nil {
+		return err
+	}
+	if err := l.appendIfChanged(tx, Entry{Kind: kindPolicy, Data: newPolicyRecord(l.Policy)}); err != nil {
+		return err
+	}
+	return l.recordReaches(tx)
 }
 
 // appendIfChanged adds an entry unless the newest of its kind and name has the same data.

@@ -181,5 +181,8 @@ func (l *Ledger) renameProcessor(tx *store.Tx, old, name string) error {
 			return err
 		}
 	}
+	if err := l.renameReach(tx, old, name); err != nil {
+		return err
+	}
 	return tx.RenameProcessor(old, name)
 }

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 
@@ -74,7 +75,12 @@ func (l *Ledger) startOwnChain(tx *store.Tx) error {
 	if err := l.writeFirstRow(tx); err != nil {
 		return err
 	}
-	if err := l.recordConfiguration(tx); err != nil {
+	var err error
+	l.renamings, err = tx.Setting(settingNames)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(l.recordConfiguration(tx), l.NoteCaughtUp(tx)); err != nil {
 		return err
 	}
 	pins, err := tx.Pins()

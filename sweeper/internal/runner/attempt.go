@@ -41,6 +41,8 @@ func (d *deletion) fail(ctx context.Context, err error) {
 // audit row.
 func failureCode(err error) string {
 	switch {
+	case errors.Is(err, gateway.ErrEarlierPlace):
+		return "earlier_place"
 	case errors.Is(err, errStillThere):
 		return "still_present"
 	case gateway.NearMissesIn(err) != nil:
@@ -249,6 +251,8 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 			d.fail(ctx, seen.Err)
 		case seen.Count > 0 && l.mayStillSettle(d):
 			d.Settling = true
+		case seen.Note == gateway.NoteEarlierPlace:
+			d.fail(ctx, gateway.ErrEarlierPlace)
 		case seen.Count > 0:
 			d.Count = 0
 			d.Steps = nil // the counts that the processor reported were wrong

@@ -16,6 +16,9 @@ import (
 // recheck is the job recheck: it looks again at what was erased, counts orphans, drops old requests and seals
 // the log.
 func (r *run) recheck(ctx context.Context) error {
+	if err := r.catchUp(ctx); err != nil {
+		return err
+	}
 	ids, err := ledger.Read(ctx, r.ledger, (*store.Tx).Rechecking)
 	if err != nil {
 		return err
@@ -26,6 +29,9 @@ func (r *run) recheck(ctx context.Context) error {
 		}
 	}
 	if err := r.recheckShared(ctx); err != nil {
+		return err
+	}
+	if err := r.forgetEmptyPlaces(ctx); err != nil {
 		return err
 	}
 	if err := r.countOrphans(ctx); err != nil {
