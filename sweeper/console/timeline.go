@@ -104,6 +104,8 @@ func describe(row *audit.Row) moment {
 		return moment{Title: label(meta.Phase)}
 	case lifecycle.KindFlagged:
 		return moment{Title: label(lifecycle.TriggerRetention), Detail: "For " + meta.Scope + " data."}
+	case lifecycle.KindExpiryUpcoming:
+		return moment{Title: "A warning of the expiry was sent", Detail: "For " + meta.Purpose + " data."}
 	case lifecycle.KindApproval:
 		return moment{Tone: "info", Title: "Approved by " + meta.Approver, Detail: "The list had " + count(meta.Items, "item") + "."}
 	case lifecycle.KindIntent:

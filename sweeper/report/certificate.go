@@ -126,7 +126,9 @@ func NewCertificate(ctx context.Context, engine *sweeper.Engine, caseID string) 
 		if err != nil {
 			return nil, err
 		}
-		c.FirstDeadlineAt = cmp.Or(c.FirstDeadlineAt, lifecycle.At(audit.ParseTimestamp(earlier.Meta.PreviousDeadlineAt)))
+		if earlier.Meta.Reason != lifecycle.KindExpiryUpcoming { // A notice moves a deadline too, but is no hold.
+			c.FirstDeadlineAt = cmp.Or(c.FirstDeadlineAt, lifecycle.At(audit.ParseTimestamp(earlier.Meta.PreviousDeadlineAt)))
+		}
 		if earlier.Accessor.Kind == lifecycle.KindConfirmed {
 			c.Confirmations = append(c.Confirmations, Confirmation{earlier.FieldsAccessed[0], earlier.Meta.Names[0], lifecycle.At(audit.ParseTimestamp(earlier.TS))})
 		}

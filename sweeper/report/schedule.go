@@ -60,6 +60,12 @@ func NewRetentionSchedule(ctx context.Context, engine *sweeper.Engine) (*Retenti
 			Name: state.Rule, What: "The data of a rule that has left the configuration", Where: state.Processor,
 			HowLong: "As the rule said", From: "As the rule said", Then: "Nothing is removed",
 		}
+		if state.Purpose != "" {
+			entry.What = "The data of the purpose " + state.Purpose + ", whose duty to keep was loosened or removed"
+			entry.Where = "The purpose's processors"
+			entry.HowLong = "As the purpose said before"
+			entry.From = "The consent or the last activity, whichever is later"
+		}
 		if at := slices.IndexFunc(rules, func(r sweeper.ExpireRule) bool { return r.Name == state.Rule }); at >= 0 {
 			entry = describeRule(rules[at])
 		}
