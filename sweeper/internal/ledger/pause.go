@@ -114,11 +114,21 @@ func WritePause(tx *store.Tx, pause *Pause) error {
 func ReadPause(tx *store.Tx) (*Pause, error) {
 	pause, err := operatorsPause(tx)
 	if pause == nil && err == nil {
-		err = KnownBreak(tx)
+		return ReadSafeguard(tx)
 	}
-	if pause == nil && err == nil {
-		pause, err = importPause(tx)
+	return stopIfBroken(pause, err)
+}
+
+// ReadSafeguard returns what would still stop all erasing if no operator had paused, or nil.
+func ReadSafeguard(tx *store.Tx) (*Pause, error) {
+	if err := KnownBreak(tx); err != nil {
+		return stopIfBroken(nil, err)
 	}
+	return stopIfBroken(importPause(tx))
+}
+
+// stopIfBroken turns a break in the ledger's own chain into a stop, and passes any other result on.
+func stopIfBroken(pause *Pause, err error) (*Pause, error) {
 	if errors.Is(err, ErrOwnChain) {
 		return &Pause{By: "sweeperd", Cause: lifecycle.ReasonChainBroken, Reason: brokenChainAdvice(err)}, nil
 	}

@@ -83,7 +83,10 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 	}
 	lifted := options.Resumed && pause != nil && pause.Cause == ""
 	if lifted {
-		pause = nil
+		pause, err = ledger.Read(ctx, rn.ledger, ledger.ReadSafeguard)
+		if err != nil {
+			return nil, err
+		}
 	}
 	ids, err := sc.subjects(ctx, math.MaxInt64)
 	if err != nil {
