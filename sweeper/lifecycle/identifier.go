@@ -224,10 +224,6 @@ func (s *Subject) RemainsIn(p *Policy, processor string) bool {
 	if s.keepsIn(processor) && s.firstOpen((*Case).finishesDuty) == nil {
 		return true
 	}
-	keptWhole := func(t Task) bool { return t.Processor == processor && t.Outcome == RetainedByLaw && !t.KeptByRule() }
-	if slices.ContainsFunc(s.Tasks, keptWhole) && len(s.Keeping()) > 0 {
-		return true
-	}
 	if s.ScrubbedAt != 0 {
 		return false
 	}
