@@ -45,10 +45,18 @@ rm -f "$root/var/lib/man-db/auto-update" # indexing every man page would take mi
 mke2fs -q -t ext4 -L root -d "$root" "$work/root.img" 3G >/dev/null
 mke2fs -q -t ext4 -L photos "$work/photos.img" 64M >/dev/null
 
+boot() {
+  timeout 60m qemu-system-x86_64 -accel tcg -m 1536 -nic none -display none -monitor none -serial stdio -no-reboot \
+    -kernel "$system/vmlinuz" -initrd "$system/initrd.img" -append 'root=LABEL=root rw console=ttyS0 quiet mitigations=off systemd.show_status=no' \
+    -drive "file=$work/root.img,format=raw,if=none,id=root,cache=unsafe" -device nvme,drive=root,serial=root \
+    -drive "file=$work/photos.img,format=raw,if=none,id=photos,cache=unsafe" -device nvme,drive=photos,serial=photos \
+    </dev/null | tee "$work/console.log"
+}
+
+# qemu exits when the guest reboots, and is started again. A second boot in the same qemu was seen to stall.
 echo "Booting"
-timeout 60m qemu-system-x86_64 -accel tcg -m 1536 -nic none -display none -monitor none -serial stdio \
-  -kernel "$system/vmlinuz" -initrd "$system/initrd.img" -append 'root=LABEL=root rw console=ttyS0 quiet mitigations=off systemd.show_status=no' \
-  -drive "file=$work/root.img,format=raw,if=none,id=root,cache=unsafe" -device nvme,drive=root,serial=root \
-  -drive "file=$work/photos.img,format=raw,if=none,id=photos,cache=unsafe" -device nvme,drive=photos,serial=photos \
-  </dev/null | tee "$work/console.log"
+boot
+grep -q 'reboot: Restarting system' "$work/console.log"
+echo "Booting again"
+boot
 grep -q '^Every check in the guest has passed' "$work/console.log"
