@@ -40,7 +40,7 @@ func runScripts(t *testing.T, params testscript.Params) {
 	}
 	maps.Copy(params.Cmds, scriptCommands{
 		"exits": exits, "json": jsonField, "keep": keepField, "sql": runSQL, "replace": replaceText, "put": putFiles, "ledger": dumpLedger,
-		"appsql": runAppSQL, "api": callAPI, "elevenlabs": elevenLabsStandIn, "gotrue": goTrueStandIn, "vendor": vendorStandIn,
+		"appsql": runAppSQL, "api": callAPI, "hooks": receiveHooks, "elevenlabs": elevenLabsStandIn, "gotrue": goTrueStandIn, "vendor": vendorStandIn,
 	})
 	testscript.Run(t, params)
 }

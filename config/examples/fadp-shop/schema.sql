@@ -13,6 +13,7 @@ CREATE TABLE persons (
     created_at         TIMESTAMPTZ NOT NULL,
     created_by_kind    TEXT NOT NULL,
     created_by_id      TEXT,
+    last_seen_at       TIMESTAMPTZ,
     deleted_at         TIMESTAMPTZ,
     scrubbed_at        TIMESTAMPTZ
 );

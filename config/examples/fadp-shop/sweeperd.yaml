@@ -9,7 +9,8 @@ sources:
     dsn: {env: SHOP_DB}         # sqlite:shop.db, or postgres://USER:PASSWORD@HOST/DB
     # A column that is named after a processor holds its ref. Clearing deleted_at reverses the deletion.
     query: |
-      SELECT id AS subject, deleted_at, auth_user_id AS gotrue, created_at, created_by_kind, created_by_id
+      SELECT id AS subject, deleted_at, auth_user_id AS gotrue, created_at, created_by_kind, created_by_id,
+        COALESCE(last_seen_at, created_at) AS last_activity_at
       FROM persons
 
 processors:
@@ -71,6 +72,12 @@ processors:
 purposes:
   account:
     processors: [gotrue, shop]
+    retain: 3y                  # an account closes after three idle years
+    notice: 30d                 # the shop hears of it 30 days before, and can warn the customer
+    full_erasure_on_expiry: true
+
+notify:
+  - {url: "https://shop.example/hooks/sweeperd", secret: {env: HOOK_SECRET}}
 
 expire:                         # each rule waits for: sweeperd expire accept
   logins:
@@ -94,6 +101,7 @@ expire:                         # each rule waits for: sweeperd expire accept
 triggers:
   # 30 days to change their mind, then a week for one operator to approve.
   soft_delete: {wait: 30d, deadline: 37d, approvals: 1}
+  retention_expiry: {approvals: 1}
 
 tokens:
   - {name: ops-1, role: operator, secret: {file: tokens/ops-1}}
