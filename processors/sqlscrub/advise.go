@@ -32,14 +32,16 @@ func (p *processor) Advise(ctx context.Context, _ []processors.Target) ([]string
 	for _, c := range plan.compared {
 		warnings = append(warnings, c.warnings()...)
 	}
-	for _, look := range []func(context.Context, *schema.Schema) ([]string, error){plan.reusedIDs, plan.largeObjects, plan.fullTextIndexes} {
-		more, err := look(ctx, tables)
-		if err != nil {
-			return nil, withoutData(err)
-		}
-		warnings = append(warnings, more...)
+	reused, err := plan.reusedIDs(ctx, tables, p.coverage.subjects)
+	if err != nil {
+		return nil, withoutData(err)
 	}
-	return warnings, nil
+	objects, err := plan.largeObjects(ctx, tables)
+	if err != nil {
+		return nil, withoutData(err)
+	}
+	words, err := plan.fullTextIndexes(ctx, tables)
+	return slices.Concat(warnings, reused, objects, words), withoutData(err)
 }
 
 func cascadeWarning(s *step, e effect) string {
@@ -123,18 +125,22 @@ func (c *compared) warnings() []string {
 }
 
 // reusedIDs warns of each table whose primary key is the subject's id, and which can number a new
-// row with the id of a deleted one.
-func (p *plan) reusedIDs(ctx context.Context, tables *schema.Schema) ([]string, error) {
-	var warnings []string
-	var seen []*schema.Table
+// row with the id of a deleted one. subjects is the table that the configuration names, if any.
+func (p *plan) reusedIDs(ctx context.Context, tables *schema.Schema, subjects string) ([]string, error) {
+	var keyed []*schema.Table
+	if table := tables.Table(subjects); table != nil && len(table.PrimaryKey) == 1 {
+		keyed = append(keyed, table)
+	}
 	for _, s := range p.steps {
 		table := tables.Table(s.table)
 		name, sole := s.clause.Sole()
 		name = strings.Trim(name[strings.LastIndex(name, ".")+1:], "\"`[]")
-		if !sole || len(table.PrimaryKey) != 1 || !strings.EqualFold(name, table.PrimaryKey[0]) || slices.Contains(seen, table) {
-			continue
+		if sole && len(table.PrimaryKey) == 1 && strings.EqualFold(name, table.PrimaryKey[0]) && !slices.Contains(keyed, table) {
+			keyed = append(keyed, table)
 		}
-		seen = append(seen, table)
+	}
+	var warnings []string
+	for _, table := range keyed {
 		remedy, err := p.reuseRemedy(ctx, table)
 		if err != nil {
 			return nil, err

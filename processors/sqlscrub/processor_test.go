@@ -33,8 +33,9 @@ func passesSuite(t *testing.T, s server) {
 			Exists: func(subject, _ string) bool {
 				return len(d.rows("SELECT id FROM logins WHERE person = '"+subject+"'")) > 0
 			},
-			Break:  func() { d.exec("DROP TABLE logins") },
-			Refuse: func(subject, _ string) { d.refuse("logins", subject) },
+			NearMisses: true,
+			Break:      func() { d.exec("DROP TABLE logins") },
+			Refuse:     func(subject, _ string) { d.refuse("logins", subject) },
 		}
 	})
 }
