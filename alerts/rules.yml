@@ -56,6 +56,18 @@ groups:
           runbook: docs/runbook.md#sweeperdrequestatrisk
           runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperdrequestatrisk
 
+      - alert: SweeperdSubjectsInDoubt
+        expr: |
+          max by (job, kind) (sweeperd_subjects_in_doubt) > 0
+          or -max by (job, kind) (ALERTS{alertname="SweeperdSubjectsInDoubt", alertstate="firing"}) and on (job) up unless on (job) sweeperd_build_info
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ if lt $value 0.0 }}Some{{ else }}{{ $value }}{{ end }} subject(s) are in doubt ({{ $labels.kind }})"
+          description: Something contradicts their erasure, and their deadlines keep running. Run `sweeperd doubt list`.
+          runbook: docs/runbook.md#sweeperdsubjectsindoubt
+          runbook_url: file:///usr/share/doc/sweeperd/runbook.md#sweeperdsubjectsindoubt
+
       - alert: SweeperdHoldReviewDue
         expr: |
           max by (job) (sweeperd_holds_review_due) > 0

@@ -97,6 +97,19 @@ tests:
           - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdHoldReviewDue", severity="warning", job="sweeperd"}', value: 1}
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 66m, exp_samples: []}
 
+  - name: a subject is in doubt
+    interval: 1m
+    input_series:
+      - {series: 'sweeperd_build_info{job="sweeperd", instance="a"}', values: 1x600}
+      - {series: 'sweeperd_subjects_in_doubt{job="sweeperd", instance="a", kind="left_the_source"}', values: 0x34 1x24 0x9}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 49m, exp_samples: []}
+      - expr: 'ALERTS{alertstate="firing"}'
+        eval_time: 50m
+        exp_samples:
+          - {labels: 'ALERTS{alertstate="firing", alertname="SweeperdSubjectsInDoubt", severity="warning", job="sweeperd", kind="left_the_source"}', value: 1}
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 66m, exp_samples: []}
+
   - name: a chain is broken
     interval: 1m
     input_series:

@@ -54,6 +54,7 @@ func New(options Options) http.Handler {
 	s.addPerson()
 	s.addReports()
 	s.addHolds()
+	s.addDoubts()
 	s.addCoverage()
 	s.addExpiry()
 	s.addNearMisses()
