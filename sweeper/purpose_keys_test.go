@@ -140,6 +140,23 @@ func TestLooseningAPurposesDutyNeedsAcceptance(t *testing.T) {
 	}
 }
 
+func TestARenamingDoesNotEscapeADuty(t *testing.T) {
+	w := keepingWorld(t)
+	delete(w.Options.Policy.Purposes, keptPurpose)
+	w.Options.Policy.Purposes["papers"] = lifecycle.Purpose{Processors: []string{"photos"}, RenamedFrom: []string{keptPurpose}}
+	w.Reopen()
+	softDeleteLongAgo(w)
+	require.Equal(t, 1, w.Sweep().Scrubbed)
+	require.True(t, w.HasPhoto(keptFile))
+
+	shown, err := w.CountRules(t.Context(), "papers")
+	require.NoError(t, err)
+	_, err = w.AcceptRules(t.Context(), enginetest.Ops(), "ops-1", shown)
+	require.NoError(t, err)
+	w.Sweep()
+	assert.False(t, w.HasPhoto(keptFile))
+}
+
 func TestALongerDutyNeedsNoAcceptanceButTakingItBackDoes(t *testing.T) {
 	w := keepingWorld(t)
 	for _, step := range []struct{ days, waiting int }{{730, 0}, {365, 1}} {

@@ -102,6 +102,25 @@ func TestAFoundRefIsLookedAtThroughTheBackupWindowAndThenCleared(t *testing.T) {
 	assert.NotContains(t, string(file), contactID)
 }
 
+func TestAFoundRefFollowsARenamedProcessor(t *testing.T) {
+	w, crm, _ := crmWorld(t, "")
+	crm.DeferDeletes()
+	require.Len(t, w.Sweep().Errors, 1)
+	crm.HideFromSearch()
+
+	renamed := w.Options.Policy.Processors["crm"]
+	renamed.RenamedFrom = []string{"crm"}
+	w.Options.Policy.Processors["contacts"] = renamed
+	w.Options.Processors["contacts"] = w.Options.Processors["crm"]
+	delete(w.Options.Policy.Processors, "crm")
+	delete(w.Options.Processors, "crm")
+	w.Options.Policy.Purposes[enginetest.Purpose] = lifecycle.Purpose{Processors: []string{"photos", "voices", "contacts"}}
+	w.Reopen()
+	report := w.Sweep()
+	require.Len(t, report.Errors, 1)
+	assert.Contains(t, report.Errors[0].Detail, "still there")
+}
+
 func TestAnEditedFoundRefErasesNobodyElse(t *testing.T) {
 	w, crm, _ := crmWorld(t, "")
 	crm.Add("someone-else", "W-2")

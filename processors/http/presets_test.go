@@ -3,6 +3,7 @@ package http_test
 import (
 	"net/http"
 	"regexp"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -107,6 +108,7 @@ func TestAPrintedPresetWorksWhenPasted(t *testing.T) {
 			p, err := load(t, remotetest.Serve(t, http.NotFoundHandler()), vendortest.Key, text+bearer+findBy)
 			require.NoError(t, err, name)
 			assert.Equal(t, processors.Traits{Items: true, BySubject: findBy != ""}, p.Traits())
+			assert.Equal(t, findBy != "", slices.Equal(p.Reach().Parts, []string{"find by email"}))
 			notes, err := p.Advise(t.Context(), nil)
 			require.NoError(t, err)
 			assert.Contains(t, notes[0], "an erasure does more: ")

@@ -1,6 +1,7 @@
 package http
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,6 +60,19 @@ func (p *Processor) Traits() processors.Traits {
 
 // Terms implements processors.Vendor.
 func (p *Processor) Terms() processors.Terms { return p.terms }
+
+// Reach implements processors.Reacher. Earlier erasures are looked at again when the processor starts to search
+// by a further identifier.
+func (p *Processor) Reach() processors.Reach {
+	var parts []string
+	for _, s := range p.searches {
+		parts = append(parts, "find by "+cmp.Or(s.identifier, nameSubject))
+	}
+	if !p.takesRefs {
+		parts = append(parts, "erase by "+cmp.Or(p.recordIdentifier, nameSubject))
+	}
+	return processors.Reach{Parts: distinct(parts)}
+}
 
 // UsesIdentifiers implements processors.IdentifierUser.
 func (p *Processor) UsesIdentifiers() []string { return slices.Sorted(maps.Keys(p.identifiers)) }

@@ -22,6 +22,8 @@ type dutiesRecord struct {
 type DutyBook struct {
 	configured map[string]lifecycle.Duty
 	recorded   map[string][]lifecycle.Duty
+	// oldNames lists, by purpose, the earlier names under which some of its duties are recorded.
+	oldNames map[string][]string
 }
 
 // ReadDuties reads the record of the purposes' duties.
@@ -30,18 +32,34 @@ func (l *Ledger) ReadDuties(tx *store.Tx) (*DutyBook, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &DutyBook{configured: map[string]lifecycle.Duty{}, recorded: map[string][]lifecycle.Duty{}}
+	b := &DutyBook{configured: map[string]lifecycle.Duty{}, recorded: map[string][]lifecycle.Duty{}, oldNames: map[string][]string{}}
 	for _, duty := range l.Policy.Duties() {
 		b.configured[duty.Purpose] = duty
 	}
-	for purpose, row := range rows {
+	for _, name := range slices.Sorted(maps.Keys(rows)) {
 		var record dutiesRecord
-		if err := row.Decode(&record); err != nil {
+		if err := rows[name].Decode(&record); err != nil {
 			return nil, err
 		}
-		b.recorded[purpose] = record.Duties
+		purpose := l.Names.Present.Purpose(name)
+		b.recorded[purpose] = append(b.recorded[purpose], renamedDuties(record.Duties, l.Names.Present)...)
+		if purpose != name {
+			b.oldNames[purpose] = append(b.oldNames[purpose], name)
+		}
 	}
 	return b, nil
+}
+
+// renamedDuties spells duties with today's names, so that a renaming neither loosens one nor escapes it.
+func renamedDuties(duties []lifecycle.Duty, names lifecycle.Renaming) []lifecycle.Duty {
+	for i := range duties {
+		duty := &duties[i]
+		duty.Purpose = names.Purpose(duty.Purpose)
+		for j, processor := range duty.Processors {
+			duty.Processors[j] = names.Processor(processor)
+		}
+	}
+	return duties
 }
 
 // Used reports whether any purpose has ever had a duty.
@@ -90,6 +108,11 @@ func (b *DutyBook) unrecorded() []string {
 
 // Accept records that an operator lets a purpose's earlier duties end. The caller has locked the own chain.
 func (b *DutyBook) Accept(c *Change, purpose, operator string) error {
+	for _, old := range b.oldNames[purpose] {
+		if err := c.Append(Entry{Kind: kindDuties, Name: old, Operator: operator, Data: dutiesRecord{}}); err != nil {
+			return err
+		}
+	}
 	return c.Append(Entry{Kind: kindDuties, Name: purpose, Operator: operator, Data: dutiesRecord{Duties: b.Configured(purpose)}})
 }
 
