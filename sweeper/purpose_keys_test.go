@@ -41,14 +41,14 @@ func keepingWorld(t *testing.T) *enginetest.World {
 	return w
 }
 
-func softDeleteLongAgo(w *enginetest.World) string {
+func softDeleteKeeper(w *enginetest.World) string {
 	return w.Send(lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: "W-1", At: w.Ago(31)})[0].Case
 }
 
 func TestAFullErasureLeavesWhatMustBeKeptUntilItExpires(t *testing.T) {
 	w := keepingWorld(t)
 	until := w.Ago(-265)
-	caseID := softDeleteLongAgo(w)
+	caseID := softDeleteKeeper(w)
 	plan, err := w.Plan(t.Context(), sweeper.RunOptions{}, 0)
 	require.NoError(t, err)
 	assert.Equal(t, 2, plan.Erase[0].Items, "the plan does not count the contract")
@@ -120,7 +120,7 @@ func TestLooseningAPurposesDutyNeedsAcceptance(t *testing.T) {
 			w := keepingWorld(t)
 			setPurpose(w, keptPurpose, loosen)
 			w.Reopen()
-			softDeleteLongAgo(w)
+			softDeleteKeeper(w)
 			require.Equal(t, 1, w.Sweep().Scrubbed)
 			w.Sweep()
 			require.True(t, w.HasPhoto(keptFile))
@@ -145,7 +145,7 @@ func TestARenamingDoesNotEscapeADuty(t *testing.T) {
 	delete(w.Options.Policy.Purposes, keptPurpose)
 	w.Options.Policy.Purposes["papers"] = lifecycle.Purpose{Processors: []string{"photos"}, RenamedFrom: []string{keptPurpose}}
 	w.Reopen()
-	softDeleteLongAgo(w)
+	softDeleteKeeper(w)
 	require.Equal(t, 1, w.Sweep().Scrubbed)
 	require.True(t, w.HasPhoto(keptFile))
 
