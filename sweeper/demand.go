@@ -35,6 +35,8 @@ type DemandResult struct {
 	// Details is the case as it now stands, and Plan is its dry run from before anything was erased.
 	Details *Case `json:"details"`
 	Plan    *Plan `json:"plan"`
+	// Work is what the case erases in each processor. It has the counts of records if at most one approval is missing.
+	Work []Work `json:"work"`
 	// Run is set if the case was run.
 	Run      *RunReport `json:"run,omitempty"`
 	Warnings []string   `json:"warnings"`
@@ -92,6 +94,9 @@ func (e *Engine) DemandErasure(ctx context.Context, by Caller, d Demand) (*Deman
 	if err != nil {
 		return nil, fmt.Errorf("request %s is logged, but %w", result.Request, err)
 	}
+	if result.Work == nil {
+		result.Work = result.Details.Work
+	}
 	result.Status = result.Details.Status
 	result.Reason = result.waitsFor()
 	if awaitedCopy != "" && !result.AlreadyErased {
@@ -108,6 +113,17 @@ func (e *Engine) DemandErasure(ctx context.Context, by Caller, d Demand) (*Deman
 func (e *Engine) planAndRun(ctx context.Context, by Caller, result *DemandResult, run bool) (err error) {
 	only := RunOptions{Cases: map[string]string{result.Case: ""}}
 	result.Plan, err = e.Plan(ctx, only, 0)
+	if err != nil {
+		return err
+	}
+	counted := result.Plan
+	if len(counted.Skip) > 0 && counted.Skip[0].Reason == lifecycle.ReasonNeedsApproval {
+		// A dry run counts only what it would erase, so this one assumes the next approval. It records nothing.
+		counted, err = e.Plan(ctx, RunOptions{Cases: only.Cases, ApproveAs: "the next approver"}, 0)
+	}
+	if err == nil && len(counted.Erase) > 0 {
+		result.Work = counted.Erase[0].Work
+	}
 	if err != nil || !run || result.Plan.Stopped != "" || len(result.Plan.Erase) == 0 {
 		return err
 	}

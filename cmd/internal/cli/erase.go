@@ -85,14 +85,10 @@ func demandWords(p *page, r *sweeper.DemandResult) {
 		p.next("sweeperd letter %s", c.ID)
 		return
 	}
-	work := c.Work
-	if len(r.Plan.Erase) > 0 {
-		work = r.Plan.Erase[0].Work
-	}
 	p.line("Request %s is logged. Its case is %s.", r.Request, c.ID)
 	p.row("Subject", c.Subject)
 	p.row("Scope", orElse(c.Purpose, "everything"))
-	p.row("Plan", workWords(work))
+	p.row("Plan", workWords(r.Work))
 	p.row("Approved by", cmp.Or(strings.Join(c.Approvers, ", "), "-"))
 	p.row("Deadline", when(c.DeadlineAt))
 	for _, warning := range append(r.Warnings, r.Plan.Warnings...) {
