@@ -61,7 +61,7 @@ func openCasesOf(w *enginetest.World) []sweeper.Case {
 	return cases
 }
 
-func softDeleteLongAgo(w *enginetest.World, subjects ...string) {
+func softDeleteAndWait(w *enginetest.World, subjects ...string) {
 	for _, subject := range subjects {
 		w.Send(lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: subject, At: w.Ago(31)})
 	}
@@ -71,7 +71,7 @@ func TestAForgottenTableReachesEarlierErasuresAfterApproval(t *testing.T) {
 	for name, days := range map[string]int{"within the backup window": 1, "a year later": 365} {
 		t.Run(name, func(t *testing.T) {
 			s := newGrowingShop(t)
-			softDeleteLongAgo(s.World, "A", "B")
+			softDeleteAndWait(s.World, "A", "B")
 			require.Equal(t, 2, s.Sweep().Completed)
 			s.SetTime(s.Ago(-days).Std())
 			s.Sweep(sweeper.Recheck)
@@ -123,7 +123,7 @@ func TestAReachThatHasNotGrownNeedsNoApproval(t *testing.T) {
 	s := newGrowingShop(t)
 	s.scrub(blankMail, deleteLetters)
 	s.Reopen()
-	softDeleteLongAgo(s.World, "A")
+	softDeleteAndWait(s.World, "A")
 	s.Sweep()
 	renamed := deleteLetters
 	renamed.Name = "post"
@@ -210,12 +210,12 @@ func TestOneLayoutInsideAnotherIsToldApart(t *testing.T) {
 	w.PutPhoto("users/W-1/face.jpg")
 	w.PutPhoto("W-2/old.jpg")
 	moveSubjectDir(w, "users/{subject}")
-	softDeleteLongAgo(w, "users")
+	softDeleteAndWait(w, "users")
 	assert.Equal(t, 1, w.Sweep().Completed, "the new layout is not the data of a subject named users")
 	assert.True(t, w.HasPhoto("users/W-1/face.jpg"))
 
 	moveSubjectDir(w, "{subject}")
-	softDeleteLongAgo(w, "W-1")
+	softDeleteAndWait(w, "W-1")
 	assert.Equal(t, 1, w.Sweep(sweeper.Finalize).Failed)
 }
 
