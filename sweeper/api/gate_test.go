@@ -60,6 +60,8 @@ func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
 
 		"POST /v1/runs": runs, "GET /api/cron/biometric-cleanup": runs,
 
+		"GET /v1/doubts": reads, "POST /v1/doubts/{subject}/dismiss": operates, "POST /v1/doubts/{subject}/uphold": operates,
+
 		"GET /v1/near-misses": operates, "POST /v1/near-misses/dismiss": operates,
 
 		"POST /v1/cases/{id}/approvals": operates, "POST /v1/holds": operates, "POST /v1/holds/release": operates, "POST /v1/pause": operates,

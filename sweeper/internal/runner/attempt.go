@@ -218,12 +218,12 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 		for i, d := range ofItems {
 			d.target.Ref = refs[i]
 			switch {
-			case holders[i].Protect():
-				d.Outcome = lifecycle.RetainedShared
-				d.Failure = ""
 			case l.ledger.Keys.ItemDigest(l.name, refs[i]) != items[i].Digest:
 				// This also catches an empty ref, which a processor would take for the whole subject.
 				d.fail(ctx, errors.New("the ledger's ref is missing or does not match the item's digest"))
+			case holders[i].Protect():
+				d.Outcome = lifecycle.RetainedShared
+				d.Failure = ""
 			default:
 				deletions = append(deletions, d)
 			}
