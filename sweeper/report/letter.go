@@ -196,8 +196,8 @@ func (w letterWriter) whatWasNotSearched() (entries []string) {
 		entries = append(entries, "In "+spaced(processor)+", data can be found by a detail such as your email address. "+
 			"We did not have that detail for you, so we could not search by it.")
 	}
-	if len(w.PlacesNotSearched) > 0 {
-		entries = append(entries, "We did not search a place where we kept files in the past, because our staff found that what is left there belongs to nobody.")
+	for _, place := range w.PlacesNotSearched {
+		entries = append(entries, "We did not search “"+place+"”, where we kept files in the past. Our staff found that what is left there belongs to nobody.")
 	}
 	return entries
 }
@@ -226,8 +226,8 @@ func (w letterWriter) caveats() (entries []string) {
 	known := map[string]string{
 		"not_overwritten_hard_link": "We removed a file whose content is also stored under another name. That content is still there.",
 		"link_not_followed":         "We removed a link to a file, but not the file that it pointed to.",
-		"shared_in_voice_library":   "A voice had been shared in our provider's library, where other users may still have it.",
-		"not_visible_to_this_key":   "Our provider did not show us one of the items, so we could not erase it ourselves.",
+		"shared_in_voice_library":   "A voice had been shared in our provider's library, where those who saved it can keep it for up to two years.",
+		"not_visible_to_this_key":   "We did not find a voice at our provider, but our access there may not show every voice.",
 	}
 	for _, code := range slices.Sorted(maps.Keys(w.Caveats)) {
 		if code == lifecycle.NoteNotSearched && len(w.NotSearched) > 0 || code == lifecycle.NoteIdentifierShared && len(w.Retained) > 0 {

@@ -64,6 +64,10 @@ func limits() map[string]func(*Certificate) string {
 			c.NotSearched = []string{"crm"}
 			return "What we erased: - Your data in photos (2 records). What we did not search: - In crm,"
 		},
+		"PlacesNotSearched": func(c *Certificate) string {
+			c.PlacesNotSearched = []string{"old_photos"}
+			return "We did not search “old_photos”"
+		},
 		"Caveats": func(c *Certificate) string {
 			c.Caveats = map[string]int{"a_new_code": 1, "not_overwritten_hard_link": 1}
 			return "the remark “a new code”. - We removed a file whose content is also stored under another name."
