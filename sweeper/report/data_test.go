@@ -93,10 +93,13 @@ func TestAnExportHasThePersonsDataAndNobodyElses(t *testing.T) {
 
 func TestAnExportIsWholeOrItFails(t *testing.T) {
 	for name, damage := range map[string]func(*enginetest.World){
-		"a vendor fails":   func(w *enginetest.World) { w.Vendor.Fail(enginetest.Voice("W-1"), http.StatusUnprocessableEntity) },
-		"not mounted":      func(w *enginetest.World) { require.NoError(t, os.Remove(filepath.Join(w.Photos, ".sweeperd-root"))) },
-		"another spelling": func(w *enginetest.World) { addPhoto(w, "W-1", "w-1/FACE.jpg") },
-		"an edited item":   func(w *enginetest.World) { tamper(w, "UPDATE items SET purpose = 'account'") },
+		"a vendor fails": func(w *enginetest.World) { w.Vendor.Fail(enginetest.Voice("W-1"), http.StatusUnprocessableEntity) },
+		"not mounted":    func(w *enginetest.World) { require.NoError(t, os.Remove(filepath.Join(w.Photos, ".sweeperd-root"))) },
+		"another spelling": func(w *enginetest.World) {
+			w.PutPhoto("loose.jpg")
+			addPhoto(w, "W-1", "LOOSE.jpg")
+		},
+		"an edited item": func(w *enginetest.World) { tamper(w, "UPDATE items SET purpose = 'account'") },
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := enginetest.New(t)
