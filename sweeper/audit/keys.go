@@ -223,9 +223,9 @@ func (k *Keyring) NoteDigest(subject, note string) string {
 }
 
 // FoundDigest is the keyed digest of a ref that a search found. It includes the subject, so that one subject's
-// ref cannot be passed off as another's.
-func (k *Keyring) FoundDigest(subject, processor, ref string) string {
-	return k.digest.hex("\x00found\x00", subject, "\x00", cmp.Or(k.firstNames[processor], processor), "\x00", ref)
+// ref cannot be passed off as another's. It leaves out the processor, which may be renamed.
+func (k *Keyring) FoundDigest(subject, ref string) string {
+	return k.digest.hex("\x00found\x00", subject, "\x00", ref)
 }
 
 // EventDigest is the keyed digest by which a repeated event is recognised.

@@ -7,7 +7,7 @@ import "slices"
 type Found struct {
 	No        int
 	Processor string
-	Digest    string // keyed, of the subject, the processor and the ref
+	Digest    string // keyed, of the subject and the ref
 	// Via is the keyed digest of the identifier's value that led to the ref. It is empty if the search was for
 	// the subject's id. The ref is used only while that value is, since it may become another person's.
 	Via string
@@ -20,7 +20,7 @@ func (s *Subject) AddFound(processor string, found []Found) {
 	type key struct{ digest, via string }
 	stored := map[key]bool{}
 	for _, old := range s.Found {
-		if !old.Ref.Cleared {
+		if old.Processor == processor && !old.Ref.Cleared {
 			stored[key{old.Digest, old.Via}] = true
 		}
 	}

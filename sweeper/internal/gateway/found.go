@@ -67,7 +67,7 @@ func (g *Gateway) Search(ctx context.Context, name string, targets []processors.
 		searches[i].Err = findings[n].Err
 		for _, match := range findings[n].Matches {
 			searches[i].Found = append(searches[i].Found, lifecycle.Found{
-				Digest: g.ledger.Keys.FoundDigest(targets[i].Subject, name, match.Ref),
+				Digest: g.ledger.Keys.FoundDigest(targets[i].Subject, match.Ref),
 				Via:    g.viaDigest(match.Identifier, match.Value),
 				Ref:    lifecycle.Personal{Text: match.Ref},
 			})
@@ -129,7 +129,7 @@ func (g *Gateway) fillFound(ctx context.Context, name string, targets []processo
 		for _, found := range stored[target.Subject] {
 			switch {
 			case !usable[found.Via]:
-			case found.Digest != g.ledger.Keys.FoundDigest(target.Subject, name, found.Ref.Text):
+			case found.Digest != g.ledger.Keys.FoundDigest(target.Subject, found.Ref.Text):
 				changed = append(changed, i)
 			default:
 				target.Found = append(target.Found, found.Ref.Text)

@@ -230,7 +230,7 @@ func (loss KeyLoss) digestAgain(keys *audit.Keyring, s *lifecycle.Subject, texts
 	}
 	for i := range s.Found {
 		if found := &s.Found[i]; !found.Ref.Cleared {
-			replace(&found.Digest, keys.FoundDigest(s.ID, found.Processor, texts[found.Ref.ID]))
+			replace(&found.Digest, keys.FoundDigest(s.ID, texts[found.Ref.ID]))
 			replace(&found.Via, cmp.Or(renewed[found.Via], found.Via))
 		}
 	}
