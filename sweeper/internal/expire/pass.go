@@ -190,24 +190,27 @@ func (p *pass) begin(ctx context.Context, countErr error) error {
 		switch {
 		case countErr != nil:
 			state.Problem = gateway.Clip(countErr.Error())
-			return nil
 		case state.Run != "":
 			refusal = errOtherRun
-			return nil
 		case refusal != nil:
 			state.Problem = ""
 			p.storeCount(state, c.Env.Now)
-			return nil
+		default:
+			return p.writeIntent(c, state)
 		}
-		intent := p.record()
-		state.Run = p.By.Run
-		state.Digest = intent.Digest
-		state.Cutoff = intent.Cutoff
-		state.Expired = intent.Due + intent.Spared
-		state.Removed = 0
-		return c.Append(ledger.Entry{Kind: kindIntent, Name: p.rule.Name, Data: intent})
+		return nil
 	})
 	return cmp.Or(err, refusal)
+}
+
+func (p *pass) writeIntent(c *ledger.Change, state *store.RuleState) error {
+	intent := p.record()
+	state.Run = p.By.Run
+	state.Digest = intent.Digest
+	state.Cutoff = intent.Cutoff
+	state.Expired = intent.Due + intent.Spared
+	state.Removed = 0
+	return c.Append(ledger.Entry{Kind: kindIntent, Name: p.rule.Name, Data: intent})
 }
 
 // remove goes through the data until a look finds nothing due.
