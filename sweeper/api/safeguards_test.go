@@ -15,7 +15,7 @@ func TestAnEarlierPlaceIsListedAndForgotten(t *testing.T) {
 	w := enginetest.New(t)
 	w.AddProcessor("photos", &files.Settings{Root: processors.Path(w.Photos), SubjectDir: "users/{subject}"})
 	w.Reopen()
-	s := serve(w)
+	s := serve(w, withConsole)
 
 	s.read("/v1/places").has("places.0.place", "{subject}/").has("places.0.searched", true)
 	s.call(operator, "POST /v1/places/forget", `{"processor":"photos","place":"{subject}/","reason":" "}`).invalid("reason")

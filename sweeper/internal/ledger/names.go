@@ -138,7 +138,9 @@ func applyToProcessors(tx *store.Tx, n *namespace) error {
 		case oldPinned:
 			pins[name] = oldPin
 		}
-		n.apply(old, hadItems(old))
+		// A processor without items has digests too, such as those of dismissed near misses.
+		plainRenaming := oldPinned && !pinned && !hadItems(name)
+		n.apply(old, plainRenaming || hadItems(old))
 	}
 	return nil
 }
