@@ -4,7 +4,7 @@
 set -euo pipefail
 
 released=4b75b5e
-guest_packages=systemd,systemd-sysv,dbus,udev,sudo,adduser,curl,acl,man-db,bash-completion,e2fsprogs,linux-image-cloud-amd64,prometheus
+guest_packages=systemd,systemd-sysv,dbus,udev,sudo,adduser,procps,curl,acl,man-db,bash-completion,e2fsprogs,linux-image-cloud-amd64,prometheus
 system=${XDG_CACHE_HOME:-$HOME/.cache}/sweeperd-ci/debian
 
 if ! command -v debootstrap >/dev/null || ! command -v qemu-system-x86_64 >/dev/null; then

@@ -9,7 +9,7 @@ description: |
   Erases personal data on time, everywhere it was put, and proves it
   It keeps a ledger of consents and stored items, runs the legal clocks,
   erases, checks that the data is gone, and alerts before a deadline is missed.
-depends: [adduser]
+depends: [adduser, procps] # systemctl reload runs /bin/kill
 recommends: [acl, ca-certificates]
 umask: 0o022
 contents:

@@ -125,6 +125,8 @@ check_reboot() {
 	eventually "the daemon" systemctl -q is-active sweeperd
 	systemctl -q is-active sweeperd-backup.timer || fail "the backup timer is not running"
 	erases after-reboot
+	systemctl reload sweeperd
+	eventually "the reload" prints "configuration is reloaded" journalctl -b -u sweeperd
 }
 
 check_unmount() {
