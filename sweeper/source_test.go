@@ -215,3 +215,39 @@ func TestACaseThatAMalformedRowStopsIsAtRisk(t *testing.T) {
 	w.Sweep(sweeper.Retention)
 	assert.Empty(t, atRisk(), "the source has left the configuration")
 }
+
+func TestARowThatVanishesIsADoubtOnlyIfTheSourceListsNoLiveRow(t *testing.T) {
+	w, app := worldWithPersons(t)
+	w.Collect("W-1", w.Ago(100))
+	app("INSERT INTO persons VALUES ('W-1', '%s', NULL)", w.Ago(29))
+	w.Sweep()
+	w.Advance(2 * enginetest.Day)
+	app("DELETE FROM persons")
+	assert.Equal(t, lifecycle.ReasonInDoubt, dryRunOf(w).Skip[0].Reason)
+	assert.Zero(t, w.Sweep().Completed)
+	assert.Equal(t, []lifecycle.DoubtKind{lifecycle.LeftTheSource}, doubtKinds(w))
+
+	app("INSERT INTO persons VALUES ('W-2', NULL, NULL)")
+	assert.Equal(t, 1, w.Sweep().Completed)
+	assert.Empty(t, doubtKinds(w))
+}
+
+func TestWhatASourceSaysOfARefDecidesWhoHoldsIt(t *testing.T) {
+	for change, stays := range map[string]bool{
+		"SELECT 1": true,
+		"UPDATE persons SET voices = NULL WHERE subject = 'W-1'":       false,
+		"UPDATE persons SET voices = 'other' WHERE subject = 'W-1'":    false,
+		"UPDATE persons SET deleted_at = 'oops' WHERE subject = 'W-1'": true,
+		"DELETE FROM persons WHERE subject = 'W-1'":                    false,
+		"UPDATE persons SET subject = NULL":                            true,
+	} {
+		w, app := worldWithPersons(t)
+		w.Account.AddVoice("duet")
+		app("ALTER TABLE persons ADD COLUMN voices TEXT; INSERT INTO persons VALUES ('W-1', NULL, NULL, 'duet')")
+		w.Sweep()
+		app("%s", change)
+		app("INSERT INTO persons VALUES ('W-2', '%s', NULL, 'duet')", w.Ago(31))
+		assert.Equal(t, 1, w.Sweep().Completed, change)
+		assert.Equal(t, stays, w.Account.HasVoice("duet"), change)
+	}
+}
