@@ -17,11 +17,13 @@ type Holders struct {
 	Items []Holding
 	// Unusable is true if a source's row that cannot be used lists the data.
 	Unusable bool
+	// HeldMisspelled is true if an item on hold names the data in another spelling.
+	HeldMisspelled bool
 }
 
 // Protect reports whether the data must stay for one of its holders.
 func (h Holders) Protect() bool {
-	return h.Unusable || slices.ContainsFunc(h.Items, func(item Holding) bool {
+	return h.Unusable || h.HeldMisspelled || slices.ContainsFunc(h.Items, func(item Holding) bool {
 		return item.Held || item.State == ItemLive && !h.superseded(item)
 	})
 }

@@ -9,6 +9,7 @@ import (
 
 	"sweeperd/processors"
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/ledger"
 )
 
@@ -67,5 +68,6 @@ func (g *safeguards) spare(ctx context.Context, found []processors.Target) ([]bo
 	})
 }
 
-// foldID makes ids that differ only in letter case equal. Sparing too much is the safe mistake.
-func foldID(subject string) string { return strings.ToLower(subject) }
+// foldID makes ids equal that differ only in letter case or in how a UUID is written. Sparing too much is
+// the safe mistake.
+func foldID(subject string) string { return strings.ToLower(gateway.PersonOf(subject)) }

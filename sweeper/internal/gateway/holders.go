@@ -40,8 +40,15 @@ func (g *Gateway) Holders(tx *store.Tx, processor string, refs []string) ([]life
 	if err != nil {
 		return nil, err
 	}
-	claims, err := tx.Claims(digests)
+	misspelled, err := g.heldUnderOtherSpellings(tx, processor, refs)
+	if err != nil {
+		return nil, err
+	}
 	holders := make([]lifecycle.Holders, len(refs))
+	for i := range holders {
+		holders[i].HeldMisspelled = misspelled[i]
+	}
+	claims, err := tx.Claims(digests)
 	for i, digest := range digests {
 		h := &holders[places[i]]
 		h.Items = append(h.Items, claims[digest]...)

@@ -14,14 +14,13 @@ import (
 const fruitlessSubjects = 20
 
 // HeldIn returns a function for Target.Held. It reads, at each call, which subjects have a hold that
-// covers the processor. A hold on a purpose that has left the configuration covers every processor.
+// covers the processor.
 func (g *Gateway) HeldIn(ctx context.Context, processor string) func() ([]string, error) {
 	return func() ([]string, error) {
 		holds, err := ledger.Read(ctx, g.ledger, (*store.Tx).StandingHolds)
 		var held []string
 		for _, hold := range holds {
-			purpose, configured := g.ledger.Policy.Purposes[hold.Purpose]
-			if !configured || slices.Contains(purpose.Processors, processor) {
+			if g.covers(hold, processor) {
 				held = append(held, hold.Subject)
 			}
 		}

@@ -228,9 +228,26 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 				deletions = append(deletions, d)
 			}
 		}
-		return nil
+		deletions, err = l.withoutHeldByOthers(ctx, tx, deletions)
+		return err
 	})
 	return deletions, err
+}
+
+// withoutHeldByOthers fails the deletions that a hold on another id forbids, and returns the rest.
+func (l *lane) withoutHeldByOthers(ctx context.Context, tx *store.Tx, deletions []*deletion) (free []*deletion, err error) {
+	vetoes, err := l.gateway.HeldByOthers(tx, l.name, targetsOf(deletions))
+	if err != nil {
+		return nil, err
+	}
+	for i, d := range deletions {
+		if vetoes[i] != nil {
+			d.fail(ctx, vetoes[i])
+		} else {
+			free = append(free, d)
+		}
+	}
+	return free, nil
 }
 
 // confirm gives an outcome only to what a separate look finds gone.
