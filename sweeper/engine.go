@@ -81,13 +81,15 @@ type Created struct {
 }
 
 // Init is Open, but first creates the ledger and its keys if there is none. It never makes keys
-// for a ledger that has had some. If only the keys are left, it needs Options.NewLedger.
+// for a ledger that has had some. If only the keys are left, it needs Options.NewLedger, and
+// the new ledger is paused.
 func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 	var created Created
 	if !mayCreate(options) {
 		e, err := Open(ctx, options)
 		return e, created, err
 	}
+	replacesLost := hasKeys(options.Keys)
 	e, err := open(ctx, options, true, func(l *ledger.Ledger, ctx context.Context) error {
 		made, err := l.CreateKeys(ctx)
 		created = Created{Ledger: made, Keys: made}
@@ -96,6 +98,9 @@ func Init(ctx context.Context, options Options) (*Engine, Created, error) {
 		}
 		return l.OpenKeys(ctx)
 	})
+	if err == nil && created.Ledger && replacesLost {
+		_, err = e.ledger.Pause(ctx, Caller{Name: "init"}, replacedLedgerReason)
+	}
 	if err == nil {
 		err = e.noteRules(ctx)
 	}

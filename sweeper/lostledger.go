@@ -14,6 +14,9 @@ import (
 // ErrLedgerGone is returned by an engine whose SQLite ledger was deleted or replaced while it was open.
 var ErrLedgerGone = store.ErrGone
 
+// replacedLedgerReason explains the pause with which a ledger starts in place of a lost one.
+const replacedLedgerReason = "this ledger replaces a lost one, so it lacks the holds, reversals and consents that were not recorded again"
+
 // lostLedgerError means that there is no ledger, although the audit keys show that there has been one.
 type lostLedgerError struct{ place, keys string }
 

@@ -58,6 +58,17 @@ func TestALostLedgerIsStartedAnewOnlyOnRequest(t *testing.T) {
 	w.Engine, created, err = sweeper.Init(t.Context(), w.Options)
 	require.NoError(t, err)
 	assert.True(t, created.Ledger)
+
+	// The new ledger knows no holds, so an import alone must not start erasing.
+	_, err = w.Pin(t.Context(), nil)
+	require.NoError(t, err)
+	w.Due("W-1")
+	w.Sweep()
+	assert.Equal(t, 2, w.Kept("W-1"))
+	_, err = w.Resume(t.Context(), enginetest.Ops())
+	require.NoError(t, err)
+	w.Sweep()
+	assert.Zero(t, w.Kept("W-1"))
 }
 
 func TestAJumpOfTheClockPausesEveryJobButASuspendDoesNot(t *testing.T) {

@@ -21,6 +21,8 @@ type initResult struct {
 	OK         bool              `json:"ok"`
 	Created    []string          `json:"created"`
 	Processors []sweeper.Pinning `json:"processors"`
+	// Pause is set if the ledger was made in place of a lost one.
+	Pause *sweeper.Pause `json:"pause,omitempty"`
 
 	// unread says that the configuration was just written and names a service, so nothing was pinned.
 	unread bool
@@ -53,6 +55,12 @@ Then store the identity of each new processor. A processor erases only while it 
 			if err := result.createTokens(a.Config, created); err != nil {
 				return err
 			}
+			if created.Ledger {
+				result.Pause, err = a.Engine.Paused(command.Context())
+				if err != nil {
+					return err
+				}
+			}
 			// Pinning sends keys from the environment to each service, so it waits until the user has read a new example.
 			result.unread = len(written) > 0 && namesService(a.Config)
 			if !result.unread {
@@ -69,7 +77,7 @@ Then store the identity of each new processor. A processor erases only while it 
 	}
 	command.Flags().StringArrayVar(&repin, "repin", nil, "pin the processor `NAME` again, after its data has moved")
 	command.Flags().StringVar(&example, "example", "", "start from the example `NAME`: "+strings.Join(config.Examples(), ", "))
-	command.Flags().BoolVar(&newLedger, "new-ledger", false, "make an empty ledger although the keys show that there has been one; it knows no holds")
+	command.Flags().BoolVar(&newLedger, "new-ledger", false, "make an empty ledger although the keys show that there has been one; it knows no holds, and starts paused")
 	choices(command, "example", config.Examples()...)
 	c.configChoices(command, "repin", processorNames)
 	return command
@@ -154,9 +162,14 @@ func (r *initResult) words(p *page) {
 	if !p.written {
 		p.line("Nothing was missing.")
 	}
+	if r.Pause != nil {
+		pauseWords(p, r.Pause)
+	}
 	switch {
 	case r.unread:
 		p.next("fit the configuration to your services and set its secrets, then sweeperd init")
+	case r.OK && r.Pause != nil:
+		p.next("place every hold again, import your data, read sweeperd plan --resumed, then run sweeperd resume")
 	case r.OK:
 		p.next("sweeperd check")
 	default:

@@ -33,7 +33,7 @@ backup, and would erase what they protect. Record those again, then run sweeperd
 					p.line("Its audit trail has %s; sweeperd verify lists them.", count(report.Breaks, "break"))
 				}
 				pauseWords(p, report.Pause)
-				p.next("record what came after the backup, read sweeperd plan, then run sweeperd resume")
+				p.next("record what came after the backup, read sweeperd plan --resumed, then run sweeperd resume")
 			})
 		}),
 	}

@@ -136,7 +136,7 @@ func (s *statusResult) tables(p *page) {
 func (s *statusResult) nextStep() string {
 	switch {
 	case s.Paused:
-		return "sweeperd plan, then sweeperd resume"
+		return "sweeperd plan --resumed, then sweeperd resume"
 	case s.OverCap:
 		return "sweeperd plan"
 	case s.ChainsBroken > 0:
