@@ -38,6 +38,15 @@ func findsNearMisses(t *testing.T, server *testserver.MinIOServer) {
 	require.NoError(t, s.client.RemoveObject(t.Context(), s.settings.Bucket, s.put("old/Face.jpg"), minio.RemoveObjectOptions{}))
 	assert.Equal(t, "old/Face.jpg", nearMisses(t, s.look(item("old/face.jpg")))[0].Ref)
 	assert.Equal(t, processors.Result{}, s.look(item("up/other.jpg")))
+
+	// A ref that names a folder erases nothing in it, so it must not read as gone.
+	s.put("album/7/a.jpg")
+	s.put("album/70/b.jpg")
+	for _, folder := range []processors.Target{item("album/7"), item("album/7/"), {Ref: "album/7/", Matched: true}} {
+		misses := nearMisses(t, s.look(folder))
+		require.Len(t, misses, 1)
+		assert.Equal(t, "album/7/a.jpg", misses[0].Ref)
+	}
 }
 
 // guessesInAHugeListing has the store list endless other subjects, so only guesses can find the near miss.

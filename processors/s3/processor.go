@@ -111,6 +111,7 @@ func (p *processor) Erase(ctx context.Context, targets []processors.Target) []pr
 func (p *processor) Look(ctx context.Context, targets []processors.Target) []processors.Result {
 	results := p.lookExactly(ctx, targets)
 	p.findNearMisses(ctx, targets, results)
+	p.findFolders(ctx, targets, results)
 	return results
 }
 
