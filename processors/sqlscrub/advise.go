@@ -40,8 +40,12 @@ func (p *processor) Advise(ctx context.Context, _ []processors.Target) ([]string
 	if err != nil {
 		return nil, withoutData(err)
 	}
+	copies, err := plan.derivedCopies(ctx, tables)
+	if err != nil {
+		return nil, withoutData(err)
+	}
 	words, err := plan.fullTextIndexes(ctx, tables)
-	return slices.Concat(warnings, reused, objects, words), withoutData(err)
+	return slices.Concat(warnings, reused, objects, copies, words), withoutData(err)
 }
 
 func cascadeWarning(s *step, e effect) string {

@@ -252,7 +252,7 @@ func (s *spellingSearch) indexValues(subject sought) []any {
 	c := s.column
 	dialect := s.plan.db.Dialect
 	spellings := []string{subject.id}
-	if number := strings.TrimSpace(subject.id); c.numeric() && integerPattern.MatchString(number) {
+	if number := strings.TrimSuffix(strings.TrimSpace(subject.id), ".0"); c.numeric() && integerPattern.MatchString(number) {
 		// The database compares numbers, so one spelling finds them all.
 		if n, err := strconv.ParseInt(number, 10, 64); err == nil && strconv.FormatInt(n, 10) == subject.id && c.printsPlainly() {
 			return nil

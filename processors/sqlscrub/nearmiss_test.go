@@ -55,6 +55,8 @@ func reportsNearMisses(t *testing.T, s server) {
 		{exact, "McCoy", "mccoy"},
 		{exact, " W-1", "W-1"},
 		{exact, "007", "7"},
+		{exact, "7.0", "7"},
+		{"INTEGER", "7", "7.0"},
 		{exact, "\u00e9", "e\u0301"},
 		{exact, compact, someUUID},
 		{d.uuidType(), someUUID, strings.ToUpper(someUUID)},
@@ -137,4 +139,15 @@ func refusesWhatCannotMatch(t *testing.T, s server) {
 	p := d.scrubber(deleteLogins)
 	p.scrub([]string{"7"}, 1)
 	require.ErrorContains(t, p.look("8", someUUID)[1].Err, "holds binary values")
+}
+
+func reportsAFloatInAnUntypedColumn(t *testing.T, s server) {
+	d := s.database(t)
+	if d.Dialect != appdb.SQLite {
+		t.Skip("only SQLite has columns without a type")
+	}
+	d.exec("CREATE TABLE logins (id INTEGER PRIMARY KEY, person)", "INSERT INTO logins VALUES (1, 7.0)")
+	p := d.scrubber(deleteLogins)
+	assert.Equal(t, []string{"7.0"}, missesOf(t, p.Look(t.Context(), targets([]string{"7"}))[0]))
+	p.scrub([]string{"7.0"}, 1)
 }

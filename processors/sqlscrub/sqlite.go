@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 
 	"sweeperd/processors/appdb"
 )
@@ -50,7 +51,8 @@ func (sqliteDialect) spellers(_ context.Context, _ *sql.Conn, s *step) ([]spelle
 	// A SQLite column can hold any type, and one without a declared type converts nothing. So the
 	// subject is searched for as text, as a blob and as a number.
 	spell := func(subject string) []any {
-		if n, err := strconv.ParseInt(subject, 10, 64); err == nil {
+		// The integer 7 also finds a stored 7.0, whose text is "7.0".
+		if n, err := strconv.ParseInt(strings.TrimSuffix(subject, ".0"), 10, 64); err == nil {
 			return []any{subject, []byte(subject), n}
 		}
 		return []any{subject, []byte(subject)}

@@ -87,7 +87,7 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 		return results, t.describe(ctx, subjects, results)
 	}
 	if len(choices) > 0 {
-		if err := t.watchHeld(ctx, choices); err != nil {
+		if err := t.watchHeld(ctx, subjects, choices); err != nil {
 			return nil, err
 		}
 		if err := t.guardKept(ctx, subjects, choices); err != nil {

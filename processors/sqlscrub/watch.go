@@ -59,8 +59,8 @@ func (t *transaction) checkWatches(ctx context.Context) error {
 	return nil
 }
 
-// watchHeld watches the rows of the subjects on hold.
-func (t *transaction) watchHeld(ctx context.Context, choices []choice) error {
+// watchHeld watches the rows of the subjects on hold. It fails at once if a cascade would reach one.
+func (t *transaction) watchHeld(ctx context.Context, subjects []string, choices []choice) error {
 	if t.plan.held == nil {
 		return nil
 	}
@@ -71,10 +71,14 @@ func (t *transaction) watchHeld(ctx context.Context, choices []choice) error {
 			err = t.watchSubjects(ctx, held, choices, false)
 		}
 	}
+	var violation error
+	if err == nil && len(held) > 0 {
+		violation, err = t.cascadeIntoHeld(ctx, subjects, held, choices)
+	}
 	if err != nil {
 		return fmt.Errorf("cannot tell which rows belong to subjects on hold: %w", err)
 	}
-	return nil
+	return violation
 }
 
 // watchSubjects watches the rows that any step finds for the held subjects. Where a cascade leads

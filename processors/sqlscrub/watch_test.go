@@ -2,6 +2,7 @@ package sqlscrub_test
 
 import (
 	"errors"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -81,4 +82,18 @@ func countsCascades(t *testing.T, s server) {
 	assert.Contains(t, p.advice(), "step users cascades: the foreign key comments(parent) -> comments is ON DELETE CASCADE")
 	p.scrub([]string{"A"}, 2)
 	assert.Equal(t, []string{"4"}, d.rows("SELECT n FROM comments"))
+}
+
+func sparesHeldRowsThatNoKeyNames(t *testing.T, s server) {
+	d := s.database(t, "CREATE TABLE posts (n INTEGER PRIMARY KEY, author VARCHAR(40))",
+		"CREATE TABLE replies (n INTEGER PRIMARY KEY, post INTEGER, author VARCHAR(40), FOREIGN KEY (post) REFERENCES posts (n) ON DELETE CASCADE)",
+		"INSERT INTO posts VALUES (1, 'A'), (2, 'C'), (3, 'D'), (4, 'h')",
+		"INSERT INTO replies VALUES (1, 1, 'H'), (2, 2, '"+someUUID+"'), (3, 3, 'E'), (4, 4, 'h')")
+	p := d.scrubber("- {name: posts, table: posts, where: 'author = :subject', delete: true}")
+	results := p.eraseBeside([]string{"H", strings.ToUpper(someUUID)}, "A", "C", "D", "h")
+	require.ErrorContains(t, results[0].Err, "rows in replies of a subject on hold")
+	require.ErrorContains(t, results[1].Err, "rows in replies of a subject on hold")
+	require.NoError(t, results[2].Err)
+	require.NoError(t, results[3].Err)
+	assert.Equal(t, []string{"1", "2"}, d.rows("SELECT n FROM replies ORDER BY n"))
 }

@@ -83,6 +83,7 @@ func Variants(name string) []string {
 		for padded := folded; len(padded) <= max(widestPadding, len(folded)); padded = "0" + padded {
 			forms = append(forms, padded)
 		}
+		forms = append(forms, folded+".0")
 	}
 
 	var variants []string
@@ -114,9 +115,13 @@ func unescape(text string) string {
 
 func compose(text string) string { return norm.NFC.String(text) }
 
-// unpad removes the spaces around a text, and the zeros before a number.
+// unpad removes the spaces around a text, the zeros before a number, and the ".0" that a number gets on its
+// way through a float.
 func unpad(text string) string {
 	text = strings.TrimSpace(text)
+	if whole := strings.TrimSuffix(text, ".0"); isNumber(whole) {
+		text = whole
+	}
 	if !isNumber(text) || isUUID(text) {
 		return text
 	}
