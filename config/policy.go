@@ -90,6 +90,7 @@ func (l *loader) triggers(sections map[string]triggerSection) map[string]lifecyc
 		if !l.hasFailed(key+".deadline") && leastSlack(trigger) < 0 {
 			l.fail(key+".wait", "a wait of %s can end after the deadline of %s; shorten wait or lengthen deadline", trigger.Wait, trigger.Deadline)
 		}
+		l.adviseTrigger(key, sections[name], trigger)
 		triggers[name] = trigger
 	}
 	return triggers

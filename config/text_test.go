@@ -35,7 +35,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			c := mustLoad(t, content)
 			assert.Equal(t, "Büro\n5 €", strings.TrimSpace(c.Processors["photos"].Traits().Instructions))
-			assert.Equal(t, name == "Windows-1252", strings.Contains(c.Warnings()[0], "read as Windows-1252"))
+			assert.Equal(t, name == "Windows-1252", strings.Contains(strings.Join(c.Warnings(), "\n"), "read as Windows-1252"))
 		})
 	}
 }

@@ -6,15 +6,12 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"sweeperd/sweeper/lifecycle"
 )
 
 // advise notes what is valid but probably not meant.
 func (l *loader) advise(c *Config) {
-	for _, name := range sortedKeys(c.Policy.Triggers) {
-		if trigger := c.Policy.Triggers[name]; leastSlack(trigger) < 48*time.Hour {
-			l.warn(child("triggers", name), "wait %s and deadline %s leave under two days for retries; shorten wait if your policy allows", trigger.Wait, trigger.Deadline)
-		}
-	}
 	l.advisePurposes(c)
 	for _, job := range sortedKeys(scheduleSection{}.byJob()) {
 		needed := job != "expire" || len(c.ExpireRules) > 0
@@ -34,6 +31,18 @@ func (l *loader) advise(c *Config) {
 		if strings.HasPrefix(key, "processors.") && holdsOurFiles {
 			l.warn(key, "holds the ledger or the audit keys, so a wrong ref could erase them; keep them outside")
 		}
+	}
+}
+
+// adviseTrigger warns of a wait that ends just before the deadline. It is silent if the user set neither,
+// because a default needs no correction.
+func (l *loader) adviseTrigger(key string, section triggerSection, trigger lifecycle.Trigger) {
+	var unset lifecycle.Period
+	if section.Wait == unset && section.Deadline == unset {
+		return
+	}
+	if leastSlack(trigger) < 48*time.Hour {
+		l.warn(key, "wait %s and deadline %s leave under two days for retries; shorten wait if your policy allows", trigger.Wait, trigger.Deadline)
 	}
 }
 

@@ -7,11 +7,13 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestDefaultWaitsLeaveNoTimeForRetries(t *testing.T) {
-	warnings := mustLoad(t, minimal).Warnings()
-	require.Len(t, warnings, 2)
-	assert.Contains(t, warnings[0], "triggers.consent_withdrawal: wait 30d and deadline 30d leave under two days")
-	assert.Contains(t, warnings[1], "triggers.soft_delete:")
+func TestADefaultGivesNoWarning(t *testing.T) {
+	assert.Empty(t, mustLoad(t, minimal).Warnings())
+	assert.Empty(t, mustLoad(t, minimal+"triggers: {soft_delete: {approvals: 1}}").Warnings())
+
+	warnings := mustLoad(t, minimal+"triggers: {soft_delete: {wait: 30d}}").Warnings()
+	require.Len(t, warnings, 1)
+	assert.Contains(t, warnings[0], "triggers.soft_delete: wait 30d and deadline 30d leave under two days")
 }
 
 func TestWarnings(t *testing.T) {

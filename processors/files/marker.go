@@ -18,8 +18,8 @@ const (
 )
 
 var (
-	errNoMarker  = errors.New("the root has no " + markerName + " marker: mount its volume or, if it is new, run sweeperd init")
-	errBadMarker = errors.New("the " + markerName + " marker holds no id: restore it, or remove it and run sweeperd init --repin")
+	errNoMarker  = errors.New("the root has no " + markerName + " marker: mount its volume, or correct root. If the data is there and only the marker was lost, run sweeperd init --repin NAME")
+	errBadMarker = errors.New("the " + markerName + " marker holds no id: restore it from a backup. If there is none, remove it and run sweeperd init --repin NAME")
 	errSwapped   = errors.New("the root's " + markerName + " marker has changed: another volume is in its place")
 )
 

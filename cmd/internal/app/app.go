@@ -45,7 +45,7 @@ type App struct {
 func LoadConfig(path string) (*config.Config, error) {
 	c, err := config.Load(path, all.Types())
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("there is no configuration at %s; run sweeperd init, or name it with --config", path)
+		err = fmt.Errorf("there is no configuration at %s; name yours with --config, or run sweeperd init to start a new one", path)
 	}
 	if err != nil {
 		return nil, &sweeper.SetupError{Err: err}

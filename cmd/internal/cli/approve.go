@@ -23,6 +23,8 @@ func (c *invocation) approve() *cobra.Command {
 		Short: "Approve the erasure of what cases cover now",
 		Long: `Approve the erasure of what cases cover now. An item that is added later needs approval again.
 With --all --trigger T, list every case of that trigger that waits for approval, then approve those.`,
+		Example: `  sweeperd approve c_k3v7q2m5x4n6ta --as ops-1
+  sweeperd approve --all --trigger retention_expiry --as ops-1`,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, ids []string) (err error) {
 			if all == (len(ids) > 0) {
 				return usagef("name the cases to approve, or give --all --trigger T, but not both")

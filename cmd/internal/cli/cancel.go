@@ -22,9 +22,10 @@ func (f *decisionFlags) register(command *cobra.Command) {
 func (c *invocation) cancel() *cobra.Command {
 	var flags decisionFlags
 	command := &cobra.Command{
-		Use:   "cancel CASE... --as NAME --reason TEXT",
-		Short: "Close cases without erasing what is left",
-		Args:  cobra.MinimumNArgs(1),
+		Use:     "cancel CASE... --as NAME --reason TEXT",
+		Short:   "Close cases without erasing what is left",
+		Example: `  sweeperd cancel c_k3v7q2m5x4n6ta --as ops-1 --reason "opened for the wrong person"`,
+		Args:    cobra.MinimumNArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, ids []string) error {
 			cancelled, err := a.Engine.Cancel(ctx, caller(), flags.name, flags.reason, ids)
 			if err != nil {

@@ -17,7 +17,9 @@ func (c *invocation) cases() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "cases",
 		Short: "List cases, the open ones first and by deadline",
-		Args:  cobra.NoArgs,
+		Example: `  sweeperd cases --overdue
+  sweeperd cases --subject W-1`,
+		Args: cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			if limit == 0 && !c.json {
 				limit = shownRows

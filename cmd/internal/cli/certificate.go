@@ -16,7 +16,8 @@ func (c *invocation) certificate() *cobra.Command {
 		Short: "Issue the signed certificate of a complete erasure",
 		Long: `Issue the signed certificate of a complete erasure. The JSON verifies with the public key alone.
 The page is for printing.`,
-		Args: cobra.ExactArgs(1),
+		Example: "  sweeperd certificate c_k3v7q2m5x4n6ta --output W-1.json",
+		Args:    cobra.ExactArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
 			kind, err := outputKind(output, ".json", ".html")
 			if err != nil {

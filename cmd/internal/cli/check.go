@@ -24,9 +24,10 @@ type checkResult struct {
 func (c *invocation) check() *cobra.Command {
 	var configOnly bool
 	command := &cobra.Command{
-		Use:   "check",
-		Short: "Test the configuration, the keys, and each processor and source",
-		Args:  cobra.NoArgs,
+		Use:     "check",
+		Short:   "Test the configuration, the keys, and each processor and source",
+		Example: "  sweeperd check",
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			result := checkResult{Passed: []string{}, Problems: []string{}, Warnings: []string{}}
 			if configOnly {

@@ -23,7 +23,8 @@ verify --checkpoint then catches a ledger that was rolled back or rewritten.
 
 A ledger that has lost rows or contradicts its last checkpoint is not sealed. If it cannot be restored,
 --restart gives up that log and starts the next. Every later checkpoint says so, with the operator's name.`,
-		Args: cobra.NoArgs,
+		Example: "  sweeperd checkpoint --output kept/2026-05-31.txt",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) (err error) {
 			var checkpoint *audit.Checkpoint
 			if restart {
@@ -52,9 +53,10 @@ A ledger that has lost rows or contradicts its last checkpoint is not sealed. If
 func (c *invocation) exportLog() *cobra.Command {
 	var output string
 	command := &cobra.Command{
-		Use:   "rows",
-		Short: "Export every audit row, one to a line, for an outside verifier",
-		Args:  cobra.NoArgs,
+		Use:     "rows",
+		Short:   "Export every audit row, one to a line, for an outside verifier",
+		Example: "  sweeperd checkpoint rows --output rows.jsonl",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			if c.json && output == "" {
 				return usagef("--json needs --output, since the rows are not one JSON object")

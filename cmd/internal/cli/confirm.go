@@ -11,9 +11,10 @@ import (
 func (c *invocation) confirm() *cobra.Command {
 	var name, processor string
 	command := &cobra.Command{
-		Use:   "confirm CASE --processor P --as NAME",
-		Short: "Confirm that a person has cleared a manual processor",
-		Args:  cobra.ExactArgs(1),
+		Use:     "confirm CASE --processor P --as NAME",
+		Short:   "Confirm that a person has cleared a manual processor",
+		Example: "  sweeperd confirm c_k3v7q2m5x4n6ta --processor archive --as ops-1",
+		Args:    cobra.ExactArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
 			confirmed, err := a.Engine.Confirm(ctx, caller(), name, args[0], processor)
 			if err != nil {
@@ -22,7 +23,7 @@ func (c *invocation) confirm() *cobra.Command {
 			return c.show(confirmed, func(p *page) {
 				p.line("%s confirmed %s for %s. Case %s is %s.", name, processor, confirmed.Subject, confirmed.ID, confirmed.Status)
 				if confirmed.CompletedAt == 0 {
-					p.next("sweeperd run")
+					p.next("sweeperd plan, then sweeperd run")
 				}
 			})
 		}),

@@ -49,7 +49,9 @@ func (c *invocation) demo() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "demo",
 		Short: "See the whole lifecycle on sample data, with no setup and no network",
-		Args:  cobra.NoArgs,
+		Example: `  sweeperd demo
+  sweeperd demo --serve`,
+		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			if dir == "" {
 				dir, err = os.MkdirTemp("", "sweeperd-demo-")

@@ -76,7 +76,7 @@ must_keep that an earlier version of it had.`,
 					p.section("Nothing was waiting for acceptance.")
 				} else {
 					p.section("%s accepted %s. Nothing has been removed yet.", name, strings.Join(fresh, ", "))
-					p.next("sweeperd run expire, or sweeperd pause if these counts are wrong")
+					p.next("sweeperd pause if these counts are wrong; otherwise sweeperd run expire")
 				}
 			})
 		}),

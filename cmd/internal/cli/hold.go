@@ -48,9 +48,10 @@ func (c *invocation) holdPlace() *cobra.Command {
 	event := lifecycle.Event{Type: lifecycle.HoldPlaced}
 	var reviewAt string
 	command := &cobra.Command{
-		Use:   "place SUBJECT --hold NAME --basis BASIS --authority WHO",
-		Short: "Keep a subject's data, or that of one purpose, until the hold is released",
-		Args:  cobra.ExactArgs(1),
+		Use:     "place SUBJECT --hold NAME --basis BASIS --authority WHO",
+		Short:   "Keep a subject's data, or that of one purpose, until the hold is released",
+		Example: "  sweeperd hold place W-1 --hold suit-41 --basis legal_claims --authority legal",
+		Args:    cobra.ExactArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) (err error) {
 			event.Subject = args[0]
 			event.ReviewAt, err = parseTime("review-at", reviewAt, a.Config.Policy.Zone)
@@ -75,9 +76,10 @@ func (c *invocation) holdPlace() *cobra.Command {
 func (c *invocation) holdRelease() *cobra.Command {
 	event := lifecycle.Event{Type: lifecycle.HoldReleased}
 	command := &cobra.Command{
-		Use:   "release SUBJECT --hold NAME --authority WHO",
-		Short: "Release a hold; the subject's cases go on by themselves",
-		Args:  cobra.ExactArgs(1),
+		Use:     "release SUBJECT --hold NAME --authority WHO",
+		Short:   "Release a hold; the subject's cases go on by themselves",
+		Example: "  sweeperd hold release W-1 --hold suit-41 --authority legal",
+		Args:    cobra.ExactArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {
 			event.Subject = args[0]
 			return c.recordHold(ctx, a, event, func(p *page) {
@@ -93,9 +95,10 @@ func (c *invocation) holdRelease() *cobra.Command {
 func (c *invocation) holdList() *cobra.Command {
 	var filter sweeper.HoldFilter
 	command := &cobra.Command{
-		Use:   "list",
-		Short: "List the holds that stand",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the holds that stand",
+		Example: "  sweeperd hold list --subject W-1",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			holds, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Hold, string, error) { return a.Engine.Holds(ctx, filter, page) })
 			if err != nil {

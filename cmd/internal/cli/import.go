@@ -25,6 +25,8 @@ func (c *invocation) importFiles() *cobra.Command {
 		Long: `Record events from JSON Lines or a JSON array, or state rows from CSV. "-" is standard input.
 All input is read first: a malformed line stops everything. A refused event stops only itself.
 Importing the same file again changes nothing.`,
+		Example: `  sweeperd import --dry-run people.csv
+  sweeperd import people.csv events.jsonl`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: c.withApp(func(ctx context.Context, a *app.App, paths []string) error {
 			progress := c.progress()

@@ -37,6 +37,8 @@ func (c *invocation) init() *cobra.Command {
 		Short: "Create what is missing, and pin each new processor",
 		Long: `Create what is missing: a starter configuration, the ledger, the audit keys and token files.
 Then store the identity of each new processor. A processor erases only while it shows that identity.`,
+		Example: `  sweeperd init
+  sweeperd init --example bipa-staffing`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			result := initResult{OK: true, Created: []string{}, Processors: []sweeper.Pinning{}}
@@ -75,7 +77,7 @@ Then store the identity of each new processor. A processor erases only while it 
 			return c.showVerdict(result.OK, result, result.words)
 		},
 	}
-	command.Flags().StringArrayVar(&repin, "repin", nil, "pin the processor `NAME` again, after its data has moved")
+	command.Flags().StringArrayVar(&repin, "repin", nil, "pin the processor `NAME` again; only after its data has moved on purpose")
 	command.Flags().StringVar(&example, "example", "", "start from the example `NAME`: "+strings.Join(config.Examples(), ", "))
 	command.Flags().BoolVar(&newLedger, "new-ledger", false, "make an empty ledger although the keys show that there has been one; it knows no holds, and starts paused")
 	choices(command, "example", config.Examples()...)
@@ -173,6 +175,6 @@ func (r *initResult) words(p *page) {
 	case r.OK:
 		p.next("sweeperd check")
 	default:
-		p.next("correct that and run this again; an unpinned processor erases nothing")
+		p.next("correct that and run this again; a processor erases only in the place to which it is pinned")
 	}
 }

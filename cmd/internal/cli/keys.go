@@ -50,9 +50,10 @@ ledger's records as they stand in your name, and pauses erasing. The old rows ca
 	rotate.MarkFlagsRequiredTogether("lost", "as", "reason")
 	rotate.MarkFlagsMutuallyExclusive("lost", "signing")
 	public := &cobra.Command{
-		Use:   "public",
-		Short: "Print the public keys that verify checkpoints and certificates",
-		Args:  cobra.NoArgs,
+		Use:     "public",
+		Short:   "Print the public keys that verify checkpoints and certificates",
+		Example: "  sweeperd keys public > public-key.txt",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(_ context.Context, a *app.App, _ []string) error {
 			keys, err := a.Engine.PublicKeys()
 			if err != nil {

@@ -33,7 +33,8 @@ func (c *invocation) ledgerMove() *cobra.Command {
 
 Stop the daemon first. The target's postgres:// URL is read from a variable or a file, so that
 its password stays off the command line. If the move is cut off, run it again.`,
-		Args: cobra.NoArgs,
+		Example: "  sweeperd ledger move --to env:LEDGER_URL",
+		Args:    cobra.NoArgs,
 		RunE: c.withoutLedger(func(ctx context.Context, loaded *config.Config, options sweeper.Options, _ []string) error {
 			url, setting, err := readMoveTarget(to)
 			if err != nil {

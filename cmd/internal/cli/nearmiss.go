@@ -85,7 +85,7 @@ task can complete. The IDs are those that near-miss list shows.`,
 			}{dismissed}, func(p *page) {
 				p.line("%s recorded that this data is not %s's. It stays.", flags.name, args[0])
 				printNearMisses(p, dismissed)
-				p.next("sweeperd run")
+				p.next("sweeperd plan, then sweeperd run")
 			})
 		}),
 	}

@@ -11,9 +11,10 @@ import (
 
 func (c *invocation) orphans() *cobra.Command {
 	return &cobra.Command{
-		Use:   "orphans",
-		Short: "List the files and objects that were never reported as items",
-		Args:  cobra.NoArgs,
+		Use:     "orphans",
+		Short:   "List the files and objects that were never reported as items",
+		Example: "  sweeperd orphans",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			orphans := []sweeper.Orphan{}
 			err := a.Engine.Orphans(ctx, func(orphan sweeper.Orphan) error {

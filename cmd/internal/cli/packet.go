@@ -15,9 +15,10 @@ func (c *invocation) packet() *cobra.Command {
 	var output string
 	var options report.PacketOptions
 	command := &cobra.Command{
-		Use:   "packet --output FILE.tar.gz",
-		Short: "Pack the retention schedule, the reports and the means to verify them, for counsel",
-		Args:  cobra.NoArgs,
+		Use:     "packet --output FILE.tar.gz",
+		Short:   "Pack the retention schedule, the reports and the means to verify them, for counsel",
+		Example: "  sweeperd packet --output counsel.tar.gz --include retention-policy.pdf",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			if _, err := outputKind(cmp.Or(output, "."), ".tar.gz", ".tgz"); err != nil {
 				return err

@@ -23,9 +23,10 @@ func (c *invocation) pause() *cobra.Command {
 	var reason string
 	by := caller()
 	command := &cobra.Command{
-		Use:   "pause",
-		Short: "Stop all erasing, in every process, from the next batch on",
-		Args:  cobra.NoArgs,
+		Use:     "pause",
+		Short:   "Stop all erasing, in every process, from the next batch on",
+		Example: `  sweeperd pause --as ops-1 --reason "restoring the photo volume"`,
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			pause, err := a.Engine.Pause(ctx, by, reason)
 			if err != nil {
@@ -34,7 +35,7 @@ func (c *invocation) pause() *cobra.Command {
 			return c.show(pauseResult{true, pause}, func(p *page) {
 				pauseWords(p, pause)
 				p.line("Events are still recorded, and deadlines keep running.")
-				p.next("sweeperd resume")
+				p.next("when the cause is settled, sweeperd plan --resumed, then sweeperd resume")
 			})
 		}),
 	}
@@ -48,7 +49,9 @@ func (c *invocation) resume() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "resume",
 		Short: "End a pause",
-		Args:  cobra.NoArgs,
+		Example: `  sweeperd plan --resumed
+  sweeperd resume --as ops-1`,
+		Args: cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			ended, err := a.Engine.Resume(ctx, by)
 			if err != nil {

@@ -48,7 +48,9 @@ func (c *invocation) plan() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "plan [JOB...]",
 		Short: "Show what a run would do, and change nothing",
-		RunE:  c.withApp(func(ctx context.Context, a *app.App, jobs []string) error { return c.dryRun(ctx, a, jobs, &flags) }),
+		Example: `  sweeperd plan
+  sweeperd plan --as-of 2027-01-31`,
+		RunE: c.withApp(func(ctx context.Context, a *app.App, jobs []string) error { return c.dryRun(ctx, a, jobs, &flags) }),
 	}
 	flags.register(command)
 	return command
@@ -78,7 +80,7 @@ func (c *invocation) dryRun(ctx context.Context, a *app.App, jobs []string, flag
 			}
 			p.next("%s", strings.Join(again, " "))
 		case needsApproval:
-			p.next("sweeperd approve CASE --as NAME")
+			p.next("read sweeperd subject ID, then sweeperd approve CASE --as NAME")
 		case len(unaccepted(plan.Expire)) > 0:
 			p.next("%s", acceptStep(unaccepted(plan.Expire)))
 		}

@@ -65,6 +65,7 @@ func (c *invocation) requestOpen() *cobra.Command {
 	flags.StringVar(&meta, "meta", "", "a `JSON` object to keep with it")
 	required(command, "kind")
 	choices(command, "kind", lifecycle.RequestKinds()...)
+	command.Example = "  sweeperd request open 42 --kind access_request --verification-method email"
 	return command
 }
 
@@ -74,6 +75,7 @@ func (c *invocation) requestRespond() *cobra.Command {
 		return a.Engine.RespondToRequest(ctx, caller(), id, ref)
 	})
 	command.Flags().StringVar(&ref, "response-ref", "", "where the answer is kept")
+	command.Example = `  sweeperd request respond r_k3v7q2m5x4n6ta --response-ref "ticket 1187"`
 	return command
 }
 
@@ -102,15 +104,17 @@ func (c *invocation) requestCancel() *cobra.Command {
 		return a.Engine.CancelRequestWithReason(ctx, caller(), id, reason)
 	})
 	command.Flags().StringVar(&reason, "reason", "", "a `TEXT` that says why; it stays with the request")
+	command.Example = `  sweeperd request cancel r_k3v7q2m5x4n6ta --reason "sent twice"`
 	return command
 }
 
 func (c *invocation) requestList() *cobra.Command {
 	var filter sweeper.RequestFilter
 	command := &cobra.Command{
-		Use:   "list",
-		Short: "List requests, the most urgent first",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List requests, the most urgent first",
+		Example: "  sweeperd request list --status pending",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
 			requests, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Request, string, error) {
 				return a.Engine.Requests(ctx, filter, page)

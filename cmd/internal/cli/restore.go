@@ -18,7 +18,8 @@ func (c *invocation) restore() *cobra.Command {
 
 The restored ledger is paused: it lacks every hold, reversal and consent that came after the
 backup, and would erase what they protect. Record those again, then run sweeperd resume.`,
-		Args: cobra.ExactArgs(1),
+		Example: "  sweeperd restore /var/backups/sweeperd/ledger-20260505T053000Z.db",
+		Args:    cobra.ExactArgs(1),
 		RunE: c.withoutLedger(func(ctx context.Context, _ *config.Config, options sweeper.Options, args []string) error {
 			report, err := sweeper.Restore(ctx, options, args[0], allow)
 			if err != nil {

@@ -62,6 +62,8 @@ Start with: sweeperd demo
 
 Exit codes: 0 done; 1 some work or a verification failed; 2 bad usage, configuration
 or input, and nothing changed; 3 a safeguard stopped the whole run.`,
+		Example: `  sweeperd demo
+  sweeperd plan --help`,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if version {
 				return c.showVersion()

@@ -32,6 +32,9 @@ and also expire if there are expire rules.
   expire     removes the rows and files that are older than an accepted rule allows
 
 Deletions that failed before are tried again at once.`,
+		Example: `  sweeperd run --dry-run
+  sweeperd run
+  sweeperd run recheck`,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, jobs []string) error {
 			switch {
 			case dryRun:
@@ -143,9 +146,9 @@ func runWords(p *page, r *sweeper.RunReport) {
 	case len(r.Errors) > 0 && r.Errors[0].Reason == lifecycle.ReasonChainBroken:
 		p.next("sweeperd verify %s", quote(r.Errors[0].Subject))
 	case len(r.Errors) > 0:
-		p.next("correct the cause and run this again; only what failed is repeated")
+		p.next("correct the cause, test it with sweeperd check, and run this again; only what failed is repeated")
 	case r.Reappeared > r.Completed:
-		p.next("sweeperd run cleanup")
+		p.next("sweeperd plan cleanup, which shows what came back")
 	case r.Skipped[lifecycle.ReasonNeedsApproval] > 0:
 		p.next("sweeperd cases --status pending, then sweeperd approve CASE --as NAME")
 	case len(r.Unaccepted) > 0:

@@ -19,6 +19,8 @@ func (c *invocation) serve() *cobra.Command {
 
 SIGHUP reads the configuration and its secrets again; if they are bad, the old ones stay.
 SIGTERM and SIGINT let the deletions under way finish, record them, and stop.`,
+		Example: `  sweeperd serve
+  sweeperd serve --listen 127.0.0.1:9000`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			reload := make(chan os.Signal, 1)

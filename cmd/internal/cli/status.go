@@ -25,9 +25,10 @@ type statusResult struct {
 
 func (c *invocation) status() *cobra.Command {
 	return &cobra.Command{
-		Use:   "status",
-		Short: "Show what is overdue, at risk, waiting or failing, and when jobs run",
-		Args:  cobra.NoArgs,
+		Use:     "status",
+		Short:   "Show what is overdue, at risk, waiting or failing, and when jobs run",
+		Example: "  sweeperd status",
+		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) (err error) {
 			var result statusResult
 			result.Status, err = a.Engine.Status(ctx)

@@ -17,9 +17,10 @@ import (
 
 func (c *invocation) subject() *cobra.Command {
 	return &cobra.Command{
-		Use:   "subject ID",
-		Short: "Show a subject's timeline, and what happens next and why",
-		Args:  cobra.ExactArgs(1),
+		Use:     "subject ID",
+		Short:   "Show a subject's timeline, and what happens next and why",
+		Example: "  sweeperd subject W-1",
+		Args:    cobra.ExactArgs(1),
 
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, args []string) error {

@@ -7,10 +7,15 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// parent builds a command that only has subcommands.
+// parent builds a command that only has subcommands. Its help shows their examples.
 func parent(use, short string, commands ...*cobra.Command) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short}
 	command.AddCommand(commands...)
+	var examples []string
+	for _, child := range commands {
+		examples = append(examples, child.Example)
+	}
+	command.Example = strings.Join(examples, "\n")
 	needSubcommand(command)
 	return command
 }
@@ -45,7 +50,12 @@ func addHelpAndCompletion(root *cobra.Command) {
 		switch command.Name() {
 		case "completion":
 			needSubcommand(command)
+			command.Example = "  sweeperd completion bash > /etc/bash_completion.d/sweeperd"
+			for _, shell := range command.Commands() {
+				shell.Example = fmt.Sprintf("  sweeperd completion %s > sweeperd.%[1]s", shell.Name())
+			}
 		case "help":
+			command.Example = "  sweeperd help hold place"
 			command.PreRunE = func(_ *cobra.Command, args []string) error {
 				if _, _, err := root.Find(args); err != nil {
 					return usagef("%s", strings.TrimSpace(err.Error()))

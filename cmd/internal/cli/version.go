@@ -10,10 +10,11 @@ import (
 
 func (c *invocation) version() *cobra.Command {
 	return &cobra.Command{
-		Use:   "version",
-		Short: "Print the version",
-		Args:  cobra.NoArgs,
-		RunE:  func(*cobra.Command, []string) error { return c.showVersion() },
+		Use:     "version",
+		Short:   "Print the version",
+		Example: "  sweeperd version",
+		Args:    cobra.NoArgs,
+		RunE:    func(*cobra.Command, []string) error { return c.showVersion() },
 	}
 }
 

@@ -39,7 +39,7 @@ func (g *Gateway) Identify(ctx context.Context, name string) error {
 	case err != nil:
 		return fmt.Errorf("%w: %w", ErrUnidentified, err)
 	case identity != pin.Identity && !g.isEarlierPin(name, pin.Identity, identity):
-		return fmt.Errorf("%w; correct its settings or its mount or, if the data has moved, run sweeperd init --repin %s", ErrOtherIdentity, name)
+		return fmt.Errorf("%w; correct its settings, its key or its mount. Only if you moved the data on purpose, run sweeperd init --repin %s", ErrOtherIdentity, name)
 	}
 	return nil
 }
