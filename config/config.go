@@ -4,6 +4,7 @@
 package config
 
 import (
+	"crypto/sha256"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -23,6 +24,7 @@ import (
 // Config is a valid configuration with its defaults filled in. Its paths are absolute.
 type Config struct {
 	Path           string // the configuration file
+	Digest         string // the SHA-256 of that file, in hexadecimal
 	Ledger         Ledger
 	AuditKeys      string
 	Listen         string
@@ -134,6 +136,7 @@ func Load(path string, types processors.Types) (*Config, error) {
 	}
 	l.advise(config)
 	config.Path = absolute
+	config.Digest = fmt.Sprintf("%x", sha256.Sum256(content))
 	config.secrets = l.secrets
 	config.warnings = l.warnings
 	return config, nil

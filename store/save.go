@@ -12,7 +12,12 @@ type Change struct {
 	Subject *lifecycle.Subject
 	Rows    []Row
 	Seen    []int64 // digests of the events that were recorded
+	// Recent are digests that Seen finds only until the subject has changed RecentRevisions more times.
+	Recent []int64
 }
+
+// RecentRevisions is for how many changes of a subject the digests in Change.Recent are kept, at least.
+const RecentRevisions = 16
 
 // Row is a new audit row.
 type Row struct {
@@ -29,7 +34,7 @@ func (tx *Tx) Save(change Change) bool {
 	after := change.Subject
 	before := tx.loaded[after.ID]
 	differs := func(l list) bool { return !l.equal(before, after) }
-	hasNews := len(change.Rows) > 0 || len(change.Seen) > 0 || tx.resigned[after.ID]
+	hasNews := len(change.Rows) > 0 || len(change.Seen) > 0 || len(change.Recent) > 0 || tx.resigned[after.ID]
 	if !hasNews && before.Head == after.Head && !slices.ContainsFunc(tx.store.tables.lists, differs) {
 		return false
 	}
@@ -68,9 +73,7 @@ func (tx *Tx) flush() error {
 		for _, table := range tx.store.tables.lists {
 			table.save(tx, before, after)
 		}
-		for _, digest := range change.Seen {
-			tx.insert(tx.store.tables.seen, after.ID, digest)
-		}
+		tx.saveSeen(change)
 		for _, row := range change.Rows {
 			seq++
 			tx.insert(tx.store.tables.rows, seq, after.ID, row.Body, row.HMAC, int64(row.FailedAt))
@@ -86,6 +89,20 @@ func (tx *Tx) flush() error {
 	tx.queueUpdates()
 	tx.count(totals)
 	return tx.drain()
+}
+
+// saveSeen stores the digests of a change's events, and drops the recent ones that have grown old.
+func (tx *Tx) saveSeen(change Change) {
+	s := change.Subject
+	for _, digest := range change.Seen {
+		tx.insert(tx.store.tables.seen, s.ID, digest, 0)
+	}
+	for _, digest := range change.Recent {
+		tx.insert(tx.store.tables.seen, s.ID, digest, s.Revision)
+	}
+	if len(change.Recent) > 0 && s.Revision > RecentRevisions {
+		tx.queue("DELETE FROM events_seen WHERE subject = ? AND revision BETWEEN 1 AND ?", s.ID, s.Revision-RecentRevisions)
+	}
 }
 
 // saveTexts stores new refs and notes, and overwrites those that have been cleared. It also drops their text

@@ -38,7 +38,7 @@ type tables struct {
 	doubts   *table[lifecycle.Doubt]
 	lists    []list
 
-	texts, seen, rows, notifications *insertion
+	texts, seen, settled, rows, notifications *insertion
 }
 
 func newTable[T comparable](name, columns string, records func(*lifecycle.Subject) *[]T, fields func(*T) []any) *table[T] {
@@ -53,7 +53,8 @@ func micros(t *lifecycle.Time) *int64 { return (*int64)(t) }
 func newTables() *tables {
 	t := &tables{
 		texts:         newInsertion("personal", "id", "content"),
-		seen:          newInsertion("events_seen", "subject", "digest"),
+		seen:          newInsertion("events_seen", "subject", "digest", "revision"),
+		settled:       newSettledInsertion(),
 		rows:          newInsertion("audit_rows", "seq", "subject", "body", "row_hmac", "failed_at"),
 		notifications: newInsertion("notifications", "receiver", "seq", "id", "payload", "attempts", "retry_at"),
 	}

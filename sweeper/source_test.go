@@ -26,10 +26,13 @@ func worldWithPersons(t *testing.T) (*enginetest.World, func(format string, args
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, db.Close()) })
 	return enginetest.New(t, func(w *enginetest.World) {
-		read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
-			return importer.ReadQuery(ctx, db, "app", "SELECT *, 'biometric' AS purpose FROM persons", importer.Options{Policy: w.Policy(), Now: w.Now(), Check: check})
+		readChanged := func(ctx context.Context, check func(*lifecycle.Event) error, skip importer.Skip) (sweeper.SourceRows, error) {
+			return importer.ReadQuery(ctx, db, "app", "SELECT *, 'biometric' AS purpose FROM persons", importer.Options{Policy: w.Policy(), Now: w.Now(), Check: check, Skip: skip})
 		}
-		w.Options.Sources = []sweeper.Source{{Name: "app", StaleAfter: time.Hour, Read: read}}
+		read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
+			return readChanged(ctx, check, nil)
+		}
+		w.Options.Sources = []sweeper.Source{{Name: "app", StaleAfter: time.Hour, Read: read, ReadChanged: readChanged}}
 	}), change
 }
 

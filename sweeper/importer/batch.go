@@ -24,6 +24,8 @@ type Options struct {
 	TempDir string
 	// Progress, if set, is told now and then how many rows have been read.
 	Progress func(rows int)
+	// Skip, if set, lets ReadQuery leave out subjects. The batch then describes only the rows of the others.
+	Skip Skip
 }
 
 // Error is a fault in the input. Several faults are joined into one error with a line for each, in which
@@ -46,6 +48,7 @@ func (e *Error) Unwrap() error { return e.Err }
 // Batch holds the events of input that was read to its end. It must be closed.
 type Batch struct {
 	events   spool.Sorter
+	rows     spool.Sorter // the rows of a query as they came, if Options.Skip is set
 	count    int
 	files    []string
 	warnings []string
@@ -108,5 +111,5 @@ func (b *Batch) ShowsWithdrawals() bool { return b.showsWithdrawals }
 // Close frees the memory and the temporary file.
 func (b *Batch) Close() error {
 	b.closed = true
-	return b.events.Close()
+	return errors.Join(b.events.Close(), b.rows.Close())
 }

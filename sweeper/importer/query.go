@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"sweeperd/sweeper/lifecycle"
 )
 
 // ReadQuery reads the state rows of the source with that name. A source that cannot be read to its
@@ -22,6 +24,7 @@ func ReadQuery(ctx context.Context, db *sql.DB, source, query string, options Op
 		return nil, err
 	}
 	r.query = true
+	r.batch.rows.Dir = options.TempDir
 	origin := "source:" + source
 	r.begin(origin)
 	if err := r.readQuery(db, origin, query); err != nil {
@@ -77,17 +80,36 @@ func (t *table) scan(rows *sql.Rows, types []string) error {
 				fault = fmt.Errorf("%s: %w", t.columns[i], err)
 			}
 		}
-		if fault != nil {
-			err = t.rejectRow(at, cells[subject], cells, fault)
-		} else {
-			err = t.add(at, cells)
+		if err := t.take(at, cells[subject], cells, fault); err != nil {
+			return err
 		}
-		if err != nil {
+	}
+	if err := rows.Err(); err != nil {
+		return err
+	}
+	if t.Skip != nil {
+		if err := t.addChanged(); err != nil {
 			return err
 		}
 	}
 	t.warnOfSkippedRefs()
-	return rows.Err()
+	return nil
+}
+
+// take adds or rejects a query's row, or puts it aside until Skip can be asked about its subject.
+func (t *table) take(at place, subject string, cells []string, fault error) error {
+	mayBeSkipped := t.Skip != nil && lifecycle.CheckSubject(subject) == nil
+	switch {
+	case fault == nil && mayBeSkipped:
+		return t.putAside(at, subject, cells, usableRow)
+	case fault == nil:
+		return t.add(at, cells)
+	case mayBeSkipped:
+		if err := t.putAside(at, subject, cells, rejectedRow); err != nil {
+			return err
+		}
+	}
+	return t.rejectRow(at, subject, cells, fault)
 }
 
 // valueText writes a driver's value as a file would hold it, so that both are read by the same rules.

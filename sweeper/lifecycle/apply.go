@@ -52,7 +52,8 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	case ItemRetracted:
 		receipt, err = s.retract(&in, &entry)
 	case Activity:
-		s.touch(e)
+		changed := s.touch(e)
+		receipt.Duplicate = !changed && !undated
 	case ConsentWithdrawn:
 		receipt.Case = s.withdraw(env, e, &entry)
 	case ConsentChanged:
@@ -229,17 +230,19 @@ func (s *Subject) deletedSince() Time {
 }
 
 // touch records activity. Of each consent, only the latest activity before its end and the latest
-// after its end are kept.
-func (s *Subject) touch(e *Event) {
+// after its end are kept. It reports whether that has changed anything.
+func (s *Subject) touch(e *Event) bool {
 	consents := s.Consents(e.Purpose)
 	k := consentAt(consents, e.At)
 	ended := func(at Time) bool { return k != nil && k.EndedAt != 0 && at > k.EndedAt }
 	for i := range s.Facts {
 		f := &s.Facts[i]
 		if f.Type == Activity && f.Purpose == e.Purpose && consentAt(consents, f.At) == k && ended(f.At) == ended(e.At) {
+			later := e.At > f.At
 			f.At = max(f.At, e.At)
-			return
+			return later
 		}
 	}
 	s.addFact(Fact{Type: Activity, Purpose: e.Purpose, At: e.At})
+	return true
 }

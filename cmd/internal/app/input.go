@@ -33,17 +33,25 @@ func readOptions(c *config.Config, check func(*lifecycle.Event) error) importer.
 }
 
 func newSource(c *config.Config, source config.Source) sweeper.Source {
-	read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
+	readChanged := func(ctx context.Context, check func(*lifecycle.Event) error, skip importer.Skip) (sweeper.SourceRows, error) {
 		db, err := appdb.OpenSource(source.DSN, appdb.SourceOptions{TrustRowSecurity: source.TrustRowSecurity, MaxLag: source.StaleAfter})
 		if err != nil {
 			return nil, fmt.Errorf("source:%s: %w", source.Name, err)
 		}
 		defer db.Close()
-		batch, err := importer.ReadQuery(ctx, db, source.Name, source.Query, readOptions(c, check))
+		options := readOptions(c, check)
+		options.Skip = skip
+		batch, err := importer.ReadQuery(ctx, db, source.Name, source.Query, options)
 		if err != nil {
 			return nil, err
 		}
 		return batch, nil
 	}
-	return sweeper.Source{Name: source.Name, StaleAfter: source.StaleAfter, Query: source.Query, MissingRow: source.MissingRow, Read: read}
+	read := func(ctx context.Context, check func(*lifecycle.Event) error) (sweeper.SourceRows, error) {
+		return readChanged(ctx, check, nil)
+	}
+	return sweeper.Source{
+		Name: source.Name, StaleAfter: source.StaleAfter, Query: source.Query, MissingRow: source.MissingRow,
+		Read: read, ReadChanged: readChanged, Configuration: Version() + " " + c.Digest,
+	}
 }

@@ -18,7 +18,7 @@ type SourceFinding struct {
 
 // Check reads a source and stores nothing.
 func (in *Intake) Check(ctx context.Context, source Source) (finding SourceFinding, err error) {
-	finding.Problem, _, err = in.readSource(ctx, source, &Freshness{}, func(r *reading) (err error) {
+	finding.Problem, _, err = in.readSource(ctx, source, nil, &Freshness{}, func(r *reading) (err error) {
 		finding.Notes = []string{r.meaningOfMissingRow()}
 		finding.Warnings, err = in.checkRows(ctx, r.rows)
 		return err

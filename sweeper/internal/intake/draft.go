@@ -101,7 +101,7 @@ type Draft struct {
 }
 
 func (d *Draft) clone() *Draft {
-	change := store.Change{Subject: d.Subject.Clone(), Rows: slices.Clone(d.Rows), Seen: slices.Clone(d.Seen)}
+	change := store.Change{Subject: d.Subject.Clone(), Rows: slices.Clone(d.Rows), Seen: slices.Clone(d.Seen), Recent: slices.Clone(d.Recent)}
 	return &Draft{Change: change, seen: maps.Clone(d.seen), applied: d.applied, news: d.news}
 }
 
@@ -184,6 +184,10 @@ func (d *Draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, er
 	}
 	d.applied = true
 	d.news = d.news || !receipt.Duplicate
+	if event.Type == lifecycle.Activity {
+		d.rememberActivity(event, receipt)
+		return receipt, nil
+	}
 	for _, digest := range event.known {
 		if digest != 0 && !d.seen[digest] {
 			d.see(digest)
@@ -191,6 +195,21 @@ func (d *Draft) apply(env lifecycle.Env, event *prepared) (lifecycle.Receipt, er
 		}
 	}
 	return receipt, nil
+}
+
+// rememberActivity keeps only what a retry needs, so that the ledger does not grow with each activity. A
+// repeat with the same time is known by the subject's last activity. The id is kept for a while, for a retry
+// that has no time or a new one.
+func (d *Draft) rememberActivity(event *prepared, receipt lifecycle.Receipt) {
+	id := event.known[0]
+	if id == 0 || receipt.Duplicate {
+		return
+	}
+	d.see(id)
+	d.Recent = append(d.Recent, id)
+	if event.At != 0 && len(d.Recent) > store.RecentRevisions {
+		d.Recent = d.Recent[1:]
+	}
 }
 
 // seal signs the audit rows of the events that were applied since the last call, in the name of their caller.

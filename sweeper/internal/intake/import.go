@@ -155,6 +155,7 @@ func (in *Intake) importBatch(ctx context.Context, by ledger.Caller, batch event
 			}
 			saveDraft(c, found[id])
 		}
+		batch.reading.settle(c, batch, found)
 		return nil
 	})
 	return report, err

@@ -3,6 +3,7 @@ package intake
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/ledger"
@@ -15,12 +16,14 @@ type Intake struct {
 	sources []Source
 
 	recorder recorder
-	reading  sync.Mutex // held while sources are read, so that an older state never follows a newer
+	reading  sync.Mutex                 // held while sources are read, so that an older state never follows a newer
+	begun    atomic.Int64               // counts the readings that have begun
+	latest   map[string]numberedReading // by source; guarded by reading
 }
 
 // New builds an intake that also reads the given sources.
 func New(l *ledger.Ledger, g *gateway.Gateway, sources []Source) *Intake {
-	return &Intake{ledger: l, gateway: g, sources: sources}
+	return &Intake{ledger: l, gateway: g, sources: sources, latest: map[string]numberedReading{}}
 }
 
 // Sources lists the configured sources.

@@ -30,7 +30,11 @@ func (in *Intake) PreviewSources(ctx context.Context, asOf lifecycle.Time) (f Fr
 			}
 			return err
 		}
-		_, _, failed := in.readSource(ctx, source, &f, func(r *reading) error { return in.eachBatchOf(ctx, r, keep) })
+		sieve, failed := in.newSieve(ctx, source)
+		if failed != nil {
+			return f, changed, failed
+		}
+		_, _, failed = in.readSource(ctx, source, sieve.skip(ctx, changed), &f, func(r *reading) error { return in.eachBatchOf(ctx, r, keep) })
 		err = errors.Join(err, failed)
 	}
 	return f, changed, err

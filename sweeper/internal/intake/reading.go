@@ -25,6 +25,11 @@ type describedRows interface {
 	ShowsWithdrawals() bool
 }
 
+// siftedRows is a reading that may have skipped subjects. They have no events, but they do have rows.
+type siftedRows interface {
+	EachOffered(visit func(subject string)) error
+}
+
 // reading is one whole reading of a source, while it is compared with the ledger.
 type reading struct {
 	lifecycle.Reading
@@ -34,6 +39,10 @@ type reading struct {
 	live bool
 	// first is true if the source has never been read.
 	first bool
+	// complete is true if unusable names every subject with a malformed row.
+	complete bool
+	// sieve is set for a reading that is stored.
+	sieve *sieve
 
 	unusable  map[string]bool // the subjects with a malformed row
 	protected map[string]bool // the digests of the refs in rows that cannot be used
@@ -49,7 +58,8 @@ func (s Source) fingerprint() string {
 func (in *Intake) newReading(ctx context.Context, source Source, rows SourceRows) (*reading, error) {
 	r := &reading{source: source, rows: rows, unusable: map[string]bool{}, protected: map[string]bool{}, sought: map[string]bool{}}
 	r.Origin = "source:" + source.Name
-	malformed, _ := rows.MalformedSubjects()
+	malformed, complete := rows.MalformedSubjects()
+	r.complete = complete
 	for _, id := range malformed {
 		r.unusable[id] = true
 	}
@@ -108,8 +118,13 @@ func (in *Intake) eachBatchOf(ctx context.Context, r *reading, do func(eventBatc
 		batch.reading = r
 		return do(batch)
 	})
-	if _, complete := r.rows.MalformedSubjects(); err != nil || !complete || len(r.sought) == 0 {
+	if err != nil || !r.complete || len(r.sought) == 0 {
 		return err
+	}
+	if sifted, ok := r.rows.(siftedRows); ok {
+		if err := sifted.EachOffered(func(id string) { delete(r.sought, id) }); err != nil {
+			return err
+		}
 	}
 	err = r.rows.Each(func(event lifecycle.Event, _ string, _ int) error {
 		delete(r.sought, event.Subject)

@@ -24,6 +24,23 @@ type Source struct {
 	MissingRow string
 	// Read reads all rows, and passes each event that they imply through check.
 	Read func(ctx context.Context, check func(*lifecycle.Event) error) (SourceRows, error)
+	// ReadChanged, if set, is used in place of Read by runs and plans. It passes skip to importer.ReadQuery,
+	// and returns that batch.
+	ReadChanged func(ctx context.Context, check func(*lifecycle.Event) error, skip Skip) (SourceRows, error)
+	// Configuration stands for all else on which the meaning of a row depends, such as the processors'
+	// settings. When it changes, no subject is skipped.
+	Configuration string
+}
+
+// Skip says which subjects a reading can leave out, given a digest of the rows of each.
+type Skip = func(subjects []string, digests [][16]byte) ([]bool, error)
+
+// read reads the rows of all subjects, or only of those that skip does not name.
+func (s Source) read(ctx context.Context, check func(*lifecycle.Event) error, skip Skip) (SourceRows, error) {
+	if s.ReadChanged == nil || skip == nil {
+		return s.Read(ctx, check)
+	}
+	return s.ReadChanged(ctx, check, skip)
 }
 
 // SourceRows is one whole reading of a source.
@@ -56,11 +73,11 @@ func (f *Freshness) markUnsure(subjects []string) {
 
 // readSource reads a source and passes its rows to use. If the source cannot be read, that is noted in f and
 // returned as the problem, not as an error.
-func (in *Intake) readSource(ctx context.Context, source Source, f *Freshness, use func(*reading) error) (problem string, malformed int, err error) {
+func (in *Intake) readSource(ctx context.Context, source Source, skip Skip, f *Freshness, use func(*reading) error) (problem string, malformed int, err error) {
 	// A query that hangs must not hold up the schedule for ever.
 	limited, cancel := context.WithTimeout(ctx, max(source.StaleAfter, 10*time.Minute))
 	defer cancel()
-	rows, err := source.Read(limited, in.CheckEvent)
+	rows, err := source.read(limited, in.CheckEvent, skip)
 	if err != nil {
 		f.Problems = append(f.Problems, err.Error())
 		return err.Error(), 0, ctx.Err()
@@ -87,42 +104,68 @@ func (in *Intake) SyncSources(ctx context.Context, sources []Source) (f Freshnes
 	if len(sources) == 0 {
 		return f, in.storeUnsure(ctx, "", nil)
 	}
+	before := in.begun.Load()
 	in.reading.Lock()
 	defer in.reading.Unlock()
 	for _, source := range sources {
-		state := store.Source{Name: source.Name, ReadAt: in.ledger.Now()}
-		var report ImportReport
-		live := false
-		state.Problem, state.RefusedRows, err = in.readSource(ctx, source, &f, func(r *reading) (err error) {
-			live = r.live
-			report, err = in.store(ctx, r)
-			if err != nil {
-				return err
-			}
-			f.markUnsure(report.unsure)
-			malformed, _ := r.rows.MalformedSubjects()
-			return in.storeUnsure(ctx, source.Name, ledger.Union(malformed, report.unsure))
-		})
+		// Callers who have waited share a reading, but only one that began after they had asked.
+		latest := in.latest[source.Name]
+		if latest.number <= before {
+			latest.number = in.begun.Add(1)
+			latest.Freshness, err = in.syncSource(ctx, source)
+		}
+		f.Problems = append(f.Problems, latest.Problems...)
+		f.markUnsure(slices.Collect(maps.Keys(latest.Unsure)))
 		if err != nil {
 			return f, err
 		}
-		state.RefusedRows += report.RefusedCount
-		if state.Problem != "" {
-			in.ledger.Log.Error("cannot read a source", "source", source.Name, "error", state.Problem)
-		} else if state.RefusedRows > 0 {
-			in.ledger.Log.Warn("a source has rows that cannot be used; sweeperd check shows them", "source", source.Name, "rows", state.RefusedRows)
-		}
-		err = in.ledger.Store.Write(ctx, func(tx *store.Tx) error {
-			if err := tx.SetSource(state); err != nil || !live {
-				return err
-			}
-			return tx.SetLiveQuery(source.Name, source.fingerprint())
-		})
-		if err != nil {
-			return f, err
-		}
+		in.latest[source.Name] = latest
 	}
 	return f, nil
+}
+
+// numberedReading is the result of a stored reading, with its place among all that have begun.
+type numberedReading struct {
+	Freshness
+	number int64
+}
+
+// syncSource reads one source and records what it says.
+func (in *Intake) syncSource(ctx context.Context, source Source) (f Freshness, err error) {
+	sieve, err := in.newSieve(ctx, source)
+	if err != nil {
+		return f, err
+	}
+	state := store.Source{Name: source.Name, ReadAt: in.ledger.Now()}
+	var report ImportReport
+	live := false
+	state.Problem, state.RefusedRows, err = in.readSource(ctx, source, sieve.skip(ctx, nil), &f, func(r *reading) (err error) {
+		live = r.live
+		r.sieve = sieve
+		report, err = in.store(ctx, r)
+		if err != nil {
+			return err
+		}
+		f.markUnsure(report.unsure)
+		malformed, _ := r.rows.MalformedSubjects()
+		return in.storeUnsure(ctx, source.Name, ledger.Union(malformed, report.unsure))
+	})
+	if err != nil {
+		return f, err
+	}
+	state.RefusedRows += report.RefusedCount
+	if state.Problem != "" {
+		in.ledger.Log.Error("cannot read a source", "source", source.Name, "error", state.Problem)
+	} else if state.RefusedRows > 0 {
+		in.ledger.Log.Warn("a source has rows that cannot be used; sweeperd check shows them", "source", source.Name, "rows", state.RefusedRows)
+	}
+	err = in.ledger.Store.Write(ctx, func(tx *store.Tx) error {
+		if err := tx.SetSource(state); err != nil || !live {
+			return err
+		}
+		return tx.SetLiveQuery(source.Name, source.fingerprint())
+	})
+	return f, err
 }
 
 // storeUnsure marks the subjects whose rows in a source cannot be used, so that their cases show as blocked. The

@@ -128,3 +128,9 @@ func (l *Ledger) appendIfChanged(tx *store.Tx, entry Entry) error {
 	}
 	return Append(tx, Origin{}, l.Now(), entry)
 }
+
+// Describe returns a text that changes whenever the policy, a name or a processor's reach does.
+func (l *Ledger) Describe() (string, error) {
+	text, err := json.Marshal([]any{newPolicyRecord(l.Policy), l.Policy.Processors, l.Names, l.Reaches})
+	return string(text), err
+}
