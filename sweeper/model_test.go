@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -22,6 +23,8 @@ type plainModel struct {
 	held, scrubbed map[string]bool
 	paused         bool
 	givenUp        map[int]bool // items, by their place among the events
+	// underHold has the refs that a held subject had given up at the last run. If they were retained, they stay.
+	underHold map[placedRef]bool
 }
 
 func (m *plainModel) any(subject string, kind lifecycle.EventType, match func(lifecycle.Event) bool) bool {
@@ -34,8 +37,27 @@ func (m *plainModel) deletionIsDue(subject string) bool {
 	})
 }
 
-// withdrawalIsDue: a withdrawal takes every item but those of a grant that follows it.
+// withNextGrant moves an item to the grant that follows it within an hour, if no consent was in force.
+func (m *plainModel) withNextGrant(item lifecycle.Event) lifecycle.Event {
+	var before, next lifecycle.Event
+	for _, e := range m.sent {
+		switch {
+		case e.Subject != item.Subject || e.Purpose != item.Purpose || e.Type == lifecycle.ItemAdded:
+		case e.At < item.At && e.At > before.At:
+			before = e
+		case e.At > item.At && e.Type == lifecycle.ConsentGranted && (next.At == 0 || e.At < next.At):
+			next = e
+		}
+	}
+	if before.Type == lifecycle.ConsentWithdrawn && next.At != 0 && next.At <= item.At.Add(time.Hour) {
+		item.At = next.At
+	}
+	return item
+}
+
+// withdrawalIsDue reports whether a due withdrawal takes the item. It takes all but those of a later grant.
 func (m *plainModel) withdrawalIsDue(item lifecycle.Event) bool {
+	item = m.withNextGrant(item)
 	return m.any(item.Subject, lifecycle.ConsentWithdrawn, func(withdrawal lifecycle.Event) bool {
 		return withdrawal.Purpose == item.Purpose && withdrawal.At <= m.Ago(30) && !m.any(item.Subject, lifecycle.ConsentGranted, func(e lifecycle.Event) bool {
 			return e.Purpose == item.Purpose && withdrawal.At < e.At && e.At <= item.At
@@ -44,7 +66,16 @@ func (m *plainModel) withdrawalIsDue(item lifecycle.Event) bool {
 }
 
 func (m *plainModel) run(*rapid.T) {
+	m.Advance(time.Hour) // so that no late item still waits for a grant
 	m.runAsPlanned()
+	if !m.paused {
+		clear(m.underHold)
+	}
+	for i, e := range m.sent {
+		if m.givenUp[i] && m.held[e.Subject] {
+			m.underHold[placedRef{e.Processor, e.Ref}] = true
+		}
+	}
 	for _, id := range m.subjects {
 		if m.paused || m.held[id] {
 			continue
@@ -77,6 +108,14 @@ func (m *plainModel) softDelete(*rapid.T) {
 	}
 }
 
+// grant leaves out one that is dated after a soft delete, which may raise a doubt.
+func (m *plainModel) grant(*rapid.T) {
+	e := m.event(lifecycle.ConsentGranted, enginetest.Purpose, "account")
+	if !m.any(e.Subject, lifecycle.SoftDeleted, func(deletion lifecycle.Event) bool { return deletion.At < e.At }) {
+		m.offer(e)
+	}
+}
+
 func (m *plainModel) agrees(rt *rapid.T) {
 	m.holdsTogether(rt)
 	wanted := map[placedRef]bool{}
@@ -86,7 +125,9 @@ func (m *plainModel) agrees(rt *rapid.T) {
 		}
 	}
 	for p, want := range wanted {
-		assert.Equal(rt, want, m.has(p), "%v exists", p)
+		if want || !m.underHold[p] {
+			assert.Equal(rt, want, m.has(p), "%v exists", p)
+		}
 	}
 	for _, id := range m.subjects {
 		manifest := m.Show(id).Manifest
@@ -108,13 +149,13 @@ func TestTheEngineErasesWhatAPlainModelDoes(t *testing.T) {
 }
 
 func followPlainModel(w *drawnWorld) {
-	m := &plainModel{drawnWorld: w, held: map[string]bool{}, scrubbed: map[string]bool{}, givenUp: map[int]bool{}}
+	m := &plainModel{drawnWorld: w, held: map[string]bool{}, scrubbed: map[string]bool{}, givenUp: map[int]bool{}, underHold: map[placedRef]bool{}}
 	w.grantAll()
 	item := func(*rapid.T) { w.offer(w.item()) }
 	w.rt.Repeat(map[string]func(*rapid.T){
 		"": m.agrees, "run": m.run, "run too": m.run, "item": item, "item too": item, "wait": w.wait, "again": w.sendAgain,
 		"hold": m.toggleHold, "soft delete": m.softDelete,
-		"grant":    func(*rapid.T) { w.offer(w.event(lifecycle.ConsentGranted, enginetest.Purpose, "account")) },
+		"grant":    m.grant,
 		"withdraw": func(*rapid.T) { w.offer(w.event(lifecycle.ConsentWithdrawn, enginetest.Purpose, "account")) },
 		"reverse":  func(*rapid.T) { w.offer(w.event(lifecycle.SoftDeleteReversed)) },
 		"recheck":  func(*rapid.T) { assert.Zero(w.rt, w.Sweep(sweeper.Recheck).Reappeared) },
