@@ -49,11 +49,28 @@ func IsEmailAddress(value string) bool {
 	return at > 0 && at < len(value)-1
 }
 
+// StrayCharacters are those that forms and imports leave in an email address, and that are never part of
+// one: tabs, line ends and the no-break space.
+const StrayCharacters = "\t\r\n\u00a0"
+
+// TrimIdentifier returns an email address without stray characters and without the spaces around it. Any
+// other value stays as it is.
+func TrimIdentifier(value string) string {
+	if !IsEmailAddress(value) {
+		return value
+	}
+	trimmed := value
+	for _, stray := range StrayCharacters {
+		trimmed = strings.ReplaceAll(trimmed, string(stray), "")
+	}
+	return strings.Trim(trimmed, " ")
+}
+
 // FoldIdentifier returns the form in which two values of an identifier are compared. An email
 // address is trimmed and put in lower case. Any other value stays as it is.
 func FoldIdentifier(value string) string {
 	if IsEmailAddress(value) {
-		return strings.ToLower(strings.Trim(value, " "))
+		return strings.ToLower(TrimIdentifier(value))
 	}
 	return value
 }

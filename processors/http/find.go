@@ -58,10 +58,10 @@ func (p *Processor) Find(ctx context.Context, targets []processors.Target) []pro
 // find runs every search for every value of the subject, and joins the results.
 func (p *Processor) find(ctx context.Context, target processors.Target) (searchResult, error) {
 	var found searchResult
-	// Presets search for a value as it is given and in lower case, which is often the same request.
+	// A value is searched for as it is given and in lower case, which is often the same request.
 	asked := map[string][]answer.Result{}
 	for _, s := range p.searches {
-		for _, values := range valuesFor(target, s.identifier) {
+		for _, values := range s.valuesToAsk(target) {
 			first, err := p.prepare(s.call, values)
 			if err != nil {
 				return searchResult{}, err
@@ -93,14 +93,26 @@ func (r request) fingerprint() string {
 }
 
 // valuesFor returns the placeholders' values for each value that the target has of an identifier. Without an
-// identifier it returns one set of values.
+// identifier it returns one set of values. An address is trimmed, since a service would not know it otherwise.
 func valuesFor(target processors.Target, identifier string) []template.Values {
 	if identifier == "" {
 		return []template.Values{{nameSubject: target.Subject}}
 	}
 	var all []template.Values
 	for _, value := range target.Identifiers[identifier] {
-		all = append(all, template.Values{nameSubject: target.Subject, identifier: value})
+		all = append(all, template.Values{nameSubject: target.Subject, identifier: processors.TrimIdentifier(value)})
+	}
+	return all
+}
+
+// valuesToAsk is valuesFor with each address in lower case too. Many services store addresses that way, and
+// still compare letter case when they search.
+func (s *search) valuesToAsk(target processors.Target) []template.Values {
+	all := valuesFor(target, s.identifier)
+	for _, value := range target.Identifiers[s.identifier] {
+		if folded := processors.FoldIdentifier(value); folded != processors.TrimIdentifier(value) {
+			all = append(all, template.Values{nameSubject: target.Subject, s.identifier: folded})
+		}
 	}
 	return all
 }
@@ -117,7 +129,11 @@ func (p *Processor) keepMatches(found *searchResult, s *search, results []answer
 			return fmt.Errorf("%s: the id of a result %w", s.key, err)
 		}
 		match := processors.Match{Ref: ref, Identifier: s.identifier, Value: values[s.identifier]}
-		if !slices.Contains(found.matches, match) {
+		same := func(earlier processors.Match) bool {
+			return earlier.Ref == ref && earlier.Identifier == match.Identifier &&
+				processors.FoldIdentifier(earlier.Value) == processors.FoldIdentifier(match.Value)
+		}
+		if !slices.ContainsFunc(found.matches, same) {
 			found.matches = append(found.matches, match)
 		}
 	}

@@ -152,3 +152,23 @@ func TestAnotherSpellingOfTheSubjectIsANearMiss(t *testing.T) {
 	require.ErrorAs(t, p.Look(t.Context(), person())[0].Err, &miss)
 	assert.Equal(t, "w-1", miss.Misses[0].Subject)
 }
+
+func TestAnAddressIsAskedForAsTheServiceWouldStoreIt(t *testing.T) {
+	exact := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body := `{"results":[]}`
+		if r.URL.Query().Get("email") == "ann@example.com" {
+			body = `{"results":[{"id":"a","email":"ann@example.com"}]}`
+		}
+		remotetest.Fixed(http.StatusOK, body)(w, r)
+	})
+	p := open(t, exact, crmCalls+crmFind)
+	for _, stored := range []string{"ann@example.com ", "\tann@example.com\r\n", "ann@example.com\u00a0", " Ann@Example.com"} {
+		assert.Equal(t, []string{"a"}, refsOf(t, p.Find(t.Context(), person(stored))), "%q", stored)
+	}
+}
+
+func TestAResultWithAListOfAddressesIsNotSkipped(t *testing.T) {
+	body := `{"results":[{"id":"a","email":"ann@example.com"},{"id":"b","email":["x@example.com","ann@example.com"]}]}`
+	p := open(t, remotetest.Fixed(http.StatusOK, body), crmCalls+crmFind)
+	assert.ErrorContains(t, p.Find(t.Context(), person("ann@example.com"))[0].Err, "add [*] to match")
+}

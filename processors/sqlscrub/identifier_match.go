@@ -106,10 +106,10 @@ func (s *step) matchesIdentifier(q *statement, c where.Comparison, spell speller
 // as far as these addresses need it. Collations play no part, so é never matches e.
 func foldEmail(d dialect, expression string, emails []string) string {
 	if _, ok := d.(mysqlDialect); ok {
-		return "CAST(LOWER(TRIM(CONVERT(" + expression + " USING utf8mb4))) AS BINARY)"
+		return "CAST(LOWER(TRIM(" + withoutStrays("CONVERT("+expression+" USING utf8mb4)") + ")) AS BINARY)"
 	}
 	// Here lower knows only ASCII, so each other letter of the addresses is replaced by itself.
-	text := "lower(trim(" + d.exact(expression) + "))"
+	text := "lower(trim(" + withoutStrays(d.exact(expression)) + "))"
 	capitals := map[rune]bool{}
 	for _, r := range strings.Join(emails, "") {
 		for _, capital := range []rune{r, unicode.ToUpper(r)} {
@@ -120,6 +120,14 @@ func foldEmail(d dialect, expression string, emails []string) string {
 	}
 	for _, capital := range slices.Sorted(maps.Keys(capitals)) {
 		text = "replace(" + text + ", '" + string(capital) + "', '" + string(unicode.ToLower(capital)) + "')"
+	}
+	return text
+}
+
+// withoutStrays returns SQL that removes processors.StrayCharacters from a text.
+func withoutStrays(text string) string {
+	for _, stray := range processors.StrayCharacters {
+		text = "replace(" + text + ", '" + string(stray) + "', '')"
 	}
 	return text
 }

@@ -20,14 +20,14 @@ func matchesIdentifiers(t *testing.T, s server) {
 	} {
 		d := s.database(t,
 			`CREATE TABLE list (id INTEGER PRIMARY KEY, owner INTEGER, address VARCHAR(80))`,
-			`INSERT INTO list (id, address) VALUES (1, 'ADA@b.example'), (2, ' ada@b.example '), (3, 'JÖRG@b.example'), (4, 'jorg@b.example'), (5, ''),
+			`INSERT INTO list (id, address) VALUES (1, 'ADA@b.example'), (2, ' `+"\t\u00a0"+`ada@b.example `+"\r\n"+`'), (3, 'JÖRG@b.example'), (4, 'jorg@b.example'), (5, ''),
 				(6, NULL), (7, 'a_a@b.example'), (8, 'axa@b.example'), (9, 'key-1'), (10, 'key-10'), (11, 'o''b@b.example')`)
 		p := d.scrubber(`[{name: list, table: list, where: "` + condition + `", delete: true}]`)
 		require.NoError(t, p.check(), condition)
 		assert.Equal(t, []string{"contact"}, p.Processor.(processors.IdentifierUser).UsesIdentifiers())
 		addresses := []processors.Target{
 			withValues("1", "Ada@b.example", "jörg@b.example"), withValues("2", ""), {Subject: "3"}, withValues("4", "a_a@b.example", "%@b.example", "o'b@b.example"),
-			withValues("5", "ada@b.example"),
+			withValues("5", "\tada@b.example\n"),
 		}
 		assert.Equal(t, []int{3, 0, 0, 2, 2}, counts(t, p.Look(t.Context(), addresses)), condition)
 		assert.Equal(t, []int{3, 0, 0, 2, 2}, counts(t, p.Erase(t.Context(), addresses)), condition)
@@ -50,7 +50,7 @@ func refusesUnconfinedIdentifier(t *testing.T, s server) {
 func readsIdentifiers(t *testing.T, s server) {
 	d := s.database(t,
 		`CREATE TABLE people (id INTEGER PRIMARY KEY, name VARCHAR(40), email VARCHAR(80))`,
-		`INSERT INTO people VALUES (1, 'Ada', 'Ada@b.example'), (2, 'Bo', NULL), (3, 'Cy', 'gone-3@b.invalid'), (4, '[erased]', NULL), (5, 'Di', 'ada@B.example'), (7, 'Ed', 'Key')`)
+		`INSERT INTO people VALUES (1, 'Ada', 'Ada@b.example'), (2, 'Bo', NULL), (3, 'Cy', 'gone-3@b.invalid'), (4, '[erased]', NULL), (5, 'Di', 'ada@B.example`+"\r"+`'), (7, 'Ed', 'Key')`)
 	p := d.scrubber(`[{name: a, table: people, where: "id = :subject", set: {name: "[erased]", email: {template: "gone-{subject}@b.invalid"}}}]`)
 	source := p.Processor.(processors.IdentifierSource)
 	from := processors.IdentifierColumn{Table: "people", SubjectColumn: "id", Column: "email"}
@@ -67,7 +67,7 @@ func readsIdentifiers(t *testing.T, s server) {
 
 	sample, err := source.SampleIdentifier(t.Context(), from)
 	require.NoError(t, err)
-	assert.Equal(t, []string{"Ada@b.example", "Key", "ada@B.example"}, sample)
+	assert.Equal(t, []string{"Ada@b.example", "Key", "ada@B.example\r"}, sample)
 
 	from.Column = "mail"
 	_, err = source.ReadIdentifier(t.Context(), from, []string{"1"})

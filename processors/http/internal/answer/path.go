@@ -168,6 +168,10 @@ func (l *Listing) Read(reply Reply) ([]Result, error) {
 		}
 		result := Result{Ref: ref}
 		for _, value := range follow(l.match, node, root) {
+			// Such a record may be the subject's, or one that many people share, so it is neither skipped nor taken.
+			if list, ok := value.([]any); ok && len(list) > 0 {
+				return nil, errors.New("a result has a list where match looks for a value; if any of its values makes the record the subject's, add [*] to match")
+			}
 			comparable = comparable || !isContainer(value)
 			if text, ok := textOf(value); ok {
 				result.Values = append(result.Values, text)
