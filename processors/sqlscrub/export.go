@@ -15,6 +15,7 @@ import (
 	"sweeperd/processors/appdb"
 	"sweeperd/processors/sqlscrub/internal/aged"
 	"sweeperd/processors/sqlscrub/internal/schema"
+	"sweeperd/processors/sqlscrub/internal/where"
 )
 
 // The reasons that the person reads in their archive.
@@ -146,7 +147,7 @@ func (p *processor) planExport(ctx context.Context, db *appdb.DB, expiring []pro
 	if err != nil {
 		return nil, nil, err
 	}
-	resolved, err := resolve(ctx, db, slices.Concat(p.rules, more))
+	resolved, err := resolve(ctx, db, slices.Concat(p.rules, more, p.ownRows(described, db.Dialect)))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -198,6 +199,48 @@ func rulesForExport(tables *schema.Schema, expiring []processors.ExpireRule) ([]
 	return rules, nil
 }
 
+// ownRows returns a step for the subject's own row in each table of people that a step reads. With it,
+// separatePeople works however the configured conditions are written. These steps are never run.
+func (p *processor) ownRows(tables *schema.Schema, dialect appdb.Dialect) (rules []rule) {
+	for _, r := range p.rules {
+		table := tables.Table(r.table)
+		if table == nil {
+			continue // resolve reports it
+		}
+		key := selfReferredKey(table, r.where, dialect)
+		if p.coverage.subjects != "" && table == tables.Table(p.coverage.subjects) && len(table.PrimaryKey) == 1 {
+			key = table.PrimaryKey[0]
+		}
+		if key != "" {
+			rules = append(rules, rule{name: r.name, table: r.table, where: table.Quote(key) + " = :subject", action: deleteRows})
+		}
+	}
+	return rules
+}
+
+// selfReferredKey returns the column that holds the subject id, if a condition compares the subject with a
+// foreign key from the table to itself, such as referred_by. Otherwise it returns "".
+func selfReferredKey(table *schema.Table, condition string, dialect appdb.Dialect) string {
+	clause, err := where.Parse(condition, dialect)
+	if err != nil {
+		return "" // resolve reports it
+	}
+	for _, key := range table.ForeignKeys {
+		compares := func(c where.Comparison) bool {
+			return c.Identifier == "" && c.Value == nil && strings.EqualFold(bareColumn(c.Column), key.Columns[0])
+		}
+		if key.Parent == table && len(key.ParentColumns) == 1 && slices.ContainsFunc(clause.Comparisons, compares) {
+			return key.ParentColumns[0]
+		}
+	}
+	return ""
+}
+
+// bareColumn returns a column's name without its table and its quotes.
+func bareColumn(written string) string {
+	return strings.Trim(written[strings.LastIndex(written, ".")+1:], "\"`[] ")
+}
+
 // separatePeople handles a table that has one row for each person, which shows in a step that compares the
 // primary key, or else a unique column, with the subject. The table's other steps, such as one that clears
 // referred_by, choose the rows of other people.
@@ -211,8 +254,7 @@ func (t *exportedTable) separatePeople() {
 	for _, key := range keys {
 		own := slices.IndexFunc(t.steps, func(s *step) bool {
 			compared, sole := s.clause.Sole()
-			compared = strings.Trim(compared[strings.LastIndex(compared, ".")+1:], "\"`[] ")
-			return sole && len(key) == 1 && strings.EqualFold(compared, key[0])
+			return sole && len(key) == 1 && strings.EqualFold(bareColumn(compared), key[0])
 		})
 		if own >= 0 {
 			t.foreign = slices.Delete(slices.Clone(t.steps), own, own+1)

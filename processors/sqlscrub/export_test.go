@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"sweeperd/processors"
+	"sweeperd/processors/appdb"
 	"sweeperd/processors/processortest"
 	"sweeperd/processors/sqlscrub"
 )
@@ -87,4 +88,25 @@ func exportsChosenRows(t *testing.T, s server) {
 	archive, err = d.export("w1", nil, "people.scroe")
 	require.ErrorContains(t, err, "omit: there is no column people.scroe")
 	assert.Empty(t, archive.Tables)
+}
+
+func TestAnExportTakesOneRowOfATableOfPeople(t *testing.T) {
+	s := start(t, appdb.SQLite)
+	for _, table := range []struct{ subjects, reference string }{{subjects: "people"}, {reference: "REFERENCES people"}} {
+		for _, condition := range []string{"id = :subject OR referred_by = :subject", "referred_by = :subject"} {
+			d := s.database(t,
+				"CREATE TABLE people (id INTEGER PRIMARY KEY, email TEXT, referred_by INTEGER "+table.reference+")",
+				"INSERT INTO people VALUES (1, 'one@example.com', NULL), (2, 'two@example.com', 1)")
+			settings := &sqlscrub.Settings{DSN: processors.FixedSecret(d.dsn), Subjects: table.subjects}
+			steps := `[{name: referrals, table: people, where: "` + condition + `", set: {referred_by: null}}]`
+			require.NoError(t, yaml.Unmarshal([]byte(steps), &settings.Steps))
+			p, err := settings.Open()
+			require.NoError(t, err)
+			archive := processortest.NewArchive()
+			require.NoError(t, p.(processors.Exporter).Export(t.Context(), processors.Target{Subject: "1"}, archive))
+			require.NoError(t, p.Close())
+			assert.Equal(t, "one@example.com", shown(archive.Tables["people"], "email"), condition)
+			assert.Contains(t, archive.LeftOut["people"], "other people", condition)
+		}
+	}
 }
