@@ -11,6 +11,7 @@ import (
 	"iter"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -34,6 +35,7 @@ func (f *Folder) AddTable(name string, columns []string, rows iter.Seq2[[]any, e
 		} else {
 			t.shown = append(t.shown, i)
 		}
+		t.roles = append(t.roles, role{label: isLabel(column), labelled: isLabelled(column), key: isKeyOfSecrets(name, column)})
 	}
 
 	// A ZIP file takes one entry at a time, so the CSV waits in a temporary file while the JSON is written.
@@ -77,7 +79,36 @@ type table struct {
 	name    string
 	columns []string
 	shown   []int // the indexes of the columns that are no secrets
+	roles   []role
 	rows    int
+}
+
+// role says how a column can hold or reveal a secret, although it is not named like one.
+type role struct{ label, labelled, key bool }
+
+// withhold returns a row with nil in place of each secret, and lists those columns.
+func (t *table) withhold(row []any) []any {
+	labelled := slices.ContainsFunc(t.shown, func(i int) bool { return t.roles[i].label && labelsSecret(textOf(row[i])) })
+	row = slices.Clone(row)
+	for _, i := range t.shown {
+		text := textOf(row[i])
+		if row[i] != nil && labelled && t.roles[i].labelled || text != "" && t.roles[i].key || secretText.MatchString(text) {
+			t.folder.LeaveOut(t.name+"."+t.columns[i], secretReason)
+			row[i] = nil
+		}
+	}
+	return row
+}
+
+// textOf returns a cell's text or bytes, and "" for any other value.
+func textOf(value any) string {
+	switch value := value.(type) {
+	case string:
+		return value
+	case []byte:
+		return string(value)
+	}
+	return ""
 }
 
 // write writes the first row and all that follow it, in both formats.
@@ -96,7 +127,7 @@ func (t *table) write(jsonOut, csvOut io.Writer, row []any, next func() ([]any, 
 	_ = sheet.Write(headings)
 	lead := "[\n  "
 	for more := true; more; {
-		object, cells := t.encode(row)
+		object, cells := t.encode(t.withhold(row))
 		_, _ = objects.WriteString(lead)
 		if _, err := objects.Write(object); err != nil {
 			return err
@@ -157,7 +188,7 @@ func (t *table) encodeValue(column string, value any) (encoded []byte, cell stri
 			return t.encodeValue(column, []byte(value))
 		}
 		// Applications also keep JSON in text columns. Such a text changes only if it holds a secret.
-		if start := strings.TrimSpace(value); strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[") {
+		if mayBeDocument(value) {
 			if document, changed, _ := t.cleanDocument(column, []byte(value)); changed {
 				return encodeText(string(document))
 			}
