@@ -18,12 +18,21 @@ func (tx *Tx) Uncaptured(name string) ([]string, error) {
 
 // IdentifierHolders finds, by digest, the subjects for which the ledger holds a captured value.
 func (tx *Tx) IdentifierHolders(digests []string) (map[string][]string, error) {
+	return tx.identifierHolders("NOT value_cleared AND ", digests)
+}
+
+// PastIdentifierHolders is IdentifierHolders, and also returns the subjects whose values have been cleared.
+func (tx *Tx) PastIdentifierHolders(digests []string) (map[string][]string, error) {
+	return tx.identifierHolders("", digests)
+}
+
+func (tx *Tx) identifierHolders(condition string, digests []string) (map[string][]string, error) {
 	holders := map[string][]string{}
 	var digest, subject string
 	err := tx.each([]any{&digest, &subject}, func() error {
 		holders[digest] = append(holders[digest], subject)
 		return nil
-	}, "SELECT digest, subject FROM identifiers WHERE NOT value_cleared AND digest"+tx.syntax().anyOf, tx.list(digests))
+	}, "SELECT digest, subject FROM identifiers WHERE "+condition+"digest"+tx.syntax().anyOf, tx.list(digests))
 	return holders, err
 }
 

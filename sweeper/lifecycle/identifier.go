@@ -233,3 +233,14 @@ func (s *Subject) RemainsIn(p *Policy, processor string) bool {
 		return t.Processor == processor && t.Item == 0 && going && !s.Shares(p, c, processor)
 	})
 }
+
+// ErasedIn reports whether the subject's last erasure by id left nothing in a processor, and nothing of the
+// subject may have come since. Until then, what an identifier finds there may be this subject's.
+func (s *Subject) ErasedIn(p *Policy, processor string) bool {
+	for _, t := range slices.Backward(s.Tasks) {
+		if t.Processor == processor && t.Item == 0 {
+			return t.Outcome.Gone() && !s.RemainsIn(p, processor)
+		}
+	}
+	return false
+}

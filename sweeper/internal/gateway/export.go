@@ -77,6 +77,8 @@ type export struct {
 	archive   processors.Archive
 	// shared reports whether another subject holds a ref.
 	shared func(ref string) (bool, error)
+	// sharesValue is true if a value of an identifier is withheld. A look may then see more than is handed out.
+	sharesValue bool
 }
 
 // item exports one item. If nothing comes, a look must confirm that it is really absent.
@@ -143,7 +145,7 @@ func (x *export) rest(ctx context.Context, bySubject bool) error {
 	if err != nil {
 		return err
 	}
-	if seen.Count > 0 && !found {
+	if seen.Count > 0 && !found && !x.sharesValue {
 		return errNotHandedOut
 	}
 	for _, ref := range slices.Sorted(maps.Keys(withheld)) {
@@ -159,14 +161,23 @@ func (x *export) identify(ctx context.Context, target *processors.Target) error 
 	if identity == nil {
 		return nil
 	}
+	if identity.Err != nil {
+		return identity.Err
+	}
+	for _, name := range slices.Sorted(maps.Keys(identity.Values)) {
+		if err := x.gateway.dropShared(ctx, name, []*Identity{identity}, x.gateway.sharingForExport(x.processor)); err != nil {
+			return err
+		}
+	}
 	target.Identifiers = identity.Values
+	x.sharesValue = len(identity.Shared) > 0
 	for _, name := range identity.Shared {
 		x.archive.LeaveOut("Whatever is stored under your "+name, "Another person has the same "+name+", so it may be theirs.")
 	}
 	for _, name := range slices.Concat(identity.Empty, identity.Missing) {
 		x.archive.Missing("It was not searched by " + name + ", because none is on record.")
 	}
-	return identity.Err
+	return nil
 }
 
 // fetch asks the processor for one target, again if it is busy, and reports whether it said anything

@@ -108,16 +108,41 @@ func (g *Gateway) Identities(ctx context.Context, processor string, names, ids [
 		return nil, err
 	}
 	for _, name := range names {
-		if err := g.dropShared(ctx, processor, name, identities); err != nil {
+		if err := g.dropShared(ctx, name, identities, g.sharingForErasure(processor)); err != nil {
 			return nil, err
 		}
 	}
 	return identities, nil
 }
 
+// sharing says which other subjects keep a value from being used.
+type sharing struct {
+	// captured returns the subjects for which the ledger has each digest.
+	captured func(tx *store.Tx, digests []string) (map[string][]string, error)
+	// counts reports whether a subject that has the value stands in the way.
+	counts func(other *lifecycle.Subject) bool
+}
+
+// sharingForErasure counts the subjects whose data in the processor must stay.
+func (g *Gateway) sharingForErasure(processor string) sharing {
+	return sharing{
+		captured: (*store.Tx).IdentifierHolders,
+		counts:   func(other *lifecycle.Subject) bool { return other.RemainsIn(g.ledger.Policy, processor) },
+	}
+}
+
+// sharingForExport counts the subjects whose data may still be in the processor. What an erased subject left
+// behind under a shared address may be erased with the other's data, but not handed to the other.
+func (g *Gateway) sharingForExport(processor string) sharing {
+	return sharing{
+		captured: (*store.Tx).PastIdentifierHolders,
+		counts:   func(other *lifecycle.Subject) bool { return !other.ErasedIn(g.ledger.Policy, processor) },
+	}
+}
+
 // dropShared removes the values of one identifier that another subject has too, in the application's
-// database or among the values captured for its own waiting case.
-func (g *Gateway) dropShared(ctx context.Context, processor, name string, identities []*Identity) error {
+// database or among the values captured for its own case.
+func (g *Gateway) dropShared(ctx context.Context, name string, identities []*Identity, shared sharing) error {
 	var values, digests []string
 	for _, identity := range identities {
 		for _, value := range identity.Values[name] {
@@ -134,7 +159,7 @@ func (g *Gateway) dropShared(ctx context.Context, processor, name string, identi
 	}
 	remaining := map[string]bool{}
 	err = g.ledger.Store.Read(ctx, func(tx *store.Tx) error {
-		captured, err := tx.IdentifierHolders(digests)
+		captured, err := shared.captured(tx, digests)
 		if err != nil {
 			return err
 		}
@@ -143,7 +168,7 @@ func (g *Gateway) dropShared(ctx context.Context, processor, name string, identi
 		}
 		others, err := tx.Peek(ledger.Union(holders...))
 		for _, other := range others {
-			remaining[other.ID] = other.RemainsIn(g.ledger.Policy, processor)
+			remaining[other.ID] = shared.counts(other)
 		}
 		return err
 	})
