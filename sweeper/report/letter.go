@@ -167,10 +167,13 @@ func (w letterWriter) whatWasErased() (entries []string) {
 		}
 		entries = append(entries, entry)
 	}
-	if len(entries) == 0 {
-		return []string{"Nothing. We found no data that we could erase."}
+	switch {
+	case len(entries) > 0:
+		return entries
+	case w.RecordsErased > 0: // older rows do not name a processor that also retained something
+		return []string{"Part of your data (" + counted(w.RecordsErased, "record") + ")."}
 	}
-	return entries
+	return []string{"Nothing. We found no data that we could erase."}
 }
 
 func (w letterWriter) whatStays() (entries []string) {

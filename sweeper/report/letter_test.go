@@ -41,6 +41,13 @@ func TestALetterSaysWhatWasErasedAndWhen(t *testing.T) {
 	assert.NotContains(t, text, "ops-1")
 }
 
+func TestALetterNeverDeniesAnErasureThatItsCertificateCounts(t *testing.T) {
+	c := plainCertificate()
+	c.Processors = nil
+	text, _ := letterOf(t, c)
+	assert.Contains(t, text, "Part of your data (2 records).")
+}
+
 // limits gives, for each field of a certificate that limits its claim, a value and what the letter must then say.
 func limits() map[string]func(*Certificate) string {
 	return map[string]func(*Certificate) string{
