@@ -107,7 +107,11 @@ func (tx *Tx) RequestSubject(id string) (subject string, err error) {
 }
 
 // RequestFilter picks requests.
-type RequestFilter struct{ Subject, Kind, Status string }
+type RequestFilter struct {
+	Subject, Kind, Status string
+	// OwnClock picks the pending requests that CountRequests counts. It leaves out those that a case opened.
+	OwnClock bool
+}
 
 // Requests lists the pending requests by due date, and then the others by the time of their answer.
 func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lifecycle.Request], error) {
@@ -129,7 +133,11 @@ func (tx *Tx) Requests(by RequestFilter, after Position, limit int) ([]Owned[lif
 	case lifecycle.RequestResponded:
 		after.Closed = max(after.Closed, 1) // skips the pending requests, whose responded_at is 0
 	}
-	if by.Status == lifecycle.RequestPending {
+	if by.OwnClock {
+		index = "requests_timed"
+		f.and("(case_no = 0 OR requested_by_kind <> 'system')")
+	}
+	if by.Status == lifecycle.RequestPending || by.OwnClock {
 		order = "due_at, id"
 		f.and("responded_at = 0 AND (due_at, id) > (?, ?)", int64(after.Due), after.ID)
 	} else {
@@ -154,6 +162,16 @@ func (tx *Tx) Holds(subject string, released bool, after Position, limit int) ([
 	}
 	rest, args := f.page("subject, no", limit)
 	return tx.store.tables.holds.all(tx, tx.indexed(index)+rest, args...)
+}
+
+// HoldsToReview lists, by subject, the holds that CountHolds counts as past their review date.
+func (tx *Tx) HoldsToReview(subject string, now lifecycle.Time, after Position, limit int) ([]Owned[lifecycle.Hold], error) {
+	var f filter
+	f.equal("subject", subject)
+	f.and("released_at = 0 AND review_at > 0 AND review_at <= ?", int64(now))
+	f.and("(subject, no) > (?, ?)", after.ID, after.Ordinal)
+	rest, args := f.page("subject, no", limit)
+	return tx.store.tables.holds.all(tx, tx.indexed("holds_listed")+rest, args...)
 }
 
 // Heads lists subjects by id.

@@ -3,7 +3,6 @@ package sweeper
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"sweeperd/store"
@@ -85,8 +84,10 @@ func (e *Engine) viewCase(s *lifecycle.Subject, c *lifecycle.Case, when runner.S
 	for _, work := range view.Work {
 		view.Items += work.Items
 	}
-	if len(steps) > maxTasks { // show those that failed
-		slices.SortStableFunc(steps, func(a, b lifecycle.Step) int { return cmp.Compare(b.Task.Failure, a.Task.Failure) })
+	if len(steps) > maxTasks { // show those that failed, and then those with a caveat
+		slices.SortStableFunc(steps, func(a, b lifecycle.Step) int {
+			return cmp.Or(cmp.Compare(b.Task.Failure, a.Task.Failure), cmp.Compare(b.Task.Note, a.Task.Note))
+		})
 	}
 	for _, step := range steps[:min(len(steps), maxTasks)] {
 		t := step.Task
@@ -111,84 +112,6 @@ func (e *Engine) Case(ctx context.Context, id string) (*Case, error) {
 	})
 }
 
-// CaseFilter picks cases. Its zero value picks all.
-type CaseFilter struct {
-	Subject string
-	Status  lifecycle.Status
-	Trigger string
-	// Blocker picks open cases by what blocks them, such as needs_approval. The waiting period is not a blocker.
-	Blocker string
-	Open    bool
-	Overdue bool
-	AtRisk  bool
-}
-
-// Cases lists cases by status, open ones by deadline and closed ones with the newest first. It
-// returns the cursor of the next page.
-func (e *Engine) Cases(ctx context.Context, filter CaseFilter, page Page) ([]Case, string, error) {
-	err := errors.Join(checkFilter("subject", filter.Subject), checkFilter("trigger", filter.Trigger), checkFilter("blocker", filter.Blocker),
-		checkChoice("status", filter.Status, lifecycle.Statuses()...))
-	if err != nil {
-		return nil, "", err
-	}
-	return paged(ctx, e, page, func(tx *store.Tx, after store.Position, limit int) ([]Case, error) {
-		when, err := e.runner.Situation(tx)
-		if err != nil {
-			return nil, err
-		}
-		found, err := e.findCases(tx, filter, when, after, limit)
-		if err != nil {
-			return nil, err
-		}
-		ids := make([]string, len(found))
-		for i, owned := range found {
-			ids[i] = owned.Subject
-		}
-		ids = ledger.Union(ids)
-		subjects, err := tx.Load(ids)
-		if err != nil {
-			return nil, err
-		}
-		views := make([]Case, len(found))
-		for i, owned := range found {
-			at, _ := slices.BinarySearch(ids, owned.Subject)
-			views[i] = e.viewCase(subjects[at], &owned.Record, when)
-		}
-		return views, nil
-	}, func(last Case) store.Position {
-		return store.Position{Status: string(last.Status), Closed: last.closedAt, Due: last.DeadlineAt, ID: last.Subject, Ordinal: last.no}
-	})
-}
-
-func (e *Engine) findCases(tx *store.Tx, filter CaseFilter, when runner.Situation, after store.Position, limit int) (found []store.Owned[lifecycle.Case], err error) {
-	by := store.CaseFilter{Subject: filter.Subject, Trigger: filter.Trigger, Blocker: filter.Blocker}
-	statuses := lifecycle.Statuses() // in progress, pending, exempt, then the closed ones
-	switch {
-	case filter.Overdue:
-		statuses = statuses[:2]
-		by.DeadlineBefore = when.Now
-	case filter.AtRisk:
-		statuses = statuses[:2]
-		by.DeadlineFrom = when.Now
-		by.DeadlineBefore = e.warnUntil(when.Now)
-		by.Blocked = !when.Paused && !when.StaleSource && !when.JobOverCap[Cleanup] && !when.JobOverCap[Finalize]
-	case filter.Open || filter.Blocker != "":
-		statuses = statuses[:3]
-	}
-	for _, status := range statuses[max(0, slices.Index(statuses, lifecycle.Status(after.Status))):] {
-		by.Status = status
-		if len(found) < limit && cmp.Or(filter.Status, status) == status {
-			more, err := tx.Cases(by, after, limit-len(found))
-			if err != nil {
-				return nil, err
-			}
-			found = append(found, more...)
-		}
-		after = store.Position{}
-	}
-	return found, nil
-}
-
 // warnUntil returns the end of the warning period. A deadline before that time counts as near.
 func (e *Engine) warnUntil(now lifecycle.Time) lifecycle.Time {
 	return e.policy.WarnBefore.After(now, e.policy.Zone)
@@ -203,4 +126,40 @@ func (e *Engine) listedWindowEnd(c *lifecycle.Case, now lifecycle.Time) lifecycl
 	zone := e.policy.Zone
 	today := lifecycle.Days(0).Deadline(lifecycle.Days(1).Before(now, zone), zone)
 	return e.policy.BackupWindow.After(max(c.EraseAfter, today), zone)
+}
+
+// CancelReasons maps the ids of a subject's cancelled cases to the reason that the operator wrote. A full
+// erasure clears these texts.
+func (e *Engine) CancelReasons(ctx context.Context, subject string) (map[string]string, error) {
+	return ledger.Read(ctx, e.ledger, func(tx *store.Tx) (map[string]string, error) {
+		s, err := ledger.LoadSubject(tx, subject)
+		if err != nil {
+			return nil, err
+		}
+		var cases []string
+		var ids []int64
+		for _, c := range s.Cases {
+			for _, note := range s.Notes {
+				if c.Status == lifecycle.StatusCancelled && !note.Text.Cleared && explainsCancellation(note, &c) {
+					cases = append(cases, c.ID)
+					ids = append(ids, note.Text.ID)
+				}
+			}
+		}
+		texts, err := tx.Texts(ids)
+		reasons := map[string]string{}
+		for i, id := range cases {
+			reasons[id] = cmp.Or(reasons[id], texts[ids[i]])
+		}
+		return reasons, err
+	})
+}
+
+// explainsCancellation reports whether the note says why the case was cancelled. The note of an upheld doubt
+// names no case, so it is recognised by its time.
+func explainsCancellation(note lifecycle.Note, c *lifecycle.Case) bool {
+	if note.Kind == "doubt" {
+		return c.CancelledBy != "" && note.At == c.ClosedAt
+	}
+	return note.Kind == "cancellation" && note.Case == c.No
 }

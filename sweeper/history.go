@@ -28,6 +28,9 @@ type History struct {
 	OverdueAtEnd int            `json:"overdue_at_end"`
 	Holds        HoldFigures    `json:"holds"`
 	Requests     RequestFigures `json:"requests"`
+	// RequestsLoggedLate counts the requests that were recorded in this period but received in an earlier one,
+	// whose report may have been made without them.
+	RequestsLoggedLate int `json:"requests_logged_late"`
 	// Expired adds up the runs of each expire rule.
 	Expired map[string]ExpiryFigures `json:"expired,omitempty"`
 }
@@ -66,7 +69,8 @@ type RequestFigures struct {
 
 const monthLayout = "2006-01"
 
-// History reads the figures of a month, written YYYY-MM, in the configured zone.
+// History reads the figures of a month, written YYYY-MM, in the configured zone. Once the month is over,
+// the first reading fixes its figures.
 func (e *Engine) History(ctx context.Context, month string) (*History, error) {
 	first, err := time.Parse(monthLayout, month)
 	if err != nil || first.Year() <= 1970 {
@@ -158,6 +162,12 @@ func (e *Engine) history(ctx context.Context, first time.Time, months int, tally
 	if err != nil {
 		return nil, err
 	}
+	if !h.Ongoing {
+		a, err = e.fixActivity(ctx, h.From, h.To, a)
+		if err != nil {
+			return nil, err
+		}
+	}
 	var all []time.Duration
 	for trigger, times := range took {
 		h.ByTrigger[trigger] = len(times)
@@ -167,6 +177,7 @@ func (e *Engine) history(ctx context.Context, first time.Time, months int, tally
 	}
 	h.Timing = newTiming(all, h.Late)
 	h.Failures = a.Failures
+	h.RequestsLoggedLate = a.RequestsLoggedLate
 	h.Cancelled = a.Cancelled
 	h.OverdueAtEnd = a.Overdue
 	h.Holds = HoldFigures{a.HoldsPlaced, a.HoldsReleased, a.HoldsStanding}

@@ -35,6 +35,8 @@ func viewHold(subject string, h lifecycle.Hold, now lifecycle.Time) Hold {
 type HoldFilter struct {
 	Subject         string
 	IncludeReleased bool
+	// ReviewDue picks only the holds in force that are past their review date.
+	ReviewDue bool
 }
 
 // Holds lists holds by subject, and returns the cursor of the next page.
@@ -43,7 +45,12 @@ func (e *Engine) Holds(ctx context.Context, filter HoldFilter, page Page) ([]Hol
 		return nil, "", err
 	}
 	return paged(ctx, e, page, func(tx *store.Tx, after store.Position, limit int) (list []Hold, err error) {
-		holds, err := tx.Holds(filter.Subject, filter.IncludeReleased, after, limit)
+		var holds []store.Owned[lifecycle.Hold]
+		if filter.ReviewDue {
+			holds, err = tx.HoldsToReview(filter.Subject, e.Now(), after, limit)
+		} else {
+			holds, err = tx.Holds(filter.Subject, filter.IncludeReleased, after, limit)
+		}
 		for _, owned := range holds {
 			list = append(list, viewHold(owned.Subject, owned.Record, e.Now()))
 		}

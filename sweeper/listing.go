@@ -26,7 +26,8 @@ type ListedCase struct {
 // ListedItem is an item that a case has yet to erase.
 type ListedItem struct {
 	Item
-	// Shared is set in a manual processor if a live item has the same ref: the person must leave it.
+	// Shared is set if the item must stay for another holder. Listings sets it only in a manual processor, and
+	// MarkShared in all.
 	Shared bool
 }
 

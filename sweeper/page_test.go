@@ -88,9 +88,9 @@ func listsPageAndFilter(t *testing.T, w *enginetest.World) {
 	fillLists(t, w)
 	ctx := t.Context()
 	for filter, want := range map[sweeper.CaseFilter]string{
-		{}:                                       "failing late risky soon tie tie tie deleted held done done cancelled",
-		{Open: true}:                             "failing late risky soon tie tie tie deleted held",
-		{Overdue: true}:                          "failing late",
+		{}:                                       "late failing risky soon tie tie tie deleted held done done cancelled",
+		{Open: true}:                             "late failing risky soon tie tie tie deleted held",
+		{Overdue: true}:                          "late failing",
 		{AtRisk: true}:                           "risky",
 		{Blocker: "needs_approval"}:              "late risky",
 		{Blocker: "failing"}:                     "failing",

@@ -177,7 +177,11 @@ func (e *Engine) updateRequest(ctx context.Context, by Caller, id string, change
 }
 
 // RequestFilter picks requests. Its zero value picks all.
-type RequestFilter struct{ Subject, Kind, Status string }
+type RequestFilter struct {
+	Subject, Kind, Status string
+	// OwnClock picks the pending requests that Engine.Status counts. It leaves out those that a case opened.
+	OwnClock bool
+}
 
 // Requests lists pending requests, the most urgent first, and then the others. It returns the cursor of the next page.
 func (e *Engine) Requests(ctx context.Context, filter RequestFilter, page Page) ([]Request, string, error) {

@@ -15,7 +15,7 @@ type RunRecord struct {
 	Caller     string         `json:"caller"`
 	StartedAt  lifecycle.Time `json:"started_at"`
 	FinishedAt lifecycle.Time `json:"finished_at"` // null while it runs, or if its process died
-	Flagged    int            `json:"flagged"`
+	Flagged    int            `json:"flagged"`     // every case that the run opened, also for data that came back
 	Completed  int            `json:"completed"`
 	Failed     int            `json:"failed"`
 	Stopped    string         `json:"stopped,omitempty"` // a safeguard, or "interrupted"

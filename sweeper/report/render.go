@@ -31,7 +31,7 @@ func StyleHash() string {
 func templateFuncs() text.FuncMap {
 	return text.FuncMap{
 		"style": func() html.CSS { return html.CSS(style) }, "chart": newChart, "join": strings.Join,
-		"when": when, "span": span, "period": period, "md": escapeMarkdown,
+		"when": when, "span": span, "period": period, "md": escapeMarkdown, "label": Label, "caveat": Caveat,
 	}
 }
 

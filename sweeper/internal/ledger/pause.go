@@ -69,7 +69,12 @@ func (l *Ledger) Pause(ctx context.Context, by Caller, reason string) (pause *Pa
 }
 
 // Resume ends a pause and returns it, or nil if there was none.
-func (l *Ledger) Resume(ctx context.Context, by Caller) (pause *Pause, err error) {
+func (l *Ledger) Resume(ctx context.Context, by Caller) (*Pause, error) {
+	return l.ResumeShown(ctx, by, nil)
+}
+
+// ResumeShown is Resume for someone who was shown a pause. Unless shown is nil, it refuses to end any other.
+func (l *Ledger) ResumeShown(ctx context.Context, by Caller, shown *Pause) (pause *Pause, err error) {
 	err = l.Store.Write(ctx, func(tx *store.Tx) error {
 		if err := tx.LockOwnChain(); err != nil {
 			return err
@@ -80,6 +85,9 @@ func (l *Ledger) Resume(ctx context.Context, by Caller) (pause *Pause, err error
 		pause, err = operatorsPause(tx)
 		if err != nil || pause == nil {
 			return err
+		}
+		if shown != nil && *shown != *pause {
+			return lifecycle.Refuse("pause_changed", "%s has paused erasing again since you looked (%s)", pause.By, pause.Reason)
 		}
 		if err := Append(tx, Origin{Caller: by}, l.Now(), Entry{Kind: kindPause, Operator: by.Name, Data: pauseData{}}); err != nil {
 			return err

@@ -130,15 +130,10 @@ func (r *run) findEnded(ctx context.Context, processor string, ids []string) (en
 }
 
 func (r *run) openKeepEnded(ctx context.Context, processor string, ids []string) error {
-	return r.ledger.Write(ctx, r.by, func(c *ledger.Change) error {
-		env := c.Env
-		env.Now = r.asOf // The new cases are then due in this run.
-		return c.Update(ids, func(s *lifecycle.Subject) error {
-			if from := s.Unfinished(env.Policy, processor); from != nil {
-				s.FinishKept(env, from, processor)
-			}
-			return nil
-		})
+	return r.followUp(ctx, ids, func(env lifecycle.Env, s *lifecycle.Subject) {
+		if from := s.Unfinished(env.Policy, processor); from != nil {
+			s.FinishKept(env, from, processor)
+		}
 	})
 }
 

@@ -97,6 +97,8 @@ type run struct {
 	report   RunReport
 	failed   map[string]bool // by case
 	reported map[Failure]bool
+	// followUps counts the cases that the run opened for data which an earlier erasure had to leave.
+	followUps int
 }
 
 // Run runs jobs now. A safeguard that stops it and a deletion that fails show in the report and
@@ -151,7 +153,7 @@ func (r *run) execute(ctx context.Context) (*RunReport, error) {
 		return cmp.Or(cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Case, b.Case), cmp.Compare(a.Processor, b.Processor))
 	})
 	record.FinishedAt = r.ledger.Now()
-	record.Flagged = report.Flagged
+	record.Flagged = report.Flagged + report.Reappeared + r.followUps
 	record.Completed = report.Completed
 	record.Failed = report.Failed
 	record.Stopped = report.Stopped

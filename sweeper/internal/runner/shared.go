@@ -80,16 +80,31 @@ func (r *run) settleShared(ctx context.Context, found map[string]map[int]bool) e
 	if len(found) == 0 {
 		return nil
 	}
-	return r.ledger.Write(ctx, r.by, func(c *ledger.Change) error {
+	return r.followUp(ctx, slices.Sorted(maps.Keys(found)), func(env lifecycle.Env, s *lifecycle.Subject) {
+		for _, item := range s.SharedItems(env.Policy) {
+			if there, looked := found[s.ID][item.No]; looked {
+				s.SettleShared(env, item, there)
+			}
+		}
+	})
+}
+
+// followUp changes subjects, and counts the cases that this opens for the run's record.
+func (r *run) followUp(ctx context.Context, ids []string, change func(lifecycle.Env, *lifecycle.Subject)) error {
+	opened := 0
+	err := r.ledger.Write(ctx, r.by, func(c *ledger.Change) error {
+		opened = 0
 		env := c.Env
 		env.Now = r.asOf // a case that opens is then due in the same run
-		return c.Update(slices.Sorted(maps.Keys(found)), func(s *lifecycle.Subject) error {
-			for _, item := range s.SharedItems(env.Policy) {
-				if there, looked := found[s.ID][item.No]; looked {
-					s.SettleShared(env, item, there)
-				}
-			}
+		return c.Update(ids, func(s *lifecycle.Subject) error {
+			before := len(s.Cases)
+			change(env, s)
+			opened += len(s.Cases) - before
 			return nil
 		})
 	})
+	if err == nil {
+		r.followUps += opened
+	}
+	return err
 }
