@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -76,9 +77,9 @@ func (c *invocation) listForApproval(ctx context.Context, engine *sweeper.Engine
 	if err := lifecycle.CheckName(name); err != nil {
 		return nil, usagef("--as: %w", err)
 	}
-	cases, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Case, string, error) {
+	cases, _, err := paged(0, nil, func(page sweeper.Page) ([]sweeper.Case, string, error) {
 		return engine.Cases(ctx, sweeper.CaseFilter{Trigger: trigger, Blocker: lifecycle.ReasonNeedsApproval}, page)
-	})
+	}).first(math.MaxInt)
 	if err != nil {
 		return nil, err
 	}

@@ -24,14 +24,16 @@ func (c *invocation) cases() *cobra.Command {
 			if limit == 0 && !c.json {
 				limit = shownRows
 			}
-			cases, more, err := collect(limit, func(page sweeper.Page) ([]sweeper.Case, string, error) { return a.Engine.Cases(ctx, filter, page) })
+			var more bool
+			list := paged(limit, &more, func(page sweeper.Page) ([]sweeper.Case, string, error) { return a.Engine.Cases(ctx, filter, page) })
+			if c.json {
+				return streamJSON(c, "cases", list, &more)
+			}
+			cases, _, err := list.first(limit)
 			if err != nil {
 				return err
 			}
-			return c.show(struct {
-				Cases []sweeper.Case `json:"cases"`
-				More  bool           `json:"more"`
-			}{cases, more}, func(p *page) {
+			return c.show(nil, func(p *page) {
 				if len(cases) == 0 {
 					p.line("No cases found.")
 					return

@@ -20,30 +20,25 @@ func (c *invocation) listDoubts() *cobra.Command {
 		Example: "  sweeperd doubt list",
 		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
-			doubts, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Doubt, string, error) { return a.Engine.Doubts(ctx, page) })
-			if err != nil {
-				return err
-			}
-			return c.show(struct {
-				Doubts []sweeper.Doubt `json:"doubts"`
-			}{doubts}, func(p *page) { doubtWords(p, doubts) })
+			doubts := paged(0, nil, func(page sweeper.Page) ([]sweeper.Doubt, string, error) { return a.Engine.Doubts(ctx, page) })
+			return showList(c, "doubts", doubts, doubtWords)
 		}),
 	}
 }
 
-func doubtWords(p *page, doubts []sweeper.Doubt) {
-	if len(doubts) == 0 {
+func doubtWords(p *page, doubts []sweeper.Doubt, total int) {
+	if total == 0 {
 		p.line("Nobody is in doubt.")
 		return
 	}
-	for _, doubt := range doubts[:min(len(doubts), shownRows)] {
+	for _, doubt := range doubts {
 		p.section("%s: %s, since %s", doubt.Subject, doubt.Kind, when(doubt.Since))
 		p.line("  %s", doubt.Detail)
 		for _, stopped := range doubt.Cases {
 			p.line("  It stops case %s (%s), due %s, which covers %s.", stopped.ID, stopped.Trigger, when(stopped.DeadlineAt), workWords(stopped.Work))
 		}
 	}
-	if more := len(doubts) - shownRows; more > 0 {
+	if more := total - shownRows; more > 0 {
 		p.section("And %d more; --json lists them all.", more)
 	}
 	subject := quote(doubts[0].Subject)

@@ -100,15 +100,11 @@ func (c *invocation) holdList() *cobra.Command {
 		Example: "  sweeperd hold list --subject W-1",
 		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
-			holds, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Hold, string, error) { return a.Engine.Holds(ctx, filter, page) })
-			if err != nil {
-				return err
-			}
-			return c.show(struct {
-				Holds []sweeper.Hold `json:"holds"`
-			}{holds}, func(p *page) {
-				p.line("%s.", count(len(holds), "hold"))
-				holdsTable(p, holds)
+			holds := paged(0, nil, func(page sweeper.Page) ([]sweeper.Hold, string, error) { return a.Engine.Holds(ctx, filter, page) })
+			return showList(c, "holds", holds, func(p *page, first []sweeper.Hold, total int) {
+				p.line("%s.", count(total, "hold"))
+				holdsTable(p, first)
+				p.rest(total)
 			})
 		}),
 	}

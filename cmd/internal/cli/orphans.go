@@ -16,20 +16,12 @@ func (c *invocation) orphans() *cobra.Command {
 		Example: "  sweeperd orphans",
 		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
-			orphans := []sweeper.Orphan{}
-			err := a.Engine.Orphans(ctx, func(orphan sweeper.Orphan) error {
-				orphans = append(orphans, orphan)
-				return nil
-			})
-			if err != nil {
-				return err
-			}
-			return c.show(struct {
-				Orphans []sweeper.Orphan `json:"orphans"`
-			}{orphans}, func(p *page) {
-				p.line("%s.", count(len(orphans), "orphan"))
-				table(p, orphans, "", func(o *sweeper.Orphan) []string { return []string{o.Processor, o.Ref} })
-				if len(orphans) > 0 {
+			orphans := func(visit func(sweeper.Orphan) error) error { return a.Engine.Orphans(ctx, visit) }
+			return showList(c, "orphans", orphans, func(p *page, first []sweeper.Orphan, total int) {
+				p.line("%s.", count(total, "orphan"))
+				table(p, first, "", func(o *sweeper.Orphan) []string { return []string{o.Processor, o.Ref} })
+				p.rest(total)
+				if total > 0 {
 					p.next("report each as an item of its subject, or remove it yourself")
 				}
 			})

@@ -115,9 +115,7 @@ func table[T any](p *page, list []T, headings string, cells func(*T) []string) {
 	for i := range list[:min(len(list), shownRows)] {
 		p.row(cells(&list[i])...)
 	}
-	if more := len(list) - shownRows; more > 0 {
-		p.line("  and %d more; --json lists them all", more)
-	}
+	p.rest(len(list))
 }
 
 // count returns a number with its noun, such as "1 case" or "2 cases".

@@ -116,18 +116,14 @@ func (c *invocation) requestList() *cobra.Command {
 		Example: "  sweeperd request list --status pending",
 		Args:    cobra.NoArgs,
 		RunE: c.withApp(func(ctx context.Context, a *app.App, _ []string) error {
-			requests, _, err := collect(0, func(page sweeper.Page) ([]sweeper.Request, string, error) {
+			requests := paged(0, nil, func(page sweeper.Page) ([]sweeper.Request, string, error) {
 				return a.Engine.Requests(ctx, filter, page)
 			})
-			if err != nil {
-				return err
-			}
-			return c.show(struct {
-				Requests []sweeper.Request `json:"requests"`
-			}{requests}, func(p *page) {
-				p.line("%s.", count(len(requests), "request"))
-				if len(requests) > 0 {
-					requestsTable(p, requests)
+			return showList(c, "requests", requests, func(p *page, first []sweeper.Request, total int) {
+				p.line("%s.", count(total, "request"))
+				if total > 0 {
+					requestsTable(p, first)
+					p.rest(total)
 				}
 			})
 		}),
