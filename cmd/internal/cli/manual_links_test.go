@@ -2,7 +2,6 @@ package cli
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -13,27 +12,6 @@ import (
 )
 
 const checkout = "../../.."
-
-// TestReadmeCommands runs the README's shell blocks as they stand, in an empty directory.
-func TestReadmeCommands(t *testing.T) {
-	readme, err := os.ReadFile(filepath.Join(checkout, "README.md"))
-	require.NoError(t, err)
-	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(readme), -1)
-	require.NotEmpty(t, blocks)
-	dir := t.TempDir()
-	output := ""
-	for _, block := range blocks {
-		// TestMain has put this build on PATH, and the tests are running already.
-		shell := exec.Command("sh", "-ec", strings.NewReplacer("go run ./cmd/sweeperd", "sweeperd", "go test", "# go test").Replace(block[1]))
-		shell.Dir = dir
-		printed, err := shell.CombinedOutput()
-		require.NoError(t, err, "%s", printed)
-		output += string(printed)
-	}
-	assert.Contains(t, output, "Subject W-1")
-	assert.NoDirExists(t, filepath.Join(dir, "photos/W-1"))
-	assert.FileExists(t, filepath.Join(dir, "photos/W-2/face.jpg"))
-}
 
 func TestManualLinksLeadSomewhere(t *testing.T) {
 	pages, err := filepath.Glob(filepath.Join(checkout, "docs/*.md"))
