@@ -125,7 +125,7 @@ func (s *Subject) taskOf(c *Case, target Target) (Task, bool) {
 // Covers reports whether completing c leaves another open case nothing to erase. That case then
 // completes too, whatever its wait and approvals, or it would go overdue over data that is gone.
 func (s *Subject) Covers(p *Policy, c, other *Case) bool {
-	if other == c || !other.Open() || c.Cause == CauseReappeared {
+	if other.No == c.No || !other.Open() || c.Cause == CauseReappeared {
 		return false
 	}
 	if !c.Full && (other.Full || other.Purpose != c.Purpose) {

@@ -9,6 +9,9 @@ import (
 // Witness notes the date of a grant or a creation, even if the event is then refused or is a
 // repeat. Such a date may contradict a deletion. It reports whether anything was new.
 func (s *Subject) Witness(e *Event, now Time) bool {
+	if e.Type == Activity {
+		return s.witnessActivity(e.At)
+	}
 	if e.Type != ConsentGranted && e.Type != SubjectCreated || e.Inferred || e.At == 0 && e.Origin != "" {
 		return false
 	}
@@ -31,6 +34,19 @@ func (s *Subject) Witness(e *Event, now Time) bool {
 		s.BornAt = max(s.BornAt, at)
 	}
 	return s.Head != before
+}
+
+// witnessActivity notes activity that is first reported after the tombstone, and is dated between the
+// deletion and the tombstone. A newcomer's visit looks so if it is reported late, or by its day alone.
+func (s *Subject) witnessActivity(at Time) bool {
+	if at > s.ScrubbedAt || at <= s.deletedSince() || at <= s.AliveAt {
+		return false
+	}
+	if slices.ContainsFunc(s.Facts, func(f Fact) bool { return f.Type == Activity && f.At >= at }) {
+		return false
+	}
+	s.AliveAt = at
+	return true
 }
 
 // isDemand reports whether the application asked for the case, or a consent expired. The other
@@ -81,7 +97,7 @@ func (s *Subject) laterDemand(p *Policy, c *Case, doubt *Doubt) *Case {
 		other := &s.Cases[i]
 		covers := other.Full || !c.Full && other.Purpose == c.Purpose
 		later := other.Cause != CauseExpiry && other.demandedAt() >= doubt.At
-		if other == c || !covers || !later || other.Status == StatusCancelled {
+		if other.No == c.No || !covers || !later || other.Status == StatusCancelled {
 			continue
 		}
 		// A demand that is in doubt itself overrules nothing.
@@ -99,7 +115,11 @@ func (s *Subject) contradictedUndismissed(p *Policy, c *Case) bool {
 // contradictions lists all that was seen against an open case.
 func (s *Subject) contradictions(p *Policy, c *Case) (found []Doubt) {
 	if kind, at := s.signOfLife(c); at != 0 {
-		found = append(found, Doubt{Kind: kind, At: at})
+		doubt := Doubt{Kind: kind, At: at}
+		if !c.Full && c.isDemand() && s.deletedSince() == 0 {
+			doubt.Purpose = c.Purpose // the deletion is called off, so only this purpose is in question
+		}
+		found = append(found, doubt)
 	} else if at := s.impossibleSince(c); at != 0 {
 		found = append(found, Doubt{Kind: ImpossibleDates, Case: c.No, At: at})
 	}
@@ -121,7 +141,7 @@ func (s *Subject) signOfLife(c *Case) (DoubtKind, Time) {
 	kind := AliveAfterDeletion
 	if s.ScrubbedAt != 0 && !c.isDemand() {
 		active := s.activeSinceErasure()
-		if c.Cause == CauseReappeared || active > at {
+		if c.Cause == CauseReappeared || active > at || active == at && at <= s.ScrubbedAt {
 			kind = AliveAfterErasure
 		}
 		at = max(at, active)
@@ -133,10 +153,10 @@ func (s *Subject) signOfLife(c *Case) (DoubtKind, Time) {
 	return kind, at
 }
 
-// activeSinceErasure returns the date of the latest activity after the tombstone, or zero.
+// activeSinceErasure returns the date of the latest activity that has come since the tombstone, or zero.
 func (s *Subject) activeSinceErasure() (at Time) {
 	for i := range s.Facts {
-		if f := &s.Facts[i]; f.Type == Activity && f.At > s.ScrubbedAt {
+		if f := &s.Facts[i]; f.Type == Activity && (f.At > s.ScrubbedAt || f.At == s.AliveAt) {
 			at = max(at, f.At)
 		}
 	}

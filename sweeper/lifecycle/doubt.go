@@ -65,6 +65,10 @@ func (d *Doubt) Detail() string {
 	source := strings.TrimPrefix(d.Origin, "source:")
 	switch d.Kind {
 	case AliveAfterDeletion:
+		if d.Purpose != "" {
+			return fmt.Sprintf("The deletion was called off, but the erasure of %s still stands, and a grant or a sign-up dated %s came after it. "+
+				"If the same person is back, send the refused grant again; if the id has a new owner, uphold the doubt; to erase now, dismiss it.", d.Purpose, at)
+		}
 		return fmt.Sprintf("The application reported a grant or a sign-up dated %s, after this subject was deleted. "+
 			"If the person is back or the id has a new owner, uphold the doubt; if the report was wrong, dismiss it.", at)
 	case AliveAfterErasure:
@@ -177,6 +181,9 @@ func (s *Subject) UpholdDoubts(env Env, name, reason string) ([]*Case, error) {
 	if err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(cases, func(c *Case) bool { return c.Full }) {
+		cases = slices.DeleteFunc(cases, func(c *Case) bool { return s.survivesReturn(env.Policy, c) })
+	}
 	numbers := make([]int, len(cases))
 	for i, c := range cases {
 		numbers[i] = c.No
@@ -196,6 +203,16 @@ func (s *Subject) UpholdDoubts(env Env, name, reason string) ([]*Case, error) {
 		}
 	}
 	return cases, nil
+}
+
+// survivesReturn reports whether a case for one purpose is contradicted only by a grant after the
+// subject's deletion. A person who returns has not taken back a withdrawal, so the case is not called
+// off with the deletion. It stays in doubt until the grant is recorded, which may be for its purpose.
+func (s *Subject) survivesReturn(p *Policy, c *Case) bool {
+	if c.Full || !c.isDemand() || s.ScrubbedAt != 0 || s.BornAt > c.demandedAt() {
+		return false
+	}
+	return !slices.ContainsFunc(s.weigh(p, c).doubts, func(d Doubt) bool { return !d.aboutLife() })
 }
 
 // undelete reverses the soft deletes, unless one of them still has an open case. A source whose row

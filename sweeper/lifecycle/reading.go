@@ -16,6 +16,8 @@ type Reading struct {
 	Origin string
 	// Withdrawals is true if the query has the column withdrawn_at.
 	Withdrawals bool
+	// Unasked names the processors for which the query has no column. It says nothing of their refs.
+	Unasked []string
 	// MissingIsDoubt is true if a row that vanishes may mean that its person was restored.
 	MissingIsDoubt bool
 }
@@ -26,7 +28,7 @@ type Reading struct {
 func (s *Subject) Observe(now Time, r Reading, shown []*Input) bool {
 	changed := false
 	if len(shown) > 0 || !r.MissingIsDoubt {
-		changed = s.observeRefs(r.Origin, shown)
+		changed = s.observeRefs(r, shown)
 	}
 	for i := range s.Facts {
 		f := &s.Facts[i]
@@ -64,6 +66,10 @@ func (s *Subject) lapseOf(f *Fact, r Reading, shown []*Input) DoubtKind {
 			})
 		}
 		hasRow = slices.ContainsFunc(shown, func(in *Input) bool { return in.Purpose == f.Purpose })
+		same := func(in *Input) bool { return in.Type == ConsentWithdrawn && in.Purpose == f.Purpose && in.At == f.At }
+		if hasRow && isPlaceholder(f.At) && !slices.ContainsFunc(shown, same) {
+			return RequestCleared
+		}
 		for _, in := range shown {
 			if k := s.clearedConsent(&in.Event, shows); k != nil && k.Purpose == f.Purpose && k.spans(f.At) {
 				return RequestCleared
@@ -87,7 +93,7 @@ func (s *Subject) explains(c *Case, lapse DoubtKind) bool {
 }
 
 // observeRefs notes which of the subject's items the source lists, and which it has stopped listing.
-func (s *Subject) observeRefs(origin string, shown []*Input) (changed bool) {
+func (s *Subject) observeRefs(r Reading, shown []*Input) (changed bool) {
 	if len(s.Items) == 0 {
 		return false
 	}
@@ -101,7 +107,7 @@ func (s *Subject) observeRefs(origin string, shown []*Input) (changed bool) {
 	for i := range s.Items {
 		item := &s.Items[i]
 		if item.Present() && listed[item.Digest] && (item.Origin == "" || item.Unlisted != "") {
-			item.Origin = origin
+			item.Origin = r.Origin
 			item.Unlisted = ""
 			newlyIn = include(newlyIn, item.Processor)
 			changed = true
@@ -109,7 +115,10 @@ func (s *Subject) observeRefs(origin string, shown []*Input) (changed bool) {
 	}
 	for i := range s.Items {
 		item := &s.Items[i]
-		if !item.Present() || item.Origin != origin || listed[item.Digest] || item.Unlisted == RefReplaced {
+		if !item.Present() || item.Origin != r.Origin || listed[item.Digest] || item.Unlisted == RefReplaced {
+			continue
+		}
+		if slices.Contains(r.Unasked, item.Processor) {
 			continue
 		}
 		was := item.Unlisted

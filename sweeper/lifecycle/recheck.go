@@ -15,8 +15,7 @@ func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 		processor, configured := p.Processors[u.processor]
 		switch {
 		case !u.done() || !configured || processor.Manual:
-		case !u.task.Cleared() && u.task.Note != NoteIdentifierShared:
-			// A task that only left a shared identifier aside is looked at, since each look reads the sharing anew.
+		case !u.task.searched():
 		case u.item != nil && u.item.Ref.Cleared:
 		case u.item == nil && (!processor.BySubject || s.Shares(p, c, u.processor)):
 		default:
@@ -24,6 +23,13 @@ func (s *Subject) Erased(p *Policy, c *Case) (targets []Target) {
 		}
 	}
 	return targets
+}
+
+// searched reports whether a look found the task's data gone, apart from what had to stay. An erasure
+// by subject id that left a shared file or identifier aside counts, since each look reads the sharing anew.
+func (t *Task) searched() bool {
+	leftSome := t.Item == 0 && t.Outcome == RetainedShared && t.Fence != 0
+	return t.Cleared() || leftSome || t.Note == NoteIdentifierShared
 }
 
 // Unlooked names the processors in which a complete case erased something that cannot be looked at
@@ -36,7 +42,7 @@ func (s *Subject) Unlooked(p *Policy, c *Case) map[string]string {
 	for _, u := range s.work(p, c) {
 		processor, configured := p.Processors[u.processor]
 		switch {
-		case !u.done() || !u.task.Cleared() || processor.Manual:
+		case !u.done() || !u.task.searched() || processor.Manual:
 		case s.Reprieved(c):
 			skipped[u.processor] = "an operator found the id to be in use again"
 		case !configured:

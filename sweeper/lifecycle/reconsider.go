@@ -2,11 +2,15 @@ package lifecycle
 
 import "slices"
 
-// reasonNewConsent cancels a case whose data has turned out to belong to a later consent.
-const reasonNewConsent = "later_consent"
+// The reasons for which Reconsider changes or cancels a case.
+const (
+	reasonNewConsent    = "later_consent"  // its data has turned out to belong to a later consent
+	reasonDateCorrected = "date_corrected" // its source has taken a placeholder back
+)
 
 // Reconsider works the open cases out again from today's policy and facts. It can only narrow a
-// case, call it off or put it in doubt. The engine calls it before it decides or stores a subject.
+// case, call it off, put it in doubt or ask for an approval. The engine calls it before it decides or
+// stores a subject.
 func (s *Subject) Reconsider(env Env) {
 	if !s.InDoubt() && !slices.ContainsFunc(s.Cases, func(c Case) bool { return c.Open() }) {
 		return
@@ -14,6 +18,8 @@ func (s *Subject) Reconsider(env Env) {
 	for i := range s.Cases {
 		switch c := &s.Cases[i]; {
 		case !c.Open():
+		case s.placeholderTakenBack(c):
+			s.callOff(env, c, "", Entry{Reason: reasonDateCorrected})
 		case c.Cause == CauseWithdrawal && c.Full && !s.lastToGo(env.Policy, c):
 			s.rescope(env, c, false)
 		case c.Cause == CauseExpiry && c.Full && !s.lastToExpire(env.Policy, c):
@@ -25,8 +31,35 @@ func (s *Subject) Reconsider(env Env) {
 		case c.Cause == CauseLateItem && c.BegunAt == 0 && countItems(s.work(env.Policy, c)) == 0 && !s.anyTask(c):
 			s.cancel(env, c, Entry{Reason: "no_item_left"})
 		}
+		s.guardMistakenExpiry(env, &s.Cases[i])
 	}
 	s.reviewDoubts(env)
+}
+
+// placeholderTakenBack reports whether a case was opened by a withdrawal at a placeholder, which its
+// source no longer shows. Nobody withdrew, so no operator need decide it.
+func (s *Subject) placeholderTakenBack(c *Case) bool {
+	if c.Cause != CauseWithdrawal || c.BegunAt != 0 || !isPlaceholder(c.Through) {
+		return false
+	}
+	return slices.ContainsFunc(s.Facts, func(f Fact) bool { return f.Case == c.No && f.Lapse == RequestCleared })
+}
+
+// guardMistakenExpiry makes a case need approval if it continues the erasure of a consent that would not
+// be expired by what is known today. The data may have been restored on purpose, after a renewal was
+// reported too late or a period was corrected.
+func (s *Subject) guardMistakenExpiry(env Env, c *Case) {
+	if !c.Open() || c.isDemand() || c.Full || c.finishesDuty() || c.ApprovalsNeeded > 0 {
+		return
+	}
+	k := consentAt(s.Consents(c.Purpose), s.erasedThrough(c))
+	if k == nil || !k.expired {
+		return
+	}
+	if expiry := k.Expiry(env.Policy); expiry == 0 || expiry > env.Now {
+		c.ApprovalsNeeded = 1
+		s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: ReasonNotExpired})
+	}
 }
 
 func (s *Subject) anyTask(c *Case) bool {

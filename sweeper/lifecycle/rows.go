@@ -1,9 +1,15 @@
 package lifecycle
 
+import "slices"
+
 // ListsAnew reports whether an undated ref, which a state row has listed before, now names new data.
 // It does if the old item is gone and the purpose has a later consent. While the old item waits to be
 // erased, the row may still mean that item, and a new item would protect its ref from the erasure.
+// A withdrawal that has come back is new too.
 func (s *Subject) ListsAnew(in *Input) bool {
+	if in.Type == ConsentWithdrawn {
+		return s.cameBack(&Fact{No: len(s.Facts) + 1, Purpose: in.Purpose, At: in.At, Origin: in.Origin})
+	}
 	if in.Type != ItemAdded || in.Origin == "" || in.At != 0 || len(s.Cases) == 0 || s.ScrubbedAt != 0 {
 		return false
 	}
@@ -14,6 +20,17 @@ func (s *Subject) ListsAnew(in *Input) bool {
 	return !s.anyItem(in.Digest, func(item *Item) bool {
 		return item.Purpose == in.Purpose && (k.spans(item.At) || item.Present() && item.Reappeared == 0)
 	})
+}
+
+// cameBack reports whether a source shows a withdrawal again that was called off because the source had
+// stopped showing it. Taking it for a repeat would ignore the withdrawal for ever.
+func (s *Subject) cameBack(withdrawal *Fact) bool {
+	for _, f := range slices.Backward(s.Facts[:withdrawal.No-1]) {
+		if f.Type == ConsentWithdrawn && f.Purpose == withdrawal.Purpose && f.At == withdrawal.At && f.Origin == withdrawal.Origin {
+			return f.Lapse != "" && s.void(&f)
+		}
+	}
+	return false
 }
 
 // keepUntil gives a grant that says nothing of retention_until the value that is recorded. That is so

@@ -75,7 +75,10 @@ func (s *Subject) rescope(env Env, c *Case, full bool) {
 // openWithdrawal opens the case of a withdrawal. A deadline of zero is computed from the trigger.
 func (s *Subject) openWithdrawal(env Env, fact *Fact, deadline Time) *Case {
 	draft := Case{Trigger: TriggerWithdrawal, Cause: CauseWithdrawal, Purpose: fact.Purpose, StartedAt: fact.At, Through: fact.At, DeadlineAt: deadline}
-	draft.EraseAfter = env.Policy.Trigger(TriggerWithdrawal).Wait.After(fact.At, env.Policy.Zone)
+	if s.cameBack(fact) {
+		draft.StartedAt = max(env.Now, fact.At) // its clocks start again, as those of a soft delete do
+	}
+	draft.EraseAfter = env.Policy.Trigger(TriggerWithdrawal).Wait.After(draft.StartedAt, env.Policy.Zone)
 	draft.Full = s.lastToGo(env.Policy, &draft)
 	c := s.openAndLog(env, draft)
 	fact.Case = c.No

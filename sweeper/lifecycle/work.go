@@ -163,7 +163,7 @@ func (p *Policy) mayUse(purpose, processor string) bool {
 func (s *Subject) inUse(p *Policy, c *Case, processor string) bool {
 	return s.ScrubbedAt == 0 && s.anyConsent(func(k *Consent) bool {
 		return k.EndedAt == 0 && p.mayUse(k.Purpose, processor) &&
-			s.LastCase(k, func(other *Case) bool { return other == c || other.BegunAt != 0 || !other.Open() }) == nil
+			s.LastCase(k, func(other *Case) bool { return other.No == c.No || other.BegunAt != 0 || !other.Open() }) == nil
 	})
 }
 
@@ -176,7 +176,7 @@ func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
 	consents := s.Consents(c.Purpose)
 	return s.anyConsent(func(k *Consent) bool {
 		begun := s.LastCase(k, func(other *Case) bool {
-			return other == c || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker) && !s.renewed(p, other)
+			return other.No == c.No || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker) && !s.renewed(p, other)
 		})
 		return begun == nil && p.mayUse(k.Purpose, processor)
 	}) || slices.ContainsFunc(s.Items, func(item Item) bool {
