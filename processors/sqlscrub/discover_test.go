@@ -180,6 +180,7 @@ func draftLeavesOthersRows(t *testing.T, s server) {
 		`CREATE TABLE matches (id INTEGER PRIMARY KEY, first_user_id INTEGER, second_user_id INTEGER, note TEXT)`,
 		`CREATE TABLE imports (id INTEGER PRIMARY KEY, user_id INTEGER, phone TEXT)`,
 		`CREATE TABLE files (id INTEGER PRIMARY KEY, user_id INTEGER, user_type TEXT, phone TEXT)`,
+		`CREATE TABLE patients (id INTEGER PRIMARY KEY, doctor_id INTEGER, first_name TEXT, FOREIGN KEY (doctor_id) REFERENCES users (id))`,
 		`INSERT INTO users VALUES (1, 'a@b.example', 1), (2, 'b@b.example', 1)`,
 		`INSERT INTO agents VALUES (1, 'Sam Reed', 1)`,
 		`INSERT INTO matches VALUES (1, 1, 2, 'went well')`,
@@ -192,7 +193,7 @@ func draftLeavesOthersRows(t *testing.T, s server) {
 			unlinked = append(unlinked, c.Table+"."+c.Column)
 		}
 	}
-	assert.Equal(t, []string{"agents.full_name", "files.phone", "imports.phone", "matches.note"}, unlinked)
+	assert.Equal(t, []string{"agents.full_name", "files.phone", "imports.phone", "matches.note", "patients.first_name"}, unlinked)
 	assert.Len(t, found.Processor.Steps, 1)
 	assert.True(t, slices.ContainsFunc(found.Warnings, func(w string) bool { return strings.HasPrefix(w, "agents is another table of people") }))
 }

@@ -114,7 +114,11 @@ func describe(link *survey.Link) string {
 		}
 		hops = append(hops, fmt.Sprintf("%s.%s -> %s (%s)", hop.Table, strings.Join(hop.Columns, "+"), hop.Parent.Table, how))
 	}
-	return "Linked by " + strings.Join(hops, ", then ") + "."
+	sentence := "Linked by " + strings.Join(hops, ", then ") + "."
+	if len(hops) > 1 {
+		sentence += " If other people's data is in these rows, remove the step."
+	}
+	return sentence
 }
 
 func (d *Draft) writeObstacles(p *page) {

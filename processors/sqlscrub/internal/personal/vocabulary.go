@@ -44,6 +44,12 @@ func (t term) matches(words []string) bool {
 	})
 }
 
+// ListsPeople reports whether a table's name says that each row is a person, as "patients" does.
+func ListsPeople(table string) bool {
+	words := Words(table)
+	return peopleTables.names(words) && !partsOfAPerson.names(words)
+}
+
 // terms are tried in order, and the first that matches decides. So "email_address" is an email
 // address and not a postal one.
 var terms = []term{
@@ -94,7 +100,9 @@ var (
 
 	peopleTables = NewVocabulary(`user customer client cliente person persona personne member employee staff contact patient student guest subscriber lead
 		applicant candidate profile address recipient passenger dependent kunde benutzer mitarbeiter mitglied kontakt adresse usuario utilisateur utente klant`)
-	writingTables = NewVocabulary(`ticket message post comment review note feedback reply complaint inquiry enquiry conversation chat mail email answer
+	// partsOfAPerson are those of peopleTables whose rows describe a person who has a row elsewhere.
+	partsOfAPerson = NewVocabulary("profile address adresse")
+	writingTables  = NewVocabulary(`ticket message post comment review note feedback reply complaint inquiry enquiry conversation chat mail email answer
 		nachricht anfrage bewertung mensaje avis`)
 	catalogueTables = NewVocabulary(`product item line article sku track album artist genre playlist category tag brand plan store shop warehouse office branch
 		venue country city region currency language setting template film movie book course server host migration

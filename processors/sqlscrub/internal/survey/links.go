@@ -60,8 +60,12 @@ func (l *Link) OneRowEach() bool {
 	if l.Parent == nil {
 		return true
 	}
-	return l.Parent.OneRowEach() && slices.ContainsFunc(l.Table.Indexes, func(index schema.Index) bool {
-		return index.Unique && !index.Partial && slices.Equal(index.Columns, l.Columns)
+	return l.Parent.OneRowEach() && isUnique(l.Table, l.Columns)
+}
+
+func isUnique(t *schema.Table, columns []string) bool {
+	return slices.ContainsFunc(t.Indexes, func(index schema.Index) bool {
+		return index.Unique && !index.Partial && slices.Equal(index.Columns, columns)
 	})
 }
 
@@ -241,6 +245,9 @@ func (s *Survey) link(references map[*schema.Table][]*reference) {
 			}
 			var chosen *reference
 			chosen, shared[t] = choose(t.Table, candidates)
+			if chosen != nil && s.relatesPeople(t.Table, chosen) {
+				chosen = nil
+			}
 			for _, ref := range candidates {
 				link := &Link{Table: t.Table, Columns: ref.columns, ParentColumns: ref.parentColumns, Parent: reached[ref.parent], Guessed: ref.guessed}
 				if ref == chosen {
@@ -253,6 +260,12 @@ func (s *Survey) link(references map[*schema.Table][]*reference) {
 		}
 		reached = next
 	}
+}
+
+// relatesPeople reports whether a reference such as patients.doctor_id ties other people to a subject.
+// Their rows are their own, and not the subject's.
+func (s *Survey) relatesPeople(t *schema.Table, ref *reference) bool {
+	return ref.parent == s.Subjects && ref.rank() == unknownRole && personal.ListsPeople(t.Name) && !isUnique(t, ref.columns)
 }
 
 // choose picks the reference that names a row's owner. It returns nil if none does, and also
