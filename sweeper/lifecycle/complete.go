@@ -165,7 +165,8 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 	entry.Summary = s.Summarize(c)
 	entry.ErasedBy = erasedBy
 	for i := range work {
-		if work[i].task.Cleared() {
+		// A task that had to leave shared data may still have erased the rest.
+		if work[i].task.Cleared() || work[i].task.Count > 0 {
 			entry.Processors = include(entry.Processors, work[i].processor)
 		}
 	}
