@@ -184,3 +184,13 @@ func TestTheListOfCasesGivesTheReasonThatARunWould(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, new(lifecycle.ReasonOnHold), cases[0].Reason)
 }
+
+func TestAQueryWithoutTheColumnGivesUpNoRef(t *testing.T) {
+	w, app := worldWithConsents(t)
+	w.PutPhoto("up/both.jpg")
+	app("INSERT INTO consents VALUES ('W-1', '%s', NULL, 'up/both.jpg'), ('W-2', '%[1]s', '%s', 'up/both.jpg')", w.Ago(100), w.Ago(31))
+	require.Equal(t, 1, w.Sweep().Completed)
+	app("DELETE FROM consents WHERE subject = 'W-2'; ALTER TABLE consents DROP COLUMN photos")
+	w.Sweep(sweeper.Recheck, sweeper.Cleanup)
+	assert.True(t, w.HasPhoto("up/both.jpg"))
+}

@@ -62,6 +62,7 @@ type Batch struct {
 	malformedRefs    []listedRef
 	showsLiveRow     bool
 	showsWithdrawals bool
+	refColumns       []refColumn
 }
 
 // listedRef is a ref as it stands in a row.
@@ -107,6 +108,11 @@ func (b *Batch) ShowsLiveRow() bool { return b.showsLiveRow }
 
 // ShowsWithdrawals reports whether the query has the column withdrawn_at.
 func (b *Batch) ShowsWithdrawals() bool { return b.showsWithdrawals }
+
+// ShowsRefsOf reports whether the query has a column for the processor.
+func (b *Batch) ShowsRefsOf(processor string) bool {
+	return slices.ContainsFunc(b.refColumns, func(column refColumn) bool { return column.processor == processor })
+}
 
 // Close frees the memory and the temporary file.
 func (b *Batch) Close() error {

@@ -54,6 +54,7 @@ func (r *reader) readQuery(db *sql.DB, origin, query string) error {
 		return err
 	}
 	r.batch.showsWithdrawals = table.hasWithdrawnAt
+	r.batch.refColumns = table.refs
 	return table.scan(rows, types)
 }
 

@@ -23,6 +23,7 @@ type describedRows interface {
 	MalformedRefs(visit func(processor, ref string))
 	ShowsLiveRow() bool
 	ShowsWithdrawals() bool
+	ShowsRefsOf(processor string) bool
 }
 
 // siftedRows is a reading that may have skipped subjects. They have no events, but they do have rows.
@@ -67,6 +68,7 @@ func (in *Intake) newReading(ctx context.Context, source Source, rows SourceRows
 	if ok {
 		r.live = described.ShowsLiveRow()
 		r.Withdrawals = described.ShowsWithdrawals()
+		r.Unasked = slices.DeleteFunc(slices.Sorted(maps.Keys(in.ledger.Policy.Processors)), described.ShowsRefsOf)
 		described.MalformedRefs(func(processor, ref string) {
 			if clean, err := in.gateway.CleanRef(processor, ref); err == nil {
 				r.protected[in.ledger.Keys.ItemDigest(processor, clean)] = true
