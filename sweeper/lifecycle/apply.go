@@ -158,11 +158,13 @@ func (s *Subject) standsSo(e *Event) bool {
 // sameGrant returns the recorded grant that the event repeats, or nil. A state row's grant without
 // a date repeats the latest grant. Any other repeats the grant that has the same time.
 func (s *Subject) sameGrant(e *Event, undated bool) *Fact {
-	if k := s.LastConsent(e.Purpose); undated && e.Origin != "" && k != nil && k.grant != 0 {
-		return &s.Facts[k.grant-1]
+	if undated && e.Origin != "" {
+		if k := s.LastConsent(e.Purpose); k != nil && k.grant != 0 {
+			return &s.Facts[k.grant-1]
+		}
 	}
 	for i := range s.Facts {
-		if f := &s.Facts[i]; f.Type == ConsentGranted && f.Purpose == e.Purpose && f.At == e.At {
+		if f := &s.Facts[i]; f.At == e.At && f.Type == ConsentGranted && f.Purpose == e.Purpose {
 			return f
 		}
 	}
@@ -195,7 +197,7 @@ func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
 // cases to match. An item that now belongs to an erased consent is treated as reported late.
 func (s *Subject) changeConsents(env Env, purpose string, change func()) {
 	var unerased []int
-	if slices.ContainsFunc(s.Cases, func(c Case) bool { return c.Status == StatusComplete }) {
+	if len(s.Items) > 0 && slices.ContainsFunc(s.Cases, func(c Case) bool { return c.Status == StatusComplete }) {
 		consents := s.Consents(purpose)
 		for i := range s.Items {
 			if item := &s.Items[i]; item.Purpose == purpose && s.erasedUnder(item, consents) == nil {
@@ -205,6 +207,9 @@ func (s *Subject) changeConsents(env Env, purpose string, change func()) {
 	}
 	change()
 	s.followWithdrawals(env, purpose)
+	if len(unerased) == 0 {
+		return
+	}
 	consents := s.Consents(purpose)
 	for _, i := range unerased {
 		if s.Items[i].Present() {
@@ -220,8 +225,11 @@ func (s *Subject) deletedSince() Time {
 	since := s.DeletedAt
 	for i := range s.Cases {
 		c := &s.Cases[i]
+		if !c.erasesPerson() {
+			continue
+		}
 		mayNarrow := (c.Cause == CauseWithdrawal || c.Cause == CauseExpiry) && c.BegunAt == 0 && c.Open()
-		stands := c.erasesPerson() && c.Status != StatusCancelled && !mayNarrow
+		stands := c.Status != StatusCancelled && !mayNarrow
 		if stands && (since == 0 || c.Through < since) {
 			since = c.Through
 		}

@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"time"
 )
 
@@ -84,7 +85,9 @@ func (s *Subject) Purposes() []string {
 
 func (s *Subject) consentPurposes() (names []string) {
 	for i := range s.Facts {
-		names = include(names, s.Facts[i].Purpose)
+		if i == 0 || s.Facts[i].Purpose != s.Facts[i-1].Purpose {
+			names = include(names, s.Facts[i].Purpose)
+		}
 	}
 	return names
 }
@@ -99,8 +102,12 @@ func include(set []string, name string) []string {
 
 // Consents returns a purpose's consents, oldest first.
 func (s *Subject) Consents(purpose string) []Consent {
-	var consents []Consent
-	for _, fact := range s.timeline(purpose) {
+	facts := s.timeline(purpose)
+	if len(facts) == 0 {
+		return nil
+	}
+	consents := make([]Consent, 0, (len(facts)+1)/2)
+	for _, fact := range facts {
 		last := len(consents) - 1
 		switch {
 		case fact.Type == Activity && last >= 0 && consents[last].expired && consents[last].RetentionUntil == 0:
@@ -141,11 +148,11 @@ const expiryErased EventType = "expiry_erased"
 
 // timeline returns a purpose's facts in order of time, without void withdrawals. Each case that ends
 // a consent is added as a fact.
-func (s *Subject) timeline(purpose string) []Fact {
-	facts := make([]Fact, 0, 4)
+func (s *Subject) timeline(purpose string) []*Fact {
+	facts := make([]*Fact, 0, len(s.Facts))
 	for i := range s.Facts {
 		if s.Facts[i].Purpose == purpose && !s.void(&s.Facts[i]) {
-			facts = append(facts, s.Facts[i])
+			facts = append(facts, &s.Facts[i])
 		}
 	}
 	for i := range s.Cases {
@@ -153,23 +160,38 @@ func (s *Subject) timeline(purpose string) []Fact {
 		switch {
 		case c.Full || c.Purpose != purpose:
 		case c.Cause == CauseRequest && c.Status != StatusCancelled:
-			facts = append(facts, Fact{Type: ErasureRequested, At: c.Through})
+			facts = append(facts, &Fact{Type: ErasureRequested, At: c.Through})
 		case c.Cause == CauseExpiry && c.Status == StatusComplete:
-			facts = append(facts, Fact{Type: expiryErased, At: c.Through})
+			facts = append(facts, &Fact{Type: expiryErased, At: c.Through})
 		}
 	}
-	slices.SortStableFunc(facts, func(a, b Fact) int {
-		return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.Type.Rank(), b.Type.Rank()))
-	})
+	// Facts mostly arrive in order, and a long history then needs no sorting.
+	for i := 1; i < len(facts); i++ {
+		if facts[i].At <= facts[i-1].At && compareFacts(facts[i], facts[i-1]) < 0 {
+			slices.SortStableFunc(facts, compareFacts)
+			break
+		}
+	}
 	return facts
+}
+
+func compareFacts(a, b *Fact) int {
+	if a.At != b.At {
+		return cmp.Compare(a.At, b.At)
+	}
+	return cmp.Compare(a.Type.Rank(), b.Type.Rank())
+}
+
+// beginAfter returns the place of the first consent that begins after a time. Each consent begins where
+// the one before it stops, so they are in order.
+func beginAfter(consents []Consent, at Time) int {
+	return sort.Search(len(consents), func(i int) bool { return consents[i].from > at })
 }
 
 // consentAt returns the consent that an item or case of that time belongs to, or nil.
 func consentAt(consents []Consent, at Time) *Consent {
-	for i := range consents {
-		if consents[i].spans(at) {
-			return &consents[i]
-		}
+	if i := beginAfter(consents, at) - 1; i >= 0 && consents[i].spans(at) {
+		return &consents[i]
 	}
 	return nil
 }
@@ -184,10 +206,8 @@ func consentOfItem(consents []Consent, at Time) *Consent {
 	if k != nil && (k.EndedAt == 0 || at <= k.EndedAt) {
 		return k
 	}
-	for i := range consents {
-		if next := &consents[i]; next.from > at && next.from <= at.Add(reportingLag) {
-			return next
-		}
+	if i := beginAfter(consents, at); i < len(consents) && consents[i].from <= at.Add(reportingLag) {
+		return &consents[i]
 	}
 	return k
 }
@@ -203,8 +223,9 @@ func (s *Subject) LastConsent(purpose string) *Consent {
 // anyConsent reports whether match holds for a known consent of any purpose.
 func (s *Subject) anyConsent(match func(*Consent) bool) bool {
 	for _, purpose := range s.consentPurposes() {
-		for _, k := range s.Consents(purpose) {
-			if k.known() && match(&k) {
+		consents := s.Consents(purpose)
+		for i := range consents {
+			if k := &consents[i]; k.known() && match(k) {
 				return true
 			}
 		}

@@ -146,8 +146,8 @@ func (s *Subject) signOfLife(c *Case) (DoubtKind, Time) {
 		}
 		at = max(at, active)
 	}
-	recorded := slices.ContainsFunc(s.Facts, func(f Fact) bool { return f.Type == ConsentGranted && f.At >= at })
-	if at <= demanded || recorded && !c.Full {
+	recorded := func(f Fact) bool { return f.Type == ConsentGranted && f.At >= at }
+	if at <= demanded || !c.Full && slices.ContainsFunc(s.Facts, recorded) {
 		return "", 0
 	}
 	return kind, at

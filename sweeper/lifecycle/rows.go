@@ -43,8 +43,11 @@ func (s *Subject) keepUntil(e *Event) {
 		e.RetentionUntil = same.Until
 		return
 	}
+	if e.Origin == "" {
+		return
+	}
 	k := consentAt(s.Consents(e.Purpose), e.At)
-	if e.Origin != "" && k != nil && k.EndedAt == 0 && k.RetentionUntil > e.At {
+	if k != nil && k.EndedAt == 0 && k.RetentionUntil > e.At {
 		e.RetentionUntil = k.RetentionUntil
 	}
 }

@@ -1,6 +1,10 @@
 package lifecycle
 
-import "slices"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // withdraw records a withdrawal, and returns the number of the case that carries it out, or zero.
 func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
@@ -11,12 +15,25 @@ func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 	entry.Note = e.IP
 	s.log(*entry)
 	s.followWithdrawals(env, e.Purpose)
+	c := s.caseOfWithdrawal(env, e, fact, anew)
+	if c == nil {
+		return 0
+	}
+	s.addNote(env, "ip", c.No, e.IP)
+	s.Journal[at].ScheduledAt = c.EraseAfter
+	return c.No
+}
+
+// caseOfWithdrawal returns the case that carries out a recorded withdrawal, or nil. For a repeated withdrawal
+// it may open one. anew says that the withdrawal is a new demand on an erased subject.
+func (s *Subject) caseOfWithdrawal(env Env, e *Event, fact int, anew bool) *Case {
+	if opened := s.Facts[fact-1].Case; opened != 0 {
+		return &s.Cases[opened-1]
+	}
 	consents := s.Consents(e.Purpose)
 	c := s.LastCase(consentAt(consents, e.At), func(c *Case) bool { return c.Cause == CauseWithdrawal })
 	leftOver := func(item Item) bool { return item.Present() && c.coversItem(&item, consents) }
-	switch opened := s.Facts[fact-1].Case; {
-	case opened != 0:
-		c = &s.Cases[opened-1]
+	switch {
 	case s.ScrubbedAt != 0 && !anew:
 		// This is a late copy of what the erasure has carried out.
 	case c == nil || c.Open() && len(s.weigh(env.Policy, c).doubts) > 0:
@@ -26,12 +43,7 @@ func (s *Subject) withdraw(env Env, e *Event, entry *Entry) int {
 		deadline := env.Policy.Trigger(TriggerWithdrawal).Deadline.Deadline(max(env.Now, e.At), env.Policy.Zone)
 		c = s.openWithdrawal(env, &s.Facts[fact-1], deadline)
 	}
-	if c == nil {
-		return 0
-	}
-	s.addNote(env, "ip", c.No, e.IP)
-	s.Journal[at].ScheduledAt = c.EraseAfter
-	return c.No
+	return c
 }
 
 // followWithdrawals opens a case for each withdrawn consent of the purpose that has none yet.
@@ -39,26 +51,61 @@ func (s *Subject) followWithdrawals(env Env, purpose string) {
 	if s.ScrubbedAt != 0 {
 		return
 	}
-	for _, k := range s.Consents(purpose) {
-		if k.withdrawal != 0 && s.Facts[k.withdrawal-1].Case == 0 {
-			s.openWithdrawal(env, &s.Facts[k.withdrawal-1], 0)
+	if s.anyWithdrawalWithoutCase() {
+		consents := s.Consents(purpose)
+		for i := range consents {
+			if no := consents[i].withdrawal; no != 0 && s.Facts[no-1].Case == 0 {
+				s.openWithdrawal(env, &s.Facts[no-1], 0)
+			}
 		}
 	}
 	s.fitWithdrawals(env)
 }
 
+func (s *Subject) anyWithdrawalWithoutCase() bool {
+	for i := range s.Facts {
+		if f := &s.Facts[i]; f.Case == 0 && f.Type == ConsentWithdrawn {
+			return true
+		}
+	}
+	return false
+}
+
+// lastEnd returns when the last of the known consents ended. If one has not ended, that is after any time.
+func (s *Subject) lastEnd() (end Time) {
+	s.anyConsent(func(k *Consent) bool {
+		end = max(end, cmp.Or(k.EndedAt, math.MaxInt64))
+		return false
+	})
+	return end
+}
+
 // fitWithdrawals makes each open withdrawal case a full erasure if its consent was the subject's
 // last, and narrows it to its purpose if not. A case that has begun is never widened.
 func (s *Subject) fitWithdrawals(env Env) {
+	// Only a case from this time on can become a full one. Knowing that spares a long history the test of each.
+	since := Time(math.MaxInt64)
+	if len(s.Cases) > 0 && env.Policy.anyFullErasureWhenLast() {
+		since = s.lastEnd()
+	}
 	for i := range s.Cases {
 		c := &s.Cases[i]
-		if !c.Open() || c.Cause != CauseWithdrawal {
+		if !c.Full && c.Through < since || !c.Open() || c.Cause != CauseWithdrawal {
 			continue
 		}
 		if full := s.lastToGo(env.Policy, c); full != c.Full && (!full || c.BegunAt == 0) {
 			s.rescope(env, c, full)
 		}
 	}
+}
+
+func (p *Policy) anyFullErasureWhenLast() bool {
+	for _, purpose := range p.Purposes {
+		if purpose.FullErasureWhenLast {
+			return true
+		}
+	}
+	return false
 }
 
 // rescope turns a withdrawal's case into a full erasure, or back into one of its purpose.

@@ -87,7 +87,7 @@ func (s *Subject) work(p *Policy, c *Case) []unit {
 		}
 	}
 	var consents []Consent
-	if !c.Full {
+	if !c.Full && len(s.Items) > 0 {
 		consents = s.Consents(c.Purpose)
 	}
 	work := make([]unit, 0, len(s.Items)+1)
