@@ -46,6 +46,8 @@ type site struct {
 	lease    string
 	due      []string
 	kept     []string
+	// amendments are pairs of a text in the configuration and what replaces it.
+	amendments []string
 
 	vendor    *elevenlabstest.Server
 	vendorURL string
@@ -87,7 +89,8 @@ func (s *site) configure(name, listen string) {
 	if s.postgres != "" {
 		ledger = "{env: LEDGER_URL}"
 	}
-	s.write(name+".yaml", fmt.Sprintf(siteConfig, ledger, listen, s.lease, s.vendorURL))
+	config := fmt.Sprintf(siteConfig, ledger, listen, s.lease, s.vendorURL)
+	s.write(name+".yaml", strings.NewReplacer(s.amendments...).Replace(config))
 }
 
 // connect opens the ledger for reading only, so that sweeperd itself must recover a SQLite file after a crash.
