@@ -69,6 +69,8 @@ type Expiry struct {
 	Zone *time.Location
 	// Duties lists the data that must be kept, in this processor and in every other.
 	Duties []Duty
+	// Keepings lists the data that purposes must keep. Spare already covers it.
+	Keepings []Keeping
 	// Others lists the processor's other rules, since they tell whose rows a cascade would reach.
 	Others []ExpireRule
 
@@ -112,4 +114,11 @@ type KeptByLaw struct {
 	Rule string
 	// Newest is the latest date among the protected data. It is zero if a date cannot be read.
 	Newest time.Time
+}
+
+// Keeping is a purpose with must_keep. It protects what one processor holds under the ids of some subjects.
+type Keeping struct {
+	Purpose  string
+	Owner    Processor
+	Subjects []string
 }

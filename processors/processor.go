@@ -66,6 +66,10 @@ type Target struct {
 	// Erase nor Look counts it. All targets of one call have the same duties.
 	Duties []Duty
 
+	// Keepings lists the processors in which a purpose must keep this target's data. A processor whose
+	// erasure can reach into one of them fails a target that would change that data.
+	Keepings []Keeping
+
 	// OnHold reports whether a legal hold protects another ref of this processor. A processor asks it
 	// before it erases data that the target shares with that ref. Nil means that nothing is on hold.
 	// It may be called from several goroutines.

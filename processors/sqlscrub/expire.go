@@ -149,8 +149,20 @@ func (p *processor) openExpiry(ctx context.Context, use processors.Expiry) (*exp
 	if err != nil {
 		return nil, err
 	}
+	e.guard.Kept, err = p.keptRows(ctx, e.tables, use.Keepings)
+	if err != nil {
+		return nil, err
+	}
 	e.guard.Duties, err = p.protections(ctx, e.tables, use.Duties)
-	return e, err
+	if err != nil {
+		return nil, err
+	}
+	for _, duty := range e.guard.Duties {
+		if err := refuseRelatives(ctx, db, ownTables(e.rows), duty); err != nil {
+			return nil, err
+		}
+	}
+	return e, nil
 }
 
 func (e *expiry) resolveAction(ctx context.Context) error {

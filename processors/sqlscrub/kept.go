@@ -52,7 +52,14 @@ func (p *processor) honour(ctx context.Context, plan *plan, duties []processors.
 	if err != nil {
 		return err
 	}
+	var changed []*schema.Table
+	for _, s := range plan.steps {
+		changed = append(changed, tables.Table(s.table))
+	}
 	for _, rows := range protections {
+		if err := refuseRelatives(ctx, plan.db, changed, rows); err != nil {
+			return err
+		}
 		d := duty{Rows: rows, clashes: clashesWith(plan.steps, tables, rows)}
 		d.owner, err = plan.ownerStep(ctx, rows)
 		if err != nil {

@@ -22,6 +22,8 @@ type plan struct {
 	steps    []*step
 	compared []*compared
 	duties   []duty
+	// keptSteps find the rows that purposes must keep in other processors.
+	keptSteps []keptStep
 
 	// schema is nil until readSchema is called. otherTables names what it must have besides the steps' tables.
 	schema      *schema.Schema

@@ -190,6 +190,11 @@ func (p *processor) run(ctx context.Context, b *batch, subjects []string) error 
 	if err := p.honour(ctx, b.plan, b.targets[0].Duties); err != nil {
 		return err
 	}
+	if b.erase {
+		if err := p.honourKeepings(ctx, b.plan, b.targets); err != nil {
+			return err
+		}
+	}
 	compound := slices.DeleteFunc(slices.Clone(b.plan.steps), (*step).sole)
 	if err := b.plan.confine(ctx, compound); err != nil {
 		return err

@@ -90,6 +90,9 @@ func (t *transaction) run(ctx context.Context, subjects []string) ([]processors.
 		if err := t.watchHeld(ctx, subjects, choices); err != nil {
 			return nil, err
 		}
+		if err := t.watchKeepings(ctx, subjects); err != nil {
+			return nil, err
+		}
 		if err := t.guardKept(ctx, subjects, choices); err != nil {
 			return nil, err
 		}

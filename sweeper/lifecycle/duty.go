@@ -70,7 +70,7 @@ func (s *Subject) keptFrom(env Env, duties []Duty, u *unit) (kept []Kept) {
 		var end Time
 		switch {
 		case u.item == nil && d.reaches(env.Policy, u.processor):
-			end = s.endForSubject(env.Policy, d)
+			end = cmp.Or(s.endForSubject(env.Policy, d), s.presumedEnd(env.Policy, duties, d, u.processor))
 		case u.item != nil && u.item.Present() && u.item.Purpose == d.Purpose:
 			end = s.endForItem(env.Policy, d, u.item)
 		}

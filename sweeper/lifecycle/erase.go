@@ -142,6 +142,9 @@ type Attempt struct {
 	RetryAfter time.Duration
 	Jitter     float64 // from 0 to 1
 
+	// Presumed means that Kept lists purposes instead, and that nothing was erased. See Subject.Presumed.
+	Presumed bool
+
 	// SettlesWithin is set if a processor that deletes later has accepted the erasure. Settling is true if it
 	// still shows the data, and has time left.
 	SettlesWithin time.Duration
@@ -192,7 +195,7 @@ func (s *Subject) Settle(env Env, attempts []Attempt) {
 			continue
 		}
 		t.finish(env, a.Outcome)
-		t.Kept = keeping{Kept: a.Kept, ByRule: true}.String()
+		t.Kept = keeping{Kept: a.Kept, ByRule: !a.Presumed}.String()
 		if t.Outcome == AlreadyAbsent && t.Count > 0 {
 			t.Outcome = Deleted // an earlier attempt erased it, and its look failed
 		}

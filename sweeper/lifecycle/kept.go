@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
 	"slices"
 )
 
@@ -74,22 +75,33 @@ func mergeKept(all []Kept, more ...Kept) []Kept {
 	return all
 }
 
+// taskData names what a task works on. It has an item's digest and not its number, because a case that finishes
+// a kept item adds that item anew.
+type taskData struct{ processor, digest string }
+
+func (s *Subject) dataOf(t *Task) taskData {
+	if t.Item == 0 {
+		return taskData{processor: t.Processor}
+	}
+	return taskData{processor: t.Processor, digest: s.Items[t.Item-1].Digest}
+}
+
 // keepingTasks lists the tasks that left data under a duty, unless a later one has erased there again.
 func (s *Subject) keepingTasks() (tasks []*Task) {
 	if !slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Kept != "" }) {
 		return nil
 	}
-	latest := map[Target]*Task{}
+	latest := map[taskData]*Task{}
 	for i := range s.Tasks {
 		t := &s.Tasks[i]
-		target := Target{t.Processor, t.Item}
+		target := s.dataOf(t)
 		counts := t.Outcome.Gone() || t.Kept != "" && t.Outcome != ""
 		if counts && (latest[target] == nil || t.DoneAt >= latest[target].DoneAt) {
 			latest[target] = t
 		}
 	}
 	for i := range s.Tasks {
-		if t := &s.Tasks[i]; t.Kept != "" && latest[Target{t.Processor, t.Item}] == t {
+		if t := &s.Tasks[i]; t.Kept != "" && latest[s.dataOf(t)] == t {
 			tasks = append(tasks, t)
 		}
 	}
@@ -109,7 +121,7 @@ func (s *Subject) Keeping() (all []Kept) {
 func (s *Subject) Unfinished(p *Policy, processor string) *Case {
 	for _, t := range s.keepingTasks() {
 		from := &s.Cases[t.Case-1]
-		left := t.Processor == processor && t.KeptByRule() && from.Status == StatusComplete
+		left := t.Item == 0 && t.Processor == processor && t.KeptByRule() && from.Status == StatusComplete
 		if left && p.Processors[processor].BySubject && !s.answeredFor(p, from, processor) {
 			return from
 		}
@@ -127,4 +139,37 @@ func (s *Subject) FinishKept(env Env, from *Case, processor string) {
 	c.Trigger = TriggerKeepEnded
 	c.ApprovalsNeeded = 0
 	s.log(Entry{Kind: KindCaseOpened, Case: snapshot(c), Reason: TriggerKeepEnded, Processors: []string{processor}})
+}
+
+// UnfinishedItems lists the tasks of complete cases that left an item under expire rules. It leaves out an item
+// that has been reported or taken up again since.
+func (s *Subject) UnfinishedItems() []*Task {
+	return slices.DeleteFunc(s.keepingTasks(), func(t *Task) bool {
+		from := &s.Cases[t.Case-1]
+		if t.Item == 0 || !t.KeptByRule() || from.Status != StatusComplete || s.Reprieved(from) {
+			return true
+		}
+		item := &s.Items[t.Item-1]
+		return item.State != ItemRetained || item.Ref.Cleared || s.anyItem(item.Digest, (*Item).Present)
+	})
+}
+
+// FinishKeptItems opens a case for the items that a complete case had to leave under expire rules, and that may
+// now go. refs has their refs, by number.
+func (s *Subject) FinishKeptItems(env Env, refs map[int]string) {
+	byCase := map[int][]int{}
+	for _, t := range s.UnfinishedItems() {
+		if refs[t.Item] != "" {
+			byCase[t.Case] = append(byCase[t.Case], t.Item)
+		}
+	}
+	for _, no := range slices.Sorted(maps.Keys(byCase)) {
+		for _, item := range byCase[no] {
+			old := s.Items[item-1]
+			s.addItem(Item{Purpose: old.Purpose, Processor: old.Processor, Digest: old.Digest, At: old.At, Ref: Personal{Text: refs[item]}, Reappeared: len(s.Cases) + 1})
+			s.Items[item-1].Ref.Cleared = true // the new item carries the ref from here on
+		}
+		from := s.Cases[no-1]
+		s.openKeepEnded(env, Case{Cause: CauseReappeared, Purpose: from.Purpose, Full: from.Full})
+	}
 }

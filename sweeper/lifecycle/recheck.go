@@ -119,7 +119,8 @@ func (s *Subject) answeredFor(p *Policy, from *Case, processor string) bool {
 }
 
 // Forget ends a closed case's backup window, and clears the refs that no other case still needs. The
-// ref of an item that was left to another holder stays until that item is seen gone.
+// ref of an item that was left to another holder stays until that item is seen gone, and so does that of
+// an item that a duty keeps.
 func (s *Subject) Forget(c *Case) {
 	c.Rechecking = false
 	s.forgetFound()
@@ -131,6 +132,9 @@ func (s *Subject) Forget(c *Case) {
 	}
 	for _, no := range s.leftShared() {
 		needed[no] = true
+	}
+	for _, t := range s.keepingTasks() {
+		needed[t.Item] = true
 	}
 	fullAhead := s.firstOpen((*Case).erasesPerson) != nil
 	for i := range s.Items {

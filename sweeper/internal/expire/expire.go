@@ -159,6 +159,12 @@ func (e *Enforcer) use(ctx context.Context, rule *ExpireRule, asOf lifecycle.Tim
 			use.Others = append(use.Others, other.ExpireRule)
 		}
 	}
+	kept, err := e.readKept(ctx, asOf)
+	if err != nil {
+		return use, err
+	}
+	use.Keepings = e.keepings(kept)
+	guards.keep(kept)
 	duties, err := e.dutiesAt(ctx, asOf)
 	// The rule runs only once it is accepted, and that ends the duties of its earlier versions.
 	use.Duties = slices.DeleteFunc(duties, func(d processors.Duty) bool { return d.Rule.Name == rule.Name })

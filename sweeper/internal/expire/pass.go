@@ -59,7 +59,8 @@ type passRecord struct {
 type Occasion struct {
 	By   ledger.Origin
 	AsOf lifecycle.Time
-	// Unsure has the subjects of whom a source has a row that cannot be used.
+	// Unsure has the subjects of whom a source has a row that cannot be used, and those whose records
+	// do not verify.
 	Unsure map[string]bool
 	// LiveRuns returns, by id, the runs that still hold their leases.
 	LiveRuns func(*store.Tx) (map[string]store.Run, error)
@@ -90,11 +91,13 @@ type pass struct {
 func (e *Enforcer) Enforce(ctx context.Context, rule *ExpireRule, occasion Occasion) (Outcome, error) {
 	p := &pass{Enforcer: e, Occasion: occasion, rule: rule}
 	var err error
-	p.counting, err = e.use(ctx, rule, p.AsOf, &safeguards{Enforcer: e, rule: rule, unsure: p.Unsure})
+	forCounting := &safeguards{Enforcer: e, rule: rule, unsure: p.Unsure}
+	p.counting, err = e.use(ctx, rule, p.AsOf, forCounting)
 	if err != nil {
 		return Outcome{}, err
 	}
-	guards := &safeguards{Enforcer: e, rule: rule, unsure: p.Unsure, permit: p.permit}
+	guards := *forCounting
+	guards.permit = p.permit
 	p.removing = p.counting
 	p.removing.Held = guards.held
 	p.removing.Spare = guards.spare

@@ -98,3 +98,31 @@ func (g *Gateway) Claimed(tx *store.Tx, name string, found []processors.Target) 
 	}
 	return claimed, err
 }
+
+// Owner names a subject's directory or prefix in a processor.
+type Owner struct{ Processor, Subject string }
+
+// Owners says for each ref in whose directory or prefix it lies, in any processor that reaches the same data.
+func (g *Gateway) Owners(tx *store.Tx, name string, found []processors.Target) ([][]Owner, error) {
+	views, err := g.viewsOf(tx, name)
+	if err != nil {
+		return nil, err
+	}
+	owners := make([][]Owner, len(found))
+	for i, target := range found {
+		if target.Subject != "" {
+			owners[i] = append(owners[i], Owner{Processor: name, Subject: target.Subject})
+		}
+		for _, view := range views[1:] {
+			other, hasLayout := g.processors[view.processor].(processors.Relocatable)
+			ref, reaches := view.translate(target.Ref)
+			if !hasLayout || !reaches {
+				continue
+			}
+			if subject := other.Owner(ref); subject != "" {
+				owners[i] = append(owners[i], Owner{Processor: view.processor, Subject: subject})
+			}
+		}
+	}
+	return owners, nil
+}

@@ -23,6 +23,8 @@ type deletion struct {
 	*lifecycle.Attempt
 	target    processors.Target
 	settlesBy lifecycle.Time // of its task
+	// presumed lists the duties that cover whatever the target holds. With any, the target is only looked at.
+	presumed []lifecycle.Kept
 }
 
 func (d *deletion) fail(ctx context.Context, err error) {
@@ -126,6 +128,8 @@ func (l *lane) erase(ctx, calls context.Context, work []*leased, bySubject bool)
 			return erased, err
 		}
 		clear(open)
+		deletions, presumed := withoutPresumed(deletions)
+		erased = append(erased, presumed...)
 		deletions, settling := l.withoutSettling(deletions)
 		erased = append(erased, settling...)
 		results := l.gateway.Erase(calls, l.name, targetsOf(deletions))
@@ -155,6 +159,29 @@ func (l *lane) erase(ctx, calls context.Context, work []*leased, bySubject bool)
 		}
 	}
 	return erased, nil
+}
+
+// withoutPresumed sets apart the deletions that must only be looked at.
+func withoutPresumed(all []*deletion) (deletions, presumed []*deletion) {
+	for _, d := range all {
+		if len(d.presumed) > 0 {
+			presumed = append(presumed, d)
+		} else {
+			deletions = append(deletions, d)
+		}
+	}
+	return deletions, presumed
+}
+
+// honourPurposes tells an erasure by subject id what the subject's purposes must keep, here and elsewhere.
+func (l *lane) honourPurposes(d *deletion, s *lifecycle.Subject) {
+	env := l.ledger.Env(l.ledger.Now())
+	c := &s.Cases[s.Tasks[d.Task-1].Case-1]
+	d.presumed = s.Presumed(env, c, l.name)
+	for _, place := range s.KeptPlaces(env, c) {
+		keeping := processors.Keeping{Purpose: place.Purpose, Owner: l.gateway.DutyOwner(place.Processor), Subjects: []string{s.ID}}
+		d.target.Keepings = append(d.target.Keepings, keeping)
+	}
 }
 
 func targetsOf(deletions []*deletion) []processors.Target {
@@ -200,6 +227,7 @@ func (l *lane) permit(ctx context.Context, work []*leased, open map[*lifecycle.A
 					d.target.Searched = l.gateway.Searches(l.name)
 					d.target.Keep = l.gateway.KeeperFrom(context.WithoutCancel(ctx), l.name, s.ID)
 					d.target.Held = l.gateway.HeldIn(context.WithoutCancel(ctx), l.name)
+					l.honourPurposes(d, s)
 					deletions = append(deletions, d)
 				} else {
 					items = append(items, &s.Items[a.Item-1])
@@ -266,6 +294,10 @@ func (l *lane) confirm(ctx context.Context, erased []*deletion) {
 		switch {
 		case seen.Err != nil:
 			d.fail(ctx, seen.Err)
+		case seen.Count > 0 && len(d.presumed) > 0:
+			d.Outcome = lifecycle.RetainedByLaw
+			d.Kept = d.presumed
+			d.Presumed = true
 		case seen.Count > 0 && l.mayStillSettle(d):
 			d.Settling = true
 		case seen.Note == gateway.NoteEarlierPlace:

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"sweeperd/processors"
@@ -23,7 +24,11 @@ func (r *run) expire(ctx context.Context) error {
 	if err := r.stopIfPaused(ctx); err != nil || r.report.Stopped != "" {
 		return err
 	}
-	occasion := expire.Occasion{By: r.by, AsOf: r.asOf, Unsure: r.fresh.Unsure, LiveRuns: r.LiveRuns}
+	unsure, err := r.untrusted(ctx)
+	if err != nil {
+		return err
+	}
+	occasion := expire.Occasion{By: r.by, AsOf: r.asOf, Unsure: unsure, LiveRuns: r.LiveRuns}
 	r.report.Expired = map[string]int{}
 	for _, rule := range r.Enforcer.Rules() {
 		done, err := r.enforce(ctx, &rule, occasion)
@@ -46,6 +51,21 @@ func (r *run) expire(ctx context.Context) error {
 		return err
 	}
 	return r.stopIfPaused(ctx)
+}
+
+// untrusted returns the subjects whose holds the ledger may not show. A case verifies its own subject before it
+// erases. A rule cannot tell whose data it will meet, so every subject is verified first.
+func (r *run) untrusted(ctx context.Context) (map[string]bool, error) {
+	unsure := map[string]bool{}
+	maps.Copy(unsure, r.fresh.Unsure)
+	if len(r.Enforcer.Rules()) == 0 {
+		return unsure, nil
+	}
+	broken, err := r.prover.VerifySubjects(ctx)
+	for _, fault := range broken {
+		unsure[fault.Subject] = true
+	}
+	return unsure, err
 }
 
 // enforce runs one rule for as long as the run's lease is certain, since another run may take the
@@ -99,7 +119,8 @@ func (r *run) reopenKept(ctx context.Context) (opened []string, err error) {
 			opened = append(opened, ended...)
 		}
 	}
-	return ledger.Union(opened), nil
+	withItems, err := r.reopenKeptItems(ctx)
+	return ledger.Union(opened, withItems), err
 }
 
 // findEnded looks at subjects whose erasure left data in a processor. It returns those with data

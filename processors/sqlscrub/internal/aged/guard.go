@@ -16,6 +16,8 @@ type Guard struct {
 	Owners *Owners
 	// Duties are the rules with must_keep on this database.
 	Duties []*Rows
+	// Kept has, for each table, a condition that is true of the rows which purposes must keep.
+	Kept map[*schema.Table]string
 }
 
 // Dependants lists the foreign keys whose child rows the rule's action reaches, including those
@@ -57,7 +59,7 @@ func (g *Guard) Spared(held []string) string {
 // protected is true of the table's rows that are held or kept. It leaves out one duty, where the
 // caller knows that its rows have expired.
 func (g *Guard) protected(table *schema.Table, held []string, except string) string {
-	conditions := []string{g.Owners.BelongsTo(table, held)}
+	conditions := []string{g.Owners.BelongsTo(table, held), g.Kept[table]}
 	for _, duty := range g.Duties {
 		if duty.Rule.Name != except {
 			conditions = append(conditions, duty.Protects(table))

@@ -83,13 +83,21 @@ func (o *Owners) BelongsTo(table *schema.Table, subjects []string) string {
 		conditions = append(conditions, o.among(Qualified(table, column), subjects))
 	}
 	for _, clause := range o.clauses[table] {
-		if servesMany(clause) {
-			conditions = append(conditions, o.fill(clause, subjects))
-			continue
-		}
-		for _, subject := range subjects {
-			conditions = append(conditions, o.fill(clause, []string{subject}))
-		}
+		conditions = append(conditions, FoundFor(o.dialect, clause, subjects))
+	}
+	return Any(conditions...)
+}
+
+// FoundFor is true of the rows that a clause finds for one of the subjects, of whom there must be some. It errs
+// on the side of too many, as BelongsTo does.
+func FoundFor(dialect appdb.Dialect, clause where.Clause, subjects []string) string {
+	o := &Owners{dialect: dialect}
+	if servesMany(clause) {
+		return o.fill(clause, subjects)
+	}
+	conditions := make([]string, len(subjects))
+	for i, subject := range subjects {
+		conditions[i] = o.fill(clause, []string{subject})
 	}
 	return Any(conditions...)
 }
