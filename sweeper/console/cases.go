@@ -66,37 +66,14 @@ func (c *console) cases(v *visit) error {
 	return v.render(http.StatusOK, "cases", page)
 }
 
-type awaitingCase struct {
-	sweeper.Case
-	ApprovedByMe bool
-}
-
-type approvalsPage struct {
-	Cases []awaitingCase
-	// Mine are the cases on this page that the visitor has yet to approve.
-	Mine  []string
-	Pager pager
-}
-
-// ReviewAll is the address of the dry run of Mine.
-func (p approvalsPage) ReviewAll() string { return reviewLink(p.Mine) }
-
-func (c *console) approvals(v *visit) error {
-	cases, next, err := c.engine.Cases(v.ctx(), sweeper.CaseFilter{Blocker: lifecycle.ReasonNeedsApproval}, v.page())
+func (c *console) cancelCase(v *visit) error {
+	cancelled, err := c.engine.Cancel(v.ctx(), v.caller(), v.session.Name, strings.TrimSpace(v.field("reason")), []string{v.field("case")})
 	if err != nil {
 		return err
 	}
-	page := approvalsPage{Pager: v.pager(next)}
-	for _, listed := range cases {
-		approved := hasApproved(listed, v.session.Name)
-		page.Cases = append(page.Cases, awaitingCase{listed, approved})
-		if !approved {
-			page.Mine = append(page.Mine, listed.ID)
-		}
+	address := subjectLink(cancelled[0].Subject)
+	if late := tooLate(cancelled[0].Damage); late != "" {
+		return v.done(address, "warn", "The case is cancelled, but that came too late for some data."+late)
 	}
-	return v.render(http.StatusOK, "approvals", page)
-}
-
-func hasApproved(c sweeper.Case, name string) bool {
-	return slices.ContainsFunc(c.Approvers, func(other string) bool { return lifecycle.SamePerson(name, other) })
+	return v.done(address, "good", "The case is cancelled. It had erased nothing.")
 }

@@ -83,6 +83,18 @@ func (b *tab) erase() {
 	require.NoError(b.t, chromedp.Do(ctx, chromedp.WaitVisible(`//h1[.="Erasure complete"]`)))
 }
 
+// tabTo presses Tab until the focus is on the field with that name, or the link with that text.
+func (b *tab) tabTo(name string) {
+	for range 30 {
+		b.do(chromedp.KeyEvent(kb.Tab))
+		if evaluate[string](b, "document.activeElement.name || document.activeElement.textContent") == name {
+			require.NotEqual(b.t, "none", evaluate[string](b, "getComputedStyle(document.activeElement).outlineStyle"), "the focus shows")
+			return
+		}
+	}
+	b.t.Fatalf("Tab never reaches %q", name)
+}
+
 func (b *tab) text() string { return evaluate[string](b, "document.body.innerText") }
 
 func (b *tab) scheme(name string) {
@@ -103,6 +115,9 @@ func TestInChromium(t *testing.T) {
 		"two people approve and the files go": twoPeopleApprove,
 		"a hold keeps the files":              holdKeepsTheFiles,
 		"a changed plan is shown again":       changedPlanIsShownAgain,
+		"a double click shows the result":     doubleClickShowsTheResult,
+		"a refused form has the focus":        refusedFormHasTheFocus,
+		"a doubt is decided by keyboard":      doubtIsDecidedByKeyboard,
 		"markup stays text":                   markupStaysText,
 		"the keyboard is enough":              keyboardIsEnough,
 	} {
@@ -223,21 +238,42 @@ func markupStaysText(t *testing.T, b *tab, s *site) {
 
 func keyboardIsEnough(t *testing.T, b *tab, s *site) {
 	s.approvedOnce("W-1")
-	tabTo := func(name string) {
-		for range 30 {
-			b.do(chromedp.KeyEvent(kb.Tab))
-			if evaluate[string](b, "document.activeElement.name || document.activeElement.textContent") == name {
-				require.NotEqual(t, "none", evaluate[string](b, "getComputedStyle(document.activeElement).outlineStyle"), "the focus shows")
-				return
-			}
-		}
-		t.Fatalf("Tab never reaches %q", name)
-	}
 	for _, link := range []string{"Approvals", "Review 1 case"} {
-		tabTo(link)
+		b.tabTo(link)
 		b.load(chromedp.KeyEvent(kb.Enter))
 	}
-	tabTo("confirmation")
+	b.tabTo("confirmation")
 	b.erase()
 	assert.Zero(t, s.Kept("W-1"))
+}
+
+func doubleClickShowsTheResult(t *testing.T, b *tab, s *site) {
+	b.open(reviewOf(s.Due("W-1")))
+	b.fill("confirmation", "erase 1 case")
+	// The second click comes while the first is on its way, or not at all if the page has changed by then.
+	evaluate[int](b, `{ const button = document.querySelector('.confirm button'); button.click(); setTimeout(() => button.click(), 10) }`)
+	ctx, stop := context.WithTimeout(b.ctx, time.Minute)
+	defer stop()
+	require.NoError(t, chromedp.Do(ctx, chromedp.WaitVisible(`//h1[.="Erasure complete"]`)))
+	assert.Zero(t, s.Kept("W-1"))
+}
+
+func refusedFormHasTheFocus(t *testing.T, b *tab, _ *site) {
+	b.open("/console/requests/new")
+	b.fill("verification", "a call back")
+	b.enter("subject", "W-9")
+	b.do(chromedp.WaitVisible(`[name="subject"][aria-invalid]:focus`))
+	assert.Equal(t, "a call back", evaluate[string](b, `document.querySelector('[name="verification"]').value`))
+}
+
+func doubtIsDecidedByKeyboard(t *testing.T, b *tab, s *site) {
+	s.doubted("W-1")
+	b.open("/console/doubts")
+	b.tabTo("decision")
+	b.do(chromedp.KeyEvent(" "))
+	b.tabTo("reason")
+	b.enter("reason", "the account is in use")
+	assert.Contains(t, b.text(), "The erasure is called off")
+	b.open(pageOf("W-1"))
+	assert.Contains(t, b.text(), "ops-1 upheld a doubt about it. The reason given was the account is in use")
 }

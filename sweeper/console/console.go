@@ -82,6 +82,8 @@ func New(options Options) http.Handler {
 		"GET /console/reports/monthly": c.monthlyReport,
 		"GET /console/reports/yearly":  c.yearlyReport,
 		"GET /console/certificate":     c.certificate,
+		"GET /console/checks":          c.checks,
+		"GET /console/checkpoint":      c.checkpoint,
 		"POST /console/sign-out":       c.signOut,
 	} {
 		mux.Handle(pattern, c.serve(c.signedIn(page)))
@@ -98,11 +100,9 @@ func New(options Options) http.Handler {
 		"POST /console/requests/extend":    c.extendRequest,
 		"POST /console/requests/cancel":    c.cancelRequest,
 		"POST /console/erase":              c.postPersonForm("erase", c.demandErasure),
-		"POST /console/erase/find":         c.findPerson("erase"),
-		"POST /console/requests/new/find":  c.findPerson("new-request"),
-		"POST /console/export":             c.exportData,
+		"POST /console/cases/cancel":       c.cancelCase,
+		"POST /console/subject/accept":     c.acceptBreak,
 		"POST /console/schedule/accept":    c.acceptRule,
-		"POST /console/identifiers/find":   c.findByIdentifier,
 		"POST /console/identifiers/give":   c.giveIdentifier,
 		"POST /console/safeguards/accept":  c.acceptLedgerBreak,
 		"POST /console/safeguards/abandon": c.abandonImports,
@@ -110,7 +110,16 @@ func New(options Options) http.Handler {
 		"POST /console/pause":              c.pause,
 		"POST /console/resume":             c.resume,
 	} {
-		mux.Handle(pattern, c.serve(c.signedIn(operatorsOnly(change))))
+		mux.Handle(pattern, c.serve(c.signedIn(operatorsOnly(once(change)))))
+	}
+	// These forms fetch something, so they stop when the browser hangs up.
+	for pattern, fetch := range map[string]handler{
+		"POST /console/erase/find":        c.findPerson("erase"),
+		"POST /console/requests/new/find": c.findPerson("new-request"),
+		"POST /console/identifiers/find":  c.findByIdentifier,
+		"POST /console/export":            c.exportData,
+	} {
+		mux.Handle(pattern, c.serve(c.signedIn(operatorsOnly(fetch))))
 	}
 	mux.Handle("GET /console/sign-in", c.serve(c.showSignIn))
 	mux.Handle("POST /console/sign-in", c.serve(c.signIn))
@@ -137,7 +146,7 @@ func withHeaders(next http.Handler) http.Handler {
 // serve reads the form, refuses one from another site, and turns an error into a page.
 func (c *console) serve(page handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		v := &visit{console: c, w: w, r: r, session: c.sessions.find(r, c.engine.Now())}
+		v := &visit{console: c, w: w, r: r, work: r.Context(), session: c.sessions.find(r, c.engine.Now())}
 		limitBody(v)
 		var err error
 		switch {

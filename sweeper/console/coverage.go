@@ -40,7 +40,7 @@ func sourceProblem(err error) error {
 	return &problem{http.StatusBadGateway, sentence(err.Error())}
 }
 
-// identifiersPage never holds a value, so none comes back in a form.
+// identifiersPage holds a value only if the form that sent it was refused.
 type identifiersPage struct {
 	Names   []string
 	Subject string
@@ -48,6 +48,23 @@ type identifiersPage struct {
 	Searched bool
 	Found    []string
 	Residue  *sweeper.ResidueVerdict
+	// Refused names the form that was refused: find, give or residue. Name and Value are what it held.
+	Refused, Problem, Name, Value string
+}
+
+// refuseIdentifiers shows the page again, with the form that was refused filled in.
+func (c *console) refuseIdentifiers(v *visit, form string, err error) error {
+	p := explain(err)
+	if p == nil {
+		return err
+	}
+	v.invalid = form + "-value"
+	if fieldOf(err) == "subject" || form == "residue" {
+		v.invalid = form + "-subject"
+	}
+	return v.render(p.Status, "identifiers", identifiersPage{
+		Names: c.engine.IdentifierNames(), Subject: v.r.Form.Get("subject"), Refused: form, Problem: p.Text, Name: v.field("name"), Value: v.field("value"),
+	})
 }
 
 func (c *console) identifiers(v *visit) (err error) {
@@ -55,7 +72,7 @@ func (c *console) identifiers(v *visit) (err error) {
 	if v.query("search") == "residue" {
 		page.Residue, err = c.engine.VerifyResidue(v.ctx(), page.Subject)
 		if err != nil {
-			return err
+			return c.refuseIdentifiers(v, "residue", err)
 		}
 	}
 	return v.render(http.StatusOK, "identifiers", page)
@@ -65,7 +82,7 @@ func (c *console) identifiers(v *visit) (err error) {
 func (c *console) findByIdentifier(v *visit) error {
 	found, err := c.engine.Find(v.ctx(), v.field("name"), v.field("value"))
 	if err != nil {
-		return sourceProblem(err)
+		return c.refuseIdentifiers(v, "find", sourceProblem(err))
 	}
 	return v.render(http.StatusOK, "identifiers", identifiersPage{Names: c.engine.IdentifierNames(), Searched: true, Found: found})
 }
@@ -77,10 +94,10 @@ func (c *console) giveIdentifier(v *visit) error {
 		values = []string{value}
 	}
 	if none := v.field("none") != ""; none == (len(values) > 0) {
-		return &problem{http.StatusBadRequest, "Either write the value, or confirm that there is none. Nothing was changed."}
+		return c.refuseIdentifiers(v, "give", &fieldProblem{"value", "Either write the value, or confirm that there is none. Nothing was changed."})
 	}
 	if err := c.engine.GiveIdentifier(v.ctx(), v.caller(), v.session.Name, subject, v.field("name"), values); err != nil {
-		return err
+		return c.refuseIdentifiers(v, "give", err)
 	}
 	return v.done(subjectLink(subject), "good", "That is recorded. The erasure goes on with the next run.")
 }

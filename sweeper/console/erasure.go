@@ -21,10 +21,11 @@ const (
 
 // erasure is a confirmed review, while it is carried out and afterwards.
 type erasure struct {
-	id       string
-	cases    []string
-	approved int
-	erases   bool
+	id    string
+	cases []string
+	// by is who confirmed the review.
+	by     string
+	erases bool
 
 	done   chan struct{}
 	report *sweeper.RunReport
@@ -65,10 +66,10 @@ func (all *erasures) find(id string) *erasure {
 
 // carryOut erases what the review showed, and sends the browser to the result. The run goes on if the
 // browser hangs up.
-func (c *console) carryOut(v *visit, r *review, approved int) error {
+func (c *console) carryOut(v *visit, r *review) error {
 	shown := r.listings(func(does effect) bool { return does.Erases })
 	e := &erasure{
-		id: rand.Text(), approved: approved, erases: len(shown) > 0, done: make(chan struct{}),
+		id: rand.Text(), by: v.session.Name, erases: len(shown) > 0, done: make(chan struct{}),
 		cases: slices.Collect(maps.Keys(r.listings(func(does effect) bool { return does.Erases || does.Approves }))),
 	}
 	c.erasures.add(e)
@@ -104,6 +105,8 @@ type erasurePage struct {
 	// Again is the review of the cases that are still open, and Handover is set if they wait for another approver.
 	Again    string
 	Handover bool
+	// Queue is what else waits for the visitor.
+	Queue queue
 }
 
 func (c *console) showErasure(v *visit) error {
@@ -118,9 +121,17 @@ func (c *console) showErasure(v *visit) error {
 	}
 	var open []string
 	complete := 0
+	approved := 0
 	for _, listed := range cases {
-		page.Cases = append(page.Cases, newCaseCard(listed.Case, v.session.Name))
-		page.Handover = page.Handover || awaitsApproval(listed.Case)
+		card, err := c.resultCard(v, listed.Case)
+		if err != nil {
+			return err
+		}
+		page.Cases = append(page.Cases, card)
+		page.Handover = page.Handover || awaitsApproval(listed.Case) && card.ApprovedByMe
+		if hasApproved(listed.Case, e.by) && listed.CancelledAt == 0 {
+			approved++
+		}
 		if isOpen(listed.Case) {
 			open = append(open, listed.ID)
 		} else if listed.Status == lifecycle.StatusComplete {
@@ -134,9 +145,49 @@ func (c *console) showErasure(v *visit) error {
 		v.w.Header().Set("Refresh", "2")
 	} else {
 		page.Report = e.report
+		page.Queue, err = c.queue(v, map[string]string{})
+		if err != nil {
+			return err
+		}
 	}
-	page.Title, page.Summary = e.summary(page.Running, complete)
+	if e.erases {
+		page.Title, page.Summary = e.summary(page.Running, complete)
+	} else {
+		page.Title, page.Summary = e.approvalSummary(v.session.Name, approved)
+	}
 	return v.render(http.StatusOK, "erasure", page)
+}
+
+// resultCard reads the subject's trail only for a case whose end needs explaining.
+func (c *console) resultCard(v *visit, listed sweeper.Case) (caseCard, error) {
+	cards := []caseCard{newCaseCard(listed, v.session.Name)}
+	if isOpen(listed) || listed.CancelledAt == 0 && len(listed.Approvers) >= listed.ApprovalsNeeded {
+		return cards[0], nil
+	}
+	trail, err := c.engine.Trail(v.ctx(), listed.Subject)
+	if err != nil {
+		return caseCard{}, err
+	}
+	err = c.explainEnds(v, trail, cards)
+	return cards[0], err
+}
+
+// approvalSummary returns the title and the summary of a review that only approved. Anyone may open the page, and
+// at any time, so it names the approver and counts the approvals that still stand.
+func (e *erasure) approvalSummary(visitor string, standing int) (title string, summary notice) {
+	who := e.by
+	if lifecycle.SamePerson(visitor, e.by) {
+		who = "You"
+	}
+	lapsed := "The approval of " + count(len(e.cases)-standing, "case") + " no longer counts, because of a later change."
+	approved := who + " approved " + count(standing, "case") + " for erasure."
+	switch standing {
+	case len(e.cases):
+		return "Approval recorded", notice{"good", approved}
+	case 0:
+		return "The approval no longer counts", notice{"warn", lapsed}
+	}
+	return "Some approvals no longer count", notice{"warn", approved + " " + lapsed}
 }
 
 // summary returns the title and the summary of the result page. It counts the cases that the ledger has
@@ -146,8 +197,6 @@ func (e *erasure) summary(running bool, complete int) (title string, summary not
 	switch {
 	case running:
 		return "Erasing…", notice{"info", progress + " This page updates by itself. You can close it: the erasure goes on."}
-	case !e.erases:
-		return "Approval recorded", notice{"good", "You approved " + count(e.approved, "case") + " for erasure."}
 	case complete == len(e.cases):
 		return "Erasure complete", notice{"good", progress}
 	case e.err != nil:

@@ -97,6 +97,14 @@ func (s *site) shredding(subject string) string {
 	return id
 }
 
+// doubted leaves a deleted subject in doubt, because it has consented again since.
+func (s *site) doubted(subject string) {
+	s.Collect(subject, s.Ago(100))
+	s.Send(lifecycle.Event{Type: lifecycle.SoftDeleted, Subject: subject, At: s.Ago(20)})
+	_, err := s.Record(s.T.Context(), enginetest.Ops(), []lifecycle.Event{{Type: lifecycle.ConsentGranted, Subject: subject, At: s.Ago(2), Purpose: enginetest.Purpose}})
+	require.ErrorAs(s.T, err, new(*lifecycle.Refusal))
+}
+
 func (s *site) hold(subject, purpose string) {
 	s.Send(lifecycle.Event{
 		Type: lifecycle.HoldPlaced, Subject: subject, Purpose: purpose, Hold: "file 26-114", Basis: "legal_claims", Authority: "Legal department", ReviewAt: s.Ago(-60),
@@ -199,6 +207,24 @@ func (p page) text() string {
 func (p page) next() string {
 	if link := regexp.MustCompile(`rel="next" href="([^"]*)"`).FindStringSubmatch(p.html); link != nil {
 		return html.UnescapeString(link[1])
+	}
+	return ""
+}
+
+// link is the address of the first link whose text begins with the words.
+func (p page) link(words string) string {
+	for _, link := range regexp.MustCompile(`<a [^>]*?href="([^"]*)"[^>]*>(.*?)</a>`).FindAllStringSubmatch(p.html, -1) {
+		if strings.HasPrefix(page{html: link[2]}.text(), words) {
+			return html.UnescapeString(link[1])
+		}
+	}
+	return "/no-such-link"
+}
+
+// value is what a field that is not hidden would send.
+func (p page) value(name string) string {
+	if field := regexp.MustCompile(`name="` + name + `" value="([^"]*)"`).FindStringSubmatch(p.html); field != nil {
+		return html.UnescapeString(field[1])
 	}
 	return ""
 }

@@ -14,15 +14,40 @@ import (
 
 func (c *console) holds(v *visit) error {
 	filter := sweeper.HoldFilter{Subject: strings.TrimSpace(v.query("subject")), IncludeReleased: v.query("show") == "all"}
+	filter.ReviewDue = v.query("show") == "review"
 	holds, next, err := c.engine.Holds(v.ctx(), filter, v.page())
+	if err != nil {
+		return err
+	}
+	rows, err := c.holdRows(v, holds)
 	if err != nil {
 		return err
 	}
 	return v.render(http.StatusOK, "holds", struct {
 		sweeper.HoldFilter
-		Holds []sweeper.Hold
+		Holds []holdRow
 		Pager pager
-	}{filter, holds, v.pager(next)})
+	}{filter, rows, v.pager(next)})
+}
+
+// holdRow is a hold with all that its release would end: the subject's holds in force with the same name.
+type holdRow struct {
+	sweeper.Hold
+	Namesakes []sweeper.Hold
+}
+
+func (c *console) holdRows(v *visit, holds []sweeper.Hold) (rows []holdRow, err error) {
+	for _, hold := range holds {
+		row := holdRow{Hold: hold}
+		if hold.ReleasedAt == 0 && v.session.Operator {
+			row.Namesakes, err = c.holdsNamed(v, hold.Subject, hold.Hold)
+			if err != nil {
+				return nil, err
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
 }
 
 // holdForm keeps what was typed, so that a refused form comes back filled in.
@@ -31,6 +56,8 @@ type holdForm struct {
 	Review          string
 	Purposes, Bases []string
 	Problem         string
+	// Namesakes are the subject's holds in force that have the name of this one.
+	Namesakes []sweeper.Hold
 }
 
 func (c *console) holdForm(v *visit) holdForm {
@@ -47,8 +74,18 @@ func (c *console) newHold(v *visit) error { return v.render(http.StatusOK, "new-
 
 func (c *console) placeHold(v *visit) error {
 	form := c.holdForm(v)
-	receipt, err := c.recordHold(v, form)
+	namesakes, err := c.holdsNamed(v, form.Subject, form.Hold)
+	if err == nil && len(namesakes) > 0 && v.field("namesakes") != fingerprint(namesakes) {
+		form.Namesakes = namesakes
+		v.invalid = "hold"
+		return v.render(http.StatusConflict, "new-hold", form)
+	}
+	var receipt *sweeper.Receipt
+	if err == nil {
+		receipt, err = c.recordHold(v, form)
+	}
 	if p := explain(err); p != nil {
+		v.invalid = fieldOf(err)
 		form.Problem = "No hold was placed. " + p.Text
 		return v.render(p.Status, "new-hold", form)
 	}
@@ -58,7 +95,7 @@ func (c *console) placeHold(v *visit) error {
 	if receipt.Warning != "" {
 		return v.done(subjectLink(form.Subject), "warn", "The hold is placed, but "+receipt.Warning+".")
 	}
-	if late := tally("Already erased: ", receipt.Gone) + tally("Being erased at that moment: ", receipt.InFlight); late != "" {
+	if late := tooLate(lifecycle.Damage{Gone: receipt.Gone, InFlight: receipt.InFlight}); late != "" {
 		return v.done(subjectLink(form.Subject), "warn", "The hold is placed, but it came too late for some data."+late)
 	}
 	return v.done(subjectLink(form.Subject), "good", "The hold is placed. Nothing that it covers had been erased.")
@@ -68,11 +105,32 @@ func (c *console) recordHold(v *visit, form holdForm) (*sweeper.Receipt, error) 
 	if form.Review != "" {
 		review, err := time.ParseInLocation(time.DateOnly, form.Review, c.clock.zone())
 		if err != nil || review.Year() <= 1970 {
-			return nil, &problem{http.StatusBadRequest, "Write the review date as year-month-day, such as 2030-01-31."}
+			return nil, &fieldProblem{"review", "Write the review date as year-month-day, such as 2030-01-31."}
 		}
 		form.ReviewAt = lifecycle.At(review)
 	}
 	return c.engine.RecordHold(v.ctx(), v.caller(), form.Event)
+}
+
+// holdsNamed returns the subject's holds in force that have the name.
+func (c *console) holdsNamed(v *visit, subject, name string) ([]sweeper.Hold, error) {
+	known, err := c.engine.Subject(v.ctx(), subject)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(known.Holds, func(h sweeper.Hold) bool { return h.Hold != name || h.ReleasedAt != 0 }), nil
+}
+
+// Replaces reports whether placing the hold would end one of its namesakes.
+func (f holdForm) Replaces() bool {
+	return slices.ContainsFunc(f.Namesakes, func(h sweeper.Hold) bool {
+		return h.Purpose == nil && f.Purpose == "" || h.Purpose != nil && *h.Purpose == f.Purpose
+	})
+}
+
+// tooLate says what was already erased when a hold or a cancellation came, or returns "".
+func tooLate(damage lifecycle.Damage) string {
+	return tally("Already erased: ", damage.Gone) + tally("Being erased at that moment: ", damage.InFlight)
 }
 
 func tally(lead string, byProcessor map[string]int) string {
@@ -85,6 +143,13 @@ func tally(lead string, byProcessor map[string]int) string {
 
 func (c *console) releaseHold(v *visit) error {
 	event := lifecycle.Event{Type: lifecycle.HoldReleased, Subject: v.field("subject"), Hold: v.field("hold"), Authority: strings.TrimSpace(v.field("authority"))}
+	standing, err := c.holdsNamed(v, event.Subject, event.Hold)
+	if err != nil {
+		return err
+	}
+	if len(standing) > 0 && v.outdated(standing) {
+		return v.done(subjectLink(event.Subject), "bad", "Nothing was released, because the holds with that name have changed since you saw them. This is how they stand now.")
+	}
 	if _, err := c.engine.RecordHold(v.ctx(), v.caller(), event); err != nil {
 		return err
 	}

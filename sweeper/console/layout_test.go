@@ -88,7 +88,9 @@ func TestEveryPageFitsAPhoneAndADesktopInLightAndDark(t *testing.T) {
 	pages := busyMonth(t, s)
 	b := &tab{t, ctx, s}
 	check := func(name, path string) {
-		b.open(path)
+		if path != "" {
+			b.open(path)
+		}
 		assert.Equal(t, 1, evaluate[int](b, "document.querySelectorAll('h1').length"), name)
 		assert.Empty(t, evaluate[[]string](b, `[...document.querySelectorAll('input:not([type=hidden]), select')].
 			filter(field => !field.labels.length && !field.ariaLabel).map(field => field.name)`), "%s has fields with no label", name)
@@ -115,6 +117,28 @@ func TestEveryPageFitsAPhoneAndADesktopInLightAndDark(t *testing.T) {
 	for name, path := range pages {
 		check(name, path)
 	}
+
+	b.site = newSite(t, withMailingList)
+	b.signIn("ops-1")
+	b.site.doubted("W-3")
+	b.site.PutPhoto("007/a.jpg")
+	b.site.Send(lifecycle.Event{Type: lifecycle.ConsentGranted, Subject: "7", Purpose: enginetest.Purpose, At: b.site.Ago(100)})
+	b.site.Withdraw("7", b.site.Ago(31))
+	b.site.Sweep()
+	for _, path := range []string{"doubts", "near-misses", "coverage?check=values", "identifiers", "erase", "safeguards", "checks?check=setup"} {
+		name, _, _ := strings.Cut(path, "?")
+		check("shop-"+name, "/console/"+path)
+	}
+	b.site.request("W-3", 1)
+	b.open("/console/requests?kind=access_request")
+	b.do(chromedp.Click(`//summary[.="Cancel…"]`))
+	check("request-form", "")
+	b.do(chromedp.Click(`//summary[.="Cancel…"]`), chromedp.Click(`//summary[.="Extend…"]`))
+	b.do(chromedp.SetValue(`[action="/console/requests/extend"] [name="reason"]`, "paper files"))
+	b.enter("by", "soon")
+	check("refused", "")
+	b.site = s
+	b.signIn("ops-1")
 
 	long := strings.Repeat("W", 240)
 	s.Send(lifecycle.Event{Type: lifecycle.ErasureRequested, Subject: long, At: s.Ago(90), Trigger: strings.Repeat("t", 64), Evidence: long},

@@ -12,10 +12,11 @@ import (
 
 type overviewPage struct {
 	*sweeper.Status
-	Approvals, Manual, Failing int
-	AllRequests                sweeper.RequestStatus
-	Chart                      chart
-	Urgent                     []sweeper.Case
+	Approvals, Failing int
+	Manual             amount
+	AllRequests        sweeper.RequestStatus
+	Chart              chart
+	Urgent             []sweeper.Case
 }
 
 func (c *console) overview(v *visit) error {
@@ -36,8 +37,13 @@ func (c *console) overview(v *visit) error {
 	}
 	page := overviewPage{
 		Status: status, Chart: newChart(days), Urgent: append(overdue, atRisk[:min(len(atRisk), 5-len(overdue))]...),
-		Approvals: blocked[lifecycle.ReasonNeedsApproval], Manual: blocked[lifecycle.ReasonManual], Failing: blocked[lifecycle.ReasonFailing],
+		Approvals: blocked[lifecycle.ReasonNeedsApproval], Failing: blocked[lifecycle.ReasonFailing],
 	}
+	byHand, next, err := c.casesWithTasks(v, "", sweeper.Page{Limit: mostCounted})
+	if err != nil {
+		return err
+	}
+	page.Manual = amount{len(byHand), next != ""}
 	for _, kind := range status.Requests {
 		page.AllRequests.Pending += kind.Pending
 		page.AllRequests.Overdue += kind.Overdue
@@ -46,15 +52,42 @@ func (c *console) overview(v *visit) error {
 }
 
 func (c *console) pause(v *visit) error {
-	if _, err := c.engine.Pause(v.ctx(), v.caller(), strings.TrimSpace(v.field("reason"))); err != nil {
+	reason := strings.TrimSpace(v.field("reason"))
+	pause, err := c.engine.Pause(v.ctx(), v.caller(), reason)
+	if err != nil {
 		return err
+	}
+	if pause.By != v.session.Name || pause.Reason != reason {
+		return v.done("/", "warn", "Erasing was already paused, so your reason was not recorded. Tell "+pause.By+" not to resume yet.")
 	}
 	return v.redirect("/")
 }
 
+// resume ends only the pause that the visitor was shown.
 func (c *console) resume(v *visit) error {
-	if _, err := c.engine.Resume(v.ctx(), v.caller()); err != nil {
+	const changed = "Erasing was not resumed. The pause that you saw has ended, and this one has taken its place."
+	pause, err := c.engine.Paused(v.ctx())
+	switch {
+	case err != nil:
 		return err
+	case pause == nil:
+		return v.done("/", "", "Erasing had already been resumed.")
+	case v.outdated(pause):
+		return v.done("/", "bad", changed)
+	}
+	_, err = c.engine.ResumeShown(v.ctx(), v.caller(), *pause)
+	if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok && refusal.Code != lifecycle.ReasonChainBroken {
+		return v.done("/", "bad", changed)
+	}
+	if err != nil {
+		return err
+	}
+	left, err := c.engine.Paused(v.ctx())
+	if err != nil {
+		return err
+	}
+	if left != nil {
+		return v.done("/", "warn", "That pause has ended, but erasing is still stopped for the reason below.")
 	}
 	return v.done("/", "good", "Erasing is resumed.")
 }

@@ -21,6 +21,7 @@ type personForm struct {
 	Kind, Verification string
 	Trigger, Purpose   string
 	Evidence           string
+	Checked            bool
 	Kinds              []string
 	Triggers, Purposes []string
 	Problem            string
@@ -42,7 +43,7 @@ func (c *console) personForm(v *visit) personForm {
 	policy := c.engine.Policy()
 	form := personForm{
 		Subject: v.r.Form.Get("subject"), Received: typed("received"), Kind: typed("kind"), Verification: typed("verification"),
-		Trigger: typed("trigger"), Purpose: typed("purpose"), Evidence: typed("evidence"),
+		Trigger: typed("trigger"), Purpose: typed("purpose"), Evidence: typed("evidence"), Checked: typed("checked") != "",
 		Kinds: lifecycle.RequestKinds(), Purposes: slices.Sorted(maps.Keys(policy.Purposes)), Triggers: []string{lifecycle.TriggerRTBF},
 		Search: personSearch{Form: strings.TrimSuffix(v.r.URL.Path, "/find"), Identifiers: c.engine.IdentifierNames(), Name: typed("identifier"), Value: typed("value")},
 	}
@@ -62,7 +63,7 @@ func (c *console) receivedAt(form personForm) (lifecycle.Time, error) {
 	}
 	received, err := time.ParseInLocation(time.DateOnly, form.Received, c.clock.zone())
 	if err != nil || received.Year() <= 1970 {
-		return 0, &problem{http.StatusBadRequest, "Write the date as year-month-day, such as 2030-01-31."}
+		return 0, &fieldProblem{"received", "Write the date as year-month-day, such as 2030-01-31."}
 	}
 	return lifecycle.At(received), nil
 }
@@ -79,6 +80,7 @@ func (c *console) findPerson(page string) handler {
 		form := c.personForm(v)
 		found, err := c.engine.Find(v.ctx(), form.Search.Name, form.Search.Value)
 		if p := explain(err); p != nil {
+			v.invalid = "value"
 			form.Problem = p.Text
 			return v.render(p.Status, page, form)
 		}
@@ -103,6 +105,7 @@ func (c *console) postPersonForm(page string, submit func(*visit, personForm, li
 			err = submit(v, form, received)
 		}
 		if p := explain(err); p != nil {
+			v.invalid = fieldOf(err)
 			form.Problem = p.Text
 			return v.render(p.Status, page, form)
 		}
@@ -122,8 +125,8 @@ func (c *console) openRequest(v *visit, form personForm, received lifecycle.Time
 
 // demandErasure enters the erasure and leads to its dry run, where it can be carried out.
 func (c *console) demandErasure(v *visit, form personForm, received lifecycle.Time) error {
-	if v.field("checked") == "" {
-		return &problem{http.StatusBadRequest, "Nothing was changed. Tick the box to say that this is the right person."}
+	if !form.Checked {
+		return &fieldProblem{"checked", "Nothing was changed. Tick the box to say that this is the right person."}
 	}
 	result, err := c.engine.DemandErasure(c.lifetime, v.caller(), sweeper.Demand{
 		Subject: form.Subject, Operator: v.session.Name, Trigger: form.Trigger, Purpose: form.Purpose, At: received, Evidence: form.Evidence,
@@ -153,7 +156,7 @@ func (c *console) exportData(v *visit) error {
 		for _, gap := range data.Missing {
 			places = append(places, gap.Processor)
 		}
-		v.session.notice.Store(&notice{"warn", listed("The archive of "+data.Subject+" lacks what a person must fetch from ", places)})
+		v.session.mailbox.put("", &notice{"warn", listed("The archive of "+data.Subject+" lacks what a person must fetch from ", places)})
 	}
 	header := v.w.Header()
 	header.Set("Content-Type", "application/zip")
@@ -161,12 +164,4 @@ func (c *console) exportData(v *visit) error {
 	header.Set("Content-Length", strconv.FormatInt(data.Size, 10))
 	_, _ = io.Copy(v.w, data) // after a failure, the browser sees a file that is too short
 	return nil
-}
-
-func (c *console) letter(v *visit) error {
-	letter, err := report.NewLetter(v.ctx(), c.engine, v.query("case"))
-	if err != nil {
-		return err
-	}
-	return v.document(letter.WriteHTML)
 }

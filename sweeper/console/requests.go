@@ -9,6 +9,9 @@ import (
 	"sweeperd/sweeper/lifecycle"
 )
 
+// toAnswer is the choice of the list's filter that shows what the overview counts.
+const toAnswer = "to_answer"
+
 type requestsPage struct {
 	sweeper.RequestFilter
 	Statuses, Kinds []string
@@ -26,15 +29,20 @@ type timedRequest struct {
 func (c *console) requests(v *visit) error {
 	page := requestsPage{
 		RequestFilter: sweeper.RequestFilter{Status: cmp.Or(v.query("status"), lifecycle.RequestPending), Kind: v.query("kind"), Subject: strings.TrimSpace(v.query("subject"))},
-		Statuses:      []string{lifecycle.RequestPending, lifecycle.RequestResponded, lifecycle.RequestCancelled}, Kinds: lifecycle.RequestKinds(),
+		Statuses:      []string{toAnswer, lifecycle.RequestPending, lifecycle.RequestResponded, lifecycle.RequestCancelled}, Kinds: lifecycle.RequestKinds(),
 	}
-	requests, next, err := c.engine.Requests(v.ctx(), page.RequestFilter, v.page())
+	filter := page.RequestFilter
+	if filter.Status == toAnswer {
+		filter.Status = lifecycle.RequestPending
+		filter.OwnClock = true
+	}
+	requests, next, err := c.engine.Requests(v.ctx(), filter, v.page())
 	if err != nil {
 		return err
 	}
 	for _, r := range requests {
 		end := cmp.Or(r.RespondedAt, c.engine.Now())
-		page.Requests = append(page.Requests, timedRequest{r, int(100 * (end - r.RequestedAt) / max(1, r.DueAt-r.RequestedAt)), end > r.DueAt})
+		page.Requests = append(page.Requests, timedRequest{r, int(100 * (end - r.RequestedAt) / max(1, r.DueAt-r.RequestedAt)), r.Overdue || r.RespondedAt > r.DueAt})
 	}
 	page.Pager = v.pager(next)
 	return v.render(http.StatusOK, "requests", page)
@@ -51,7 +59,7 @@ func (c *console) answerRequest(v *visit) error {
 func (c *console) extendRequest(v *visit) error {
 	period, err := lifecycle.ParsePeriod(v.field("by"))
 	if err != nil {
-		return &problem{http.StatusBadRequest, "Nothing was changed: " + err.Error() + "."}
+		return &fieldProblem{"by", "Nothing was changed: " + err.Error() + "."}
 	}
 	extension := lifecycle.Extension{By: period, Name: v.session.Name, Reason: strings.TrimSpace(v.field("reason"))}
 	extended, err := c.engine.ExtendRequest(v.ctx(), v.caller(), v.field("request"), extension)

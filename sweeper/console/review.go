@@ -1,8 +1,6 @@
 package console
 
 import (
-	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -21,11 +19,15 @@ type review struct {
 	Advice         string
 	Warnings       []string
 	Problem        string
+	// Typed is the phrase that was refused.
+	Typed string
 }
 
 type reviewedCase struct {
 	sweeper.ListedCase
 	Effect effect
+	// Changes say how the effect differs from the one that was confirmed.
+	Changes []string
 }
 
 // effect is all that confirming would do to a case. If it changes, the visitor must look again.
@@ -41,8 +43,9 @@ type effect struct {
 
 // plannedPlace is what would go from one processor.
 type plannedPlace struct {
-	Processor                 string
-	Refs                      []string
+	Processor string
+	// Refs would be erased, and Kept would stay for their other holders.
+	Refs, Kept                []string
 	BySubject, Shared, Manual bool
 	Records                   *int
 	Cascaded                  int // the rows that foreign keys would take along
@@ -74,14 +77,12 @@ func (r *review) Phrase() string {
 
 // Fingerprint is a digest of what confirming would do. The listings alone would not be enough: a released
 // hold or another person's approval changes the effect without changing a listing.
-func (r *review) Fingerprint() (string, error) {
-	hash := sha256.New()
+func (r *review) Fingerprint() string {
+	effects := make([]effect, len(r.Cases))
 	for i := range r.Cases {
-		if err := json.NewEncoder(hash).Encode(r.Cases[i].Effect); err != nil {
-			return "", err
-		}
+		effects[i] = r.Cases[i].Effect
 	}
-	return fmt.Sprintf("%x", hash.Sum(nil)), nil
+	return fingerprint(effects)
 }
 
 // listings maps the cases whose effect matches to the listing that was shown.
@@ -100,6 +101,10 @@ func (c *console) review(v *visit) (*review, error) {
 	if len(ids) == 0 || len(ids) > pageSize {
 		return nil, &problem{http.StatusBadRequest, fmt.Sprintf("Choose from 1 to %d cases to review.", pageSize)}
 	}
+	return c.reviewOf(v, ids)
+}
+
+func (c *console) reviewOf(v *visit, ids []string) (*review, error) {
 	cases, err := c.engine.Listings(v.ctx(), ids)
 	if err != nil {
 		return nil, err
@@ -115,10 +120,19 @@ func (c *console) review(v *visit) (*review, error) {
 	if err != nil {
 		return nil, err
 	}
+	var erased []string
+	for _, erasure := range plan.Erase {
+		if erasure.Case != nil {
+			erased = append(erased, *erasure.Case)
+		}
+	}
+	if err := c.engine.MarkShared(v.ctx(), cases, erased); err != nil {
+		return nil, err
+	}
 	r := &review{Advice: plan.Advice, Warnings: plan.Warnings}
 	for _, listed := range cases {
 		does := effectOf(&listed, plan, v.session)
-		r.Cases = append(r.Cases, reviewedCase{listed, does})
+		r.Cases = append(r.Cases, reviewedCase{ListedCase: listed, Effect: does})
 		if does.Erases {
 			r.Erase++
 		} else if does.Approves {
@@ -151,9 +165,9 @@ func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effec
 	does.Approves = does.Approves && (does.Erases || slices.Contains([]string{lifecycle.ReasonNeedsApproval, lifecycle.ReasonWaiting, lifecycle.ReasonPaused}, does.Reason))
 	for _, work := range works {
 		if work.Open+work.Held > 0 {
-			refs := remainingRefs(c, work.Processor)
+			refs, kept := remainingRefs(c, work.Processor)
 			does.Places = append(does.Places, plannedPlace{
-				Processor: work.Processor, Refs: refs, BySubject: work.Open > len(refs), Shared: slices.Contains(c.Shared, work.Processor),
+				Processor: work.Processor, Refs: refs, Kept: kept, BySubject: work.Open > len(refs)+len(kept), Shared: slices.Contains(c.Shared, work.Processor),
 				Manual: work.Instructions != "", Records: work.Records, Cascaded: cascadedRows(work), Held: work.Held,
 			})
 		}
@@ -161,17 +175,30 @@ func effectOf(c *sweeper.ListedCase, plan *sweeper.Plan, visitor *session) effec
 	return does
 }
 
-func remainingRefs(c *sweeper.ListedCase, processor string) (refs []string) {
+func remainingRefs(c *sweeper.ListedCase, processor string) (refs, kept []string) {
 	for _, item := range c.Remaining {
-		if item.Processor == processor {
+		switch {
+		case item.Processor != processor:
+		case item.Shared:
+			kept = append(kept, item.Ref)
+		default:
 			refs = append(refs, item.Ref)
 		}
 	}
-	return refs
+	return refs, kept
 }
 
 // Outcome says what confirming would do to the case.
 func (c reviewedCase) Outcome() notice {
+	outcome := c.outcome()
+	keeps := slices.ContainsFunc(c.Effect.Places, func(p plannedPlace) bool { return len(p.Kept) > 0 })
+	if keeps && (c.Effect.Erases || c.Effect.Approves) {
+		outcome.Text += " What is marked as shared stays."
+	}
+	return outcome
+}
+
+func (c reviewedCase) outcome() notice {
 	switch does := c.Effect; {
 	case does.Covered:
 		return notice{"bad", "Another case on this page erases all of this, which completes this one too."}
@@ -199,7 +226,12 @@ func (c *console) showReview(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return v.render(http.StatusOK, "review", r)
+	return v.showReview(http.StatusOK, r)
+}
+
+func (v *visit) showReview(status int, r *review) error {
+	v.session.reviews.add(r)
+	return v.render(status, "review", r)
 }
 
 // acceptReview makes the dry run again, and carries it out if it is the one that was shown.
@@ -208,15 +240,14 @@ func (c *console) acceptReview(v *visit) error {
 	if err != nil {
 		return err
 	}
-	fingerprint, err := r.Fingerprint()
 	switch {
-	case err != nil:
-		return err
-	case fingerprint != v.field("shown") || r.Erase+r.Approve == 0:
+	case r.Fingerprint() != v.field("shown") || r.Erase+r.Approve == 0:
 		return planChanged(v, r)
 	case !strings.EqualFold(strings.Join(strings.Fields(v.field("confirmation")), " "), r.Phrase()):
 		r.Problem = "Nothing was changed. To go on, type “" + r.Phrase() + "” in the box at the end of the page."
-		return v.render(http.StatusBadRequest, "review", r)
+		r.Typed = v.field("confirmation")
+		v.invalid = "confirmation"
+		return v.showReview(http.StatusBadRequest, r)
 	}
 	approved := r.listings(func(does effect) bool { return does.Approves })
 	if len(approved) > 0 {
@@ -232,12 +263,15 @@ func (c *console) acceptReview(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return c.carryOut(v, r, len(approved))
+	return c.carryOut(v, r)
 }
 
 func planChanged(v *visit, r *review) error {
 	r.Problem = "The plan has changed since you saw it, so nothing was approved or erased. This is how it stands now."
-	return v.render(http.StatusConflict, "review", r)
+	if before := v.session.reviews.find(v.field("shown")); before != nil {
+		r.markChanges(before)
+	}
+	return v.showReview(http.StatusConflict, r)
 }
 
 func cascadedRows(work sweeper.Work) (rows int) {

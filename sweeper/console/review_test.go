@@ -25,7 +25,7 @@ func TestAReviewChangesNothingUntilThePhraseIsTyped(t *testing.T) {
 	assert.Equal(t, before, s.Show("W-1").ChainRoot)
 	assert.Contains(t, ops.confirm(review, " Erase  1 case ").text(), "Erasure complete")
 	assert.Zero(t, s.Kept("W-1"))
-	assert.Equal(t, http.StatusConflict, ops.confirm(review, "erase 1 case").status, "sent twice")
+	assert.Equal(t, http.StatusConflict, ops.confirm(review, "erase 1 case").status, "it is no repeat, since the phrase is typed differently")
 }
 
 func TestOneReviewErasesApprovesAndLeavesAsItSaid(t *testing.T) {

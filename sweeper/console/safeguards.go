@@ -26,7 +26,16 @@ func (c *console) safeguards(v *visit) error {
 	}{status, places, rows[:min(len(rows), pageSize)]})
 }
 
+const safeguardChanged = "Nothing was changed, because things are no longer as you saw them. This is how they stand now."
+
 func (c *console) acceptLedgerBreak(v *visit) error {
+	status, err := c.engine.Status(v.ctx())
+	if err != nil {
+		return err
+	}
+	if v.outdated(status.LedgerProblem) {
+		return v.done(safeguardsPath, "bad", safeguardChanged)
+	}
 	if _, err := c.engine.AcceptLedgerBreak(v.ctx(), v.caller(), v.session.Name, v.field("reason")); err != nil {
 		return err
 	}
@@ -34,6 +43,13 @@ func (c *console) acceptLedgerBreak(v *visit) error {
 }
 
 func (c *console) abandonImports(v *visit) error {
+	status, err := c.engine.Status(v.ctx())
+	if err != nil {
+		return err
+	}
+	if v.outdated(status.Imports) {
+		return v.done(safeguardsPath, "bad", safeguardChanged)
+	}
 	if _, err := c.engine.AbandonImports(v.ctx(), v.caller(), v.session.Name, v.field("reason")); err != nil {
 		return err
 	}

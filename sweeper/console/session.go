@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"sweeperd/sweeper/auth"
@@ -34,7 +33,10 @@ type session struct {
 
 	digest [sha256.Size]byte
 	ends   lifecycle.Time
-	notice atomic.Pointer[notice] // for the next page
+
+	mailbox     mailbox
+	submissions submissions
+	reviews     shownReviews
 }
 
 // sessions are kept by the digest of their cookie, in memory, so a restart or reload ends them all.
@@ -133,6 +135,7 @@ func (c *console) signIn(v *visit) error {
 	token, found := c.tokens.Find(strings.TrimSpace(v.field("token")))
 	if !found || !maySignIn(token) {
 		c.log.Warn("console sign-in refused", "from", v.r.RemoteAddr)
+		v.invalid = "token"
 		return v.render(http.StatusForbidden, "sign-in", signInPage{v.field("next"), "That is not an operator’s or an auditor’s token."})
 	}
 	c.sessions.end(v.session)

@@ -17,6 +17,7 @@ type subjectPage struct {
 	*sweeper.Trail
 	CaseCards []caseCard
 	Items     []sweeper.Item
+	Holds     []holdRow
 	Timeline  []moment
 	// Earlier counts the moments that the timeline leaves out.
 	Earlier int
@@ -24,43 +25,24 @@ type subjectPage struct {
 	HasIdentifiers bool
 }
 
-// caseCard is a case with what the visitor can do about it.
-type caseCard struct {
-	sweeper.Case
-	Places                           []place
-	Reviewable, Manual, ApprovedByMe bool
-}
-
-// place is a case's work in one processor, with the first of its errors.
-type place struct {
-	sweeper.Work
-	Error   string
-	RetryAt lifecycle.Time
-}
-
-func newCaseCard(c sweeper.Case, visitor string) caseCard {
-	card := caseCard{Case: c, Manual: len(manualWork(c)) > 0, ApprovedByMe: hasApproved(c, visitor)}
-	reason := reasonOf(c)
-	card.Reviewable = isOpen(c) && (reason == "" || reason == lifecycle.ReasonFailing || awaitsApproval(c) && !card.ApprovedByMe)
-	for _, work := range c.Work {
-		p := place{Work: work}
-		at := slices.IndexFunc(c.Tasks, func(t sweeper.Task) bool { return t.Processor == work.Processor && t.Outcome == nil && t.Error != "" })
-		if at >= 0 && isOpen(c) {
-			p.Error = c.Tasks[at].Error
-			p.RetryAt = c.Tasks[at].RetryAt
-		}
-		card.Places = append(card.Places, p)
+// Standing is the badge beside the subject's id. It says "Erased" only if the ledger knows of nothing that is left.
+func (p subjectPage) Standing(date string) notice {
+	if p.Manifest.ScrubbedAt == 0 {
+		return notice{"", label(p.Manifest.Status) + date}
 	}
-	return card
+	switch {
+	case len(p.Manifest.Items) > 0 || slices.ContainsFunc(p.Cases, isOpen):
+		return notice{"bad", "Data is still stored after the erasure" + date}
+	case len(p.Manifest.Kept) > 0 || slices.ContainsFunc(p.Cases, leftData):
+		return notice{"warn", "Erasure completed" + date + ", with some data left"}
+	}
+	return notice{"", "Erased" + date}
 }
 
-func isOpen(c sweeper.Case) bool { return c.CompletedAt == 0 && c.CancelledAt == 0 }
-
-// awaitsApproval reports whether the case may be offered for approval. It is false while a hold or
-// another veto applies, so that nobody approves erasing data that must be kept.
-func awaitsApproval(c sweeper.Case) bool {
-	reason := reasonOf(c)
-	return len(c.Approvers) < c.ApprovalsNeeded && (reason == lifecycle.ReasonNeedsApproval || reason == lifecycle.ReasonWaiting)
+// leftData reports whether a complete case left data to another holder, or content that it could not remove.
+func leftData(c sweeper.Case) bool {
+	shared := slices.ContainsFunc(c.Work, func(w sweeper.Work) bool { return w.Retained > w.ByLaw })
+	return c.Status == lifecycle.StatusComplete && (c.Purpose == nil && shared || slices.ContainsFunc(c.Tasks, hasCaveat))
 }
 
 func (c *console) subject(v *visit) error {
@@ -86,5 +68,27 @@ func (c *console) subject(v *visit) error {
 	for _, one := range slices.Backward(trail.Cases) {
 		page.CaseCards = append(page.CaseCards, newCaseCard(one, v.session.Name))
 	}
+	if err := c.explainEnds(v, trail, page.CaseCards); err != nil {
+		return err
+	}
+	page.Holds, err = c.holdRows(v, trail.Holds)
+	if err != nil {
+		return err
+	}
 	return v.render(http.StatusOK, "subject", page)
+}
+
+func (c *console) acceptBreak(v *visit) error {
+	id := v.field("subject")
+	trail, err := c.engine.Trail(v.ctx(), id)
+	if err != nil {
+		return err
+	}
+	if v.outdated(trail.ChainBreak, trail.ChainRoot) {
+		return v.done(subjectLink(id), "bad", "Nothing was accepted, because the audit trail has changed since you saw it.")
+	}
+	if _, err := c.engine.AcceptBreak(v.ctx(), v.caller(), v.session.Name, strings.TrimSpace(v.field("reason")), id); err != nil {
+		return err
+	}
+	return v.done(subjectLink(id), "warn", "The break is accepted, so erasing goes on. Certificates will name it.")
 }

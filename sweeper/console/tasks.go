@@ -47,14 +47,29 @@ func manualWork(c sweeper.Case) []sweeper.Work {
 	return slices.DeleteFunc(slices.Clone(c.Work), func(w sweeper.Work) bool { return w.Instructions == "" || w.Open == 0 })
 }
 
+// readyWork is the manual work that no other processor has to go before.
+func (c *console) readyWork(listed sweeper.Case) []sweeper.Work {
+	return slices.DeleteFunc(manualWork(listed), func(w sweeper.Work) bool { return c.waitsForAnother(listed.Work, w.Processor) })
+}
+
+// casesWithTasks lists the cases that have a manual task ready, also those that fail in another place. The overview
+// counts this same list.
+func (c *console) casesWithTasks(v *visit, subject string, page sweeper.Page) ([]sweeper.Case, string, error) {
+	var filters []sweeper.CaseFilter
+	for _, processor := range c.engine.Policy().Processors {
+		if processor.Manual {
+			filters = []sweeper.CaseFilter{{Subject: subject, Blocker: lifecycle.ReasonManual}, {Subject: subject, Blocker: lifecycle.ReasonFailing}}
+		}
+	}
+	return c.engine.CasesWhere(v.ctx(), page, func(listed sweeper.Case) bool { return len(c.readyWork(listed)) > 0 }, filters...)
+}
+
 func (c *console) manualTasks(v *visit, ids []string) (tasks []manualTask, err error) {
 	cases, err := c.engine.Listings(v.ctx(), ids)
 	slices.SortFunc(cases, func(a, b sweeper.ListedCase) int { return slices.Index(ids, a.ID) - slices.Index(ids, b.ID) })
 	for _, listed := range cases {
-		for _, work := range manualWork(listed.Case) {
-			if !c.waitsForAnother(listed.Work, work.Processor) {
-				tasks = append(tasks, newManualTask(&listed, work))
-			}
+		for _, work := range c.readyWork(listed.Case) {
+			tasks = append(tasks, newManualTask(&listed, work))
 		}
 	}
 	return tasks, err
@@ -67,40 +82,45 @@ func (c *console) waitsForAnother(works []sweeper.Work, processor string) bool {
 	})
 }
 
-func (c *console) tasks(v *visit) error {
-	filter := sweeper.CaseFilter{Blocker: lifecycle.ReasonManual}
-	if subject := v.query("subject"); subject != "" {
-		filter = sweeper.CaseFilter{Subject: subject, Open: true} // also finds the tasks of a case that fails elsewhere
-	}
-	cases, next, err := c.engine.Cases(v.ctx(), filter, v.page())
+type tasksPage struct {
+	Subject string
+	Tasks   []manualTask
+	// Waiting counts the cases whose tasks are not ready.
+	Waiting amount
+	Problem string
+	Pager   pager
+}
+
+func (c *console) tasks(v *visit) error { return c.showTasks(v, http.StatusOK, "") }
+
+func (c *console) showTasks(v *visit, status int, problem string) error {
+	page := tasksPage{Subject: v.query("subject"), Problem: problem}
+	cases, next, err := c.casesWithTasks(v, page.Subject, v.page())
 	if err != nil {
 		return err
 	}
+	page.Pager = v.pager(next)
 	ids := make([]string, len(cases))
-	waiting := 0
 	for i := range cases {
 		ids[i] = cases[i].ID
 	}
-	tasks, err := c.manualTasks(v, ids)
+	page.Tasks, err = c.manualTasks(v, ids)
 	if err != nil {
 		return err
 	}
-	for _, id := range ids {
-		if filter.Subject == "" && !slices.ContainsFunc(tasks, func(t manualTask) bool { return t.Case.ID == id }) {
-			waiting++
-		}
+	notReady := func(listed sweeper.Case) bool { return len(c.readyWork(listed)) == 0 }
+	waiting, next, err := c.engine.CasesWhere(v.ctx(), sweeper.Page{Limit: mostCounted}, notReady, sweeper.CaseFilter{Subject: page.Subject, Blocker: lifecycle.ReasonManual})
+	if err != nil {
+		return err
 	}
-	return v.render(http.StatusOK, "tasks", struct {
-		Subject string
-		Tasks   []manualTask
-		Waiting int
-		Pager   pager
-	}{filter.Subject, tasks, waiting, v.pager(next)})
+	page.Waiting = amount{len(waiting), next != ""}
+	return v.render(status, "tasks", page)
 }
 
 func (c *console) confirmTask(v *visit) error {
 	if v.field("done") == "" {
-		return &problem{http.StatusBadRequest, "Nothing was changed. Tick the box to say that you have erased the data."}
+		v.invalid = v.field("shown") // each task has a box, which is told apart by the task's fingerprint
+		return c.showTasks(v, http.StatusBadRequest, "Nothing was changed. Tick the box to say that you have erased the data.")
 	}
 	tasks, err := c.manualTasks(v, []string{v.field("case")})
 	if err != nil {

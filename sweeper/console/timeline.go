@@ -3,12 +3,14 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"sweeperd/sweeper/audit"
 	"sweeperd/sweeper/lifecycle"
+	"sweeperd/sweeper/report"
 )
 
 // moment is one audit row in plain words, or several that each record an item.
@@ -85,6 +87,12 @@ func describe(row *audit.Row) moment {
 		if len(meta.Retained) > 0 {
 			m.Detail += " Some data was kept, because another consent covers it."
 		}
+		for _, code := range slices.Sorted(maps.Keys(meta.Notes)) {
+			m.Detail += " " + report.Caveat(code)
+		}
+		if meta.ErasedBy != "" {
+			m.Detail += " It was done as part of case " + meta.ErasedBy + "."
+		}
 		return m
 	}
 	switch kind := row.Accessor.Kind; kind {
@@ -108,6 +116,8 @@ func describe(row *audit.Row) moment {
 		return moment{Title: "A warning of the expiry was sent", Detail: "For " + meta.Purpose + " data."}
 	case lifecycle.KindApproval:
 		return moment{Tone: "info", Title: "Approved by " + meta.Approver, Detail: "The list had " + count(meta.Items, "item") + "."}
+	case lifecycle.KindCaseCancelled:
+		return moment{Title: "Case cancelled", Detail: cancellation(row)}
 	case lifecycle.KindIntent:
 		return moment{Title: "Erasing began", Detail: listed("In ", row.FieldsAccessed)}
 	case lifecycle.KindConfirmed:

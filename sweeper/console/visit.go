@@ -3,6 +3,7 @@ package console
 import (
 	"bytes"
 	"context"
+	"crypto/rand"
 	"errors"
 	"html/template"
 	"net/http"
@@ -21,10 +22,13 @@ type visit struct {
 	w       http.ResponseWriter
 	r       *http.Request
 	session *session // nil before the sign-in
-}
 
-// notice is a sentence with a tone: good, warn, bad, or none.
-type notice struct{ Tone, Text string }
+	work context.Context
+	// submission is the form that is being carried out, until it has a result.
+	submission *submission
+	// invalid names the field for which the form is refused.
+	invalid string
+}
 
 // problem is an error in words for the visitor.
 type problem struct {
@@ -36,16 +40,17 @@ func (p *problem) Error() string { return p.Text }
 
 // frame is what every template gets. Page is the template's own.
 type frame struct {
-	Session *session
-	Section string
-	Notice  *notice
-	Page    any
+	Session         *session
+	Section         string
+	Notice          *notice
+	Page            any
+	FormID, Invalid string
 }
 
 // pager links the pages of a list.
 type pager struct{ First, Next string }
 
-func (v *visit) ctx() context.Context     { return v.r.Context() }
+func (v *visit) ctx() context.Context     { return v.work }
 func (v *visit) query(name string) string { return v.r.URL.Query().Get(name) }
 func (v *visit) field(name string) string { return v.r.PostForm.Get(name) }
 func (v *visit) caller() sweeper.Caller   { return sweeper.Caller{Name: v.session.Name} }
@@ -71,6 +76,7 @@ func link(path, key string, values ...string) string {
 func subjectLink(id string) string { return link("/console/subject", "id", id) }
 
 func (v *visit) redirect(address string) error {
+	v.endSubmission(address, nil)
 	v.w.Header().Set("Location", address)
 	v.w.Header().Set("Content-Length", "0")
 	v.w.WriteHeader(http.StatusSeeOther)
@@ -79,15 +85,20 @@ func (v *visit) redirect(address string) error {
 
 // done redirects after a form, and leaves a notice for the next page that says what has changed.
 func (v *visit) done(address, tone, text string) error {
-	v.session.notice.Store(&notice{tone, text})
+	return v.leadTo(address, &notice{tone, text})
+}
+
+func (v *visit) leadTo(address string, n *notice) error {
+	v.session.mailbox.put(address, n)
+	v.endSubmission(address, n)
 	return v.redirect(address)
 }
 
 // render sends a page. It writes nothing if the template fails.
 func (v *visit) render(status int, name string, page any) error {
-	data := frame{Session: v.session, Section: name, Page: page}
+	data := frame{Session: v.session, Section: name, Page: page, FormID: rand.Text(), Invalid: v.invalid}
 	if v.session != nil {
-		data.Notice = v.session.notice.Swap(nil)
+		data.Notice = v.session.mailbox.take(v.r.URL.RequestURI())
 	}
 	var body bytes.Buffer
 	if err := v.console.templates[name].Execute(&body, data); err != nil {
@@ -112,7 +123,12 @@ func (v *visit) fail(err error) {
 		v.console.log.Error("a console page failed", "path", v.r.URL.Path, "error", err)
 		p = &problem{http.StatusInternalServerError, "sweeperd could not finish that. Its log has the cause. Check how things stand before you try again."}
 	}
-	if v.render(p.Status, "problem", p) != nil {
+	if form, ok := smallFormOf(v); ok && p.Status != http.StatusForbidden && len(v.r.PostForm) > 0 {
+		err = v.refuse(form, p, fieldOf(err))
+	} else {
+		err = v.render(p.Status, "problem", p)
+	}
+	if err != nil {
 		http.Error(v.w, p.Text, p.Status)
 	}
 }
@@ -121,6 +137,9 @@ func (v *visit) fail(err error) {
 func explain(err error) *problem {
 	if p, ok := errors.AsType[*problem](err); ok {
 		return p
+	}
+	if p, ok := errors.AsType[*fieldProblem](err); ok {
+		return &problem{http.StatusBadRequest, p.text}
 	}
 	if refusal, ok := errors.AsType[*lifecycle.Refusal](err); ok {
 		return &problem{http.StatusConflict, "Nothing was changed: " + refusal.Message + "."}
@@ -142,7 +161,7 @@ func (c *console) parseTemplates() map[string]*template.Template {
 	layout := template.Must(template.New("layout.html").Funcs(template.FuncMap{
 		"date": c.clock.date, "time": c.clock.time, "lastDay": c.clock.lastDay, "left": c.clock.left, "ago": c.clock.ago, "zone": c.clock.zone,
 		"label": label, "count": count, "number": number, "sentence": sentence, "scope": scope, "state": state, "why": why,
-		"join": strings.Join, "link": link, "subjectLink": subjectLink,
+		"fingerprint": fingerprint, "open": isOpen, "now": c.engine.Now, "join": strings.Join, "link": link, "subjectLink": subjectLink,
 	}).ParseFS(files, "pages/layout.html", "pages/parts.html"))
 	templates := map[string]*template.Template{}
 	entries, _ := files.ReadDir("pages")

@@ -4,28 +4,18 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"sweeperd/sweeper"
 	"sweeperd/sweeper/lifecycle"
+	"sweeperd/sweeper/report"
 )
 
-// label puts a code into plain words. An unknown code is capitalised, with spaces for its underscores.
+// label puts a code into plain words. It adds the console's own to those that reports use.
 func label(code any) string {
 	text := fmt.Sprint(code)
 	switch text {
-	case lifecycle.TriggerRetention:
-		return "Retention period ended"
-	case lifecycle.TriggerWithdrawal:
-		return "Consent withdrawn"
-	case lifecycle.TriggerSoftDelete, "soft_deleted":
-		return "Account deleted"
-	case lifecycle.TriggerRTBF:
-		return "Right to be forgotten"
-	case lifecycle.TriggerReappeared:
-		return "Data came back"
 	case lifecycle.RequestResponded:
 		return "Answered"
 	case string(sweeper.Retention):
@@ -36,8 +26,6 @@ func label(code any) string {
 		return "Erase deleted accounts"
 	case string(sweeper.Expire):
 		return "Remove data by age"
-	case lifecycle.TriggerKeepEnded:
-		return "Duty to keep ended"
 	case string(sweeper.Recheck):
 		return "Check that it stays gone"
 	case lifecycle.ReasonOverCap:
@@ -51,7 +39,7 @@ func label(code any) string {
 	case lifecycle.ReasonManual:
 		return "Manual task"
 	}
-	return capital(strings.ReplaceAll(text, "_", " "))
+	return report.Label(text)
 }
 
 func capital(text string) string {
@@ -98,6 +86,8 @@ func state(c sweeper.Case) notice {
 	switch reason := reasonOf(c); {
 	case c.Status == lifecycle.StatusComplete && retained(c) > 0:
 		return notice{"good", "Complete, some kept"}
+	case c.Status == lifecycle.StatusComplete && slices.ContainsFunc(c.Tasks, hasCaveat):
+		return notice{"warn", "Complete, some may remain"}
 	case c.Status == lifecycle.StatusComplete:
 		return notice{"good", "Erased"}
 	case c.Status == lifecycle.StatusCancelled:
@@ -129,6 +119,8 @@ func why(c sweeper.Case) string {
 		return "The case is complete. Some data stays under a duty to keep it, and goes when that period ends."
 	case c.Status == lifecycle.StatusComplete && retained(c) > 0:
 		return "The case is complete. Some data was kept, because another consent still covers it."
+	case c.Status == lifecycle.StatusComplete && slices.ContainsFunc(c.Tasks, hasCaveat):
+		return "The case is complete, but some content may remain."
 	case c.Status == lifecycle.StatusComplete:
 		return "The data was erased, and each place then confirmed that it was gone."
 	case c.Status == lifecycle.StatusCancelled:

@@ -95,3 +95,21 @@ func TestEmptyMonthIsAReportAndABadOneIsNot(t *testing.T) {
 		assert.ErrorAs(t, err, &input, month)
 	}
 }
+
+func TestAClosedMonthKeepsItsFigures(t *testing.T) {
+	w := enginetest.New(t)
+	w.Due("late")
+	w.Advance(40 * enginetest.Day)
+	w.Send(lifecycle.Event{Type: lifecycle.HoldPlaced, Subject: "late", Hold: "in June", Basis: "archiving", Authority: "ops-1"})
+	may, _ := monthly(w, "2026-05")
+	require.Equal(t, 1, may.OverdueAtEnd, "the hold came after the month's end")
+
+	w.Send(lifecycle.Event{Type: lifecycle.HoldPlaced, Subject: "late", At: w.Ago(30), Hold: "backdated", Basis: "archiving", Authority: "ops-1"})
+	_, err := w.OpenRequest(t.Context(), enginetest.Ops(), sweeper.NewRequest{Subject: "late", Kind: lifecycle.AccessRequest, RequestedAt: w.Ago(30)})
+	require.NoError(t, err)
+	w.Reopen()
+	again, _ := monthly(w, "2026-05")
+	assert.Equal(t, may.History, again.History)
+	_, june := monthly(w, "2026-06")
+	assert.Contains(t, june, "logged in this month but received before it: 1.")
+}
