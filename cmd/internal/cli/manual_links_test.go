@@ -2,6 +2,7 @@ package cli
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -42,4 +43,18 @@ func headingAnchors(t *testing.T, page string) (anchors []string) {
 		anchors = append(anchors, strings.ReplaceAll(regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-"))
 	}
 	return anchors
+}
+
+func TestArchitectureNamesEveryPackage(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join(checkout, "docs/architecture.md"))
+	require.NoError(t, err)
+	list := exec.Command("go", "list", "-find", "./...")
+	list.Dir = checkout
+	packages, err := list.Output()
+	require.NoError(t, err)
+	require.NotEmpty(t, packages)
+	for path := range strings.FieldsSeq(string(packages)) {
+		name := "`" + strings.TrimPrefix(path, "sweeperd/") + "`"
+		assert.True(t, strings.Contains(string(page), name), "docs/architecture.md does not name %s", name)
+	}
 }
