@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"sweeperd/sweeper"
 	"sweeperd/sweeper/internal/enginetest"
 	"sweeperd/sweeper/lifecycle"
 )
@@ -53,12 +54,13 @@ func TestAHoldCoversWhatOthersReportedInItsSubjectsDirectory(t *testing.T) {
 	}
 	release := holdUntilCalled(w, "held", "")
 	holdUntilCalled(w, "account-held", "account")
-	require.Len(t, w.Sweep().Errors, 1)
+	assert.Empty(t, w.Sweep().Errors)
 	assert.True(t, w.HasPhoto("held/scan.jpg"))
 	assert.False(t, w.HasPhoto("account-held/scan.jpg"), "the held purpose does not use the directory")
 	assert.Zero(t, w.Kept("W-1"))
 
 	release()
+	w.Sweep(sweeper.Recheck)
 	assert.Empty(t, w.Sweep().Errors)
 	assert.False(t, w.HasPhoto("held/scan.jpg"))
 }

@@ -3,6 +3,7 @@ package sweeper_test
 import (
 	"net/http"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -25,6 +26,9 @@ type plainModel struct {
 	givenUp        map[int]bool // items, by their place among the events
 	// underHold has the refs that a held subject had given up at the last run. If they were retained, they stay.
 	underHold map[placedRef]bool
+	// inHeldPlace has the refs that were given up in another subject's directory while that one was held. They
+	// may outlast the hold, because only a recheck finds that nothing keeps them any more.
+	inHeldPlace map[placedRef]bool
 }
 
 func (m *plainModel) any(subject string, kind lifecycle.EventType, match func(lifecycle.Event) bool) bool {
@@ -87,6 +91,11 @@ func (m *plainModel) run(*rapid.T) {
 			}
 		}
 	}
+	for i, e := range m.sent {
+		if owner, _, _ := strings.Cut(e.Ref, "/"); m.givenUp[i] && owner != e.Subject && m.held[owner] {
+			m.inHeldPlace[placedRef{e.Processor, e.Ref}] = true
+		}
+	}
 }
 
 func (m *plainModel) toggleHold(*rapid.T) {
@@ -125,7 +134,7 @@ func (m *plainModel) agrees(rt *rapid.T) {
 		}
 	}
 	for p, want := range wanted {
-		if want || !m.underHold[p] {
+		if want || !m.underHold[p] && !m.inHeldPlace[p] {
 			assert.Equal(rt, want, m.has(p), "%v exists", p)
 		}
 	}
@@ -150,6 +159,7 @@ func TestTheEngineErasesWhatAPlainModelDoes(t *testing.T) {
 
 func followPlainModel(w *drawnWorld) {
 	m := &plainModel{drawnWorld: w, held: map[string]bool{}, scrubbed: map[string]bool{}, givenUp: map[int]bool{}, underHold: map[placedRef]bool{}}
+	m.inHeldPlace = map[placedRef]bool{}
 	w.grantAll()
 	item := func(*rapid.T) { w.offer(w.item()) }
 	w.rt.Repeat(map[string]func(*rapid.T){

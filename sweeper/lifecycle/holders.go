@@ -19,11 +19,13 @@ type Holders struct {
 	Unusable bool
 	// HeldMisspelled is true if an item on hold names the data in another spelling.
 	HeldMisspelled bool
+	// InHeldPlace is true if the data lies in the directory or prefix of a subject on hold, and only others name it.
+	InHeldPlace bool
 }
 
 // Protect reports whether the data must stay for one of its holders.
 func (h Holders) Protect() bool {
-	return h.Unusable || h.HeldMisspelled || slices.ContainsFunc(h.Items, func(item Holding) bool {
+	return h.Unusable || h.HeldMisspelled || h.InHeldPlace || slices.ContainsFunc(h.Items, func(item Holding) bool {
 		return item.Held || item.State == ItemLive && !h.superseded(item)
 	})
 }
@@ -53,4 +55,18 @@ func (h Holders) ProtectFrom(subject string) bool {
 // Any reports whether one of the items is in the given state.
 func (h Holders) Any(state ItemState) bool {
 	return slices.ContainsFunc(h.Items, func(item Holding) bool { return item.State == state })
+}
+
+// OnlyGuestsOf reports whether other subjects name the data, while the owner of the place where it lies has
+// no item for it that is still to be erased.
+func (h Holders) OnlyGuestsOf(owner string) bool {
+	guests := false
+	for _, item := range h.Items {
+		if item.Subject != owner {
+			guests = true
+		} else if item.State == ItemLive || item.State == ItemErasing {
+			return false
+		}
+	}
+	return guests
 }

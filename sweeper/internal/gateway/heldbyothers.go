@@ -1,21 +1,19 @@
 package gateway
 
 import (
-	"errors"
 	"fmt"
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/google/uuid"
 	"golang.org/x/text/unicode/norm"
 
 	"sweeperd/processors"
 	"sweeperd/store"
+	"sweeperd/sweeper/lifecycle"
 )
-
-var errInHeldPlace = errors.New("the item lies in the directory or prefix of another subject, who is on hold; " +
-	"it is tried again, and can succeed once the hold is released")
 
 // PersonOf returns the same text for all spellings of one UUID, which are never two people. It returns
 // any other id as it is.
@@ -26,41 +24,57 @@ func PersonOf(id string) string {
 	return id
 }
 
-// HeldByOthers returns an error for each target that a hold on another id protects, and nil for the rest.
-// That id is another spelling of the subject's UUID, or the one in whose directory or prefix the ref lies.
-func (g *Gateway) HeldByOthers(tx *store.Tx, processor string, targets []processors.Target) ([]error, error) {
-	vetoes := make([]error, len(targets))
+// holdsByPerson reads the standing holds, keyed by PersonOf their subjects.
+func holdsByPerson(tx *store.Tx) (map[string][]store.StandingHold, error) {
 	holds, err := tx.StandingHolds()
-	if err != nil || len(holds) == 0 {
-		return vetoes, err
-	}
-	views, err := g.viewsOf(tx, processor)
-	if err != nil {
-		return nil, err
-	}
 	byPerson := map[string][]store.StandingHold{}
 	for _, hold := range holds {
 		person := PersonOf(hold.Subject)
 		byPerson[person] = append(byPerson[person], hold)
 	}
+	return byPerson, err
+}
+
+// HeldByOthers returns an error for each target whose subject is on hold under another spelling of its UUID,
+// and nil for the rest. The subject's own holds are left out, because the decision on its case has weighed them.
+func (g *Gateway) HeldByOthers(tx *store.Tx, processor string, targets []processors.Target) ([]error, error) {
+	holds, err := holdsByPerson(tx)
+	vetoes := make([]error, len(targets))
 	for i, target := range targets {
-		// The subject's own holds are left out, because the decision on its case has weighed them.
-		heldAs := func(id, processor string) string {
-			for _, hold := range byPerson[PersonOf(id)] {
-				if hold.Subject != target.Subject && g.covers(hold, processor) {
-					return hold.Subject
-				}
+		for _, hold := range holds[PersonOf(target.Subject)] {
+			if hold.Subject != target.Subject && g.covers(hold, processor) {
+				vetoes[i] = fmt.Errorf("a hold stands on %q, which is another spelling of this UUID; "+
+					"it is tried again, and can succeed once the hold is released", hold.Subject)
 			}
-			return ""
-		}
-		if twin := heldAs(target.Subject, processor); twin != "" {
-			vetoes[i] = fmt.Errorf("a hold stands on %q, which is another spelling of this UUID; "+
-				"it is tried again, and can succeed once the hold is released", twin)
-		} else if slices.ContainsFunc(views, func(v view) bool { return heldAs(g.ownerIn(v, target.Ref), v.processor) != "" }) {
-			vetoes[i] = errInHeldPlace
 		}
 	}
-	return vetoes, nil
+	return vetoes, err
+}
+
+// markHeldPlaces marks the holders of each ref that someone has reported in the directory or prefix of
+// another subject, who is on hold.
+func (g *Gateway) markHeldPlaces(tx *store.Tx, processor string, refs []string, holders []lifecycle.Holders) error {
+	views, err := g.viewsOf(tx, processor)
+	if err != nil {
+		return err
+	}
+	readHolds := sync.OnceValues(func() (map[string][]store.StandingHold, error) { return holdsByPerson(tx) })
+	for i, ref := range refs {
+		for _, v := range views {
+			owner := g.ownerIn(v, ref)
+			if owner == "" || !holders[i].OnlyGuestsOf(owner) {
+				continue
+			}
+			holds, err := readHolds()
+			if err != nil {
+				return err
+			}
+			if slices.ContainsFunc(holds[PersonOf(owner)], func(hold store.StandingHold) bool { return g.covers(hold, v.processor) }) {
+				holders[i].InHeldPlace = true
+			}
+		}
+	}
+	return nil
 }
 
 // covers reports whether a hold protects data in a processor. A hold on a purpose that has left the

@@ -49,11 +49,15 @@ func (g *Gateway) Holders(tx *store.Tx, processor string, refs []string) ([]life
 		holders[i].HeldMisspelled = misspelled[i]
 	}
 	claims, err := tx.Claims(digests)
+	if err != nil {
+		return nil, err
+	}
 	for i, digest := range digests {
 		h := &holders[places[i]]
 		h.Items = append(h.Items, claims[digest]...)
 		h.Unusable = h.Unusable || g.unusable.lists(digest)
 	}
+	err = g.markHeldPlaces(tx, processor, refs, holders)
 	return holders, err
 }
 
