@@ -26,7 +26,8 @@ func sized(n int) int { return max(1, n / *shrink) }
 // result is one timed piece of work.
 type result struct {
 	took   time.Duration
-	peakMB float64 // the peak memory of the process; it is only known on Linux
+	work   time.Duration // processor time
+	peakMB float64       // the peak memory of the process; it is only known on Linux
 	output []byte
 }
 
@@ -80,6 +81,7 @@ func timed(b *testing.B, cmd *exec.Cmd) (r result) {
 		select {
 		case err := <-done:
 			r.took = time.Since(started)
+			r.work = cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 			r.output = out.Bytes()
 			require.NoError(b, err, "%s\n%.2000s\n%.2000s", cmd, &out, &log)
 			return r

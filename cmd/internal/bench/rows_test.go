@@ -31,15 +31,19 @@ func rows(b *testing.B) {
 	archiver := testserver.Program(b, "pt-archiver")
 	server := testserver.MariaDB(b)
 	due := sized(10_000)
-	onFreshTable := func(deleted int, do func(url string) result) func() result {
+	onFreshTable := func(deleted int, analyze bool, do func(url string) result) func() result {
 		return func() result {
 			url := server.NewDatabase(b)
 			db, err := sql.Open("mysql", "root@tcp("+server.Addr+")/"+path.Base(url)+"?multiStatements=true")
 			require.NoError(b, err)
 			defer db.Close()
 			_, err = db.Exec(fmt.Sprintf(`CREATE TABLE logins (id BIGINT PRIMARY KEY, person_id BIGINT NOT NULL, agent VARCHAR(100), INDEX (person_id));
-				INSERT INTO logins SELECT seq, seq %% %d, repeat('x', 60) FROM seq_1_to_%d; ANALYZE TABLE logins`, 4*due, 40*due))
+				INSERT INTO logins SELECT seq, seq %% %d, repeat('x', 60) FROM seq_1_to_%d`, 4*due, 40*due))
 			require.NoError(b, err)
+			if analyze {
+				_, err = db.Exec("ANALYZE TABLE logins")
+				require.NoError(b, err)
+			}
 			r := do(url)
 			var left, first int
 			require.NoError(b, db.QueryRow("SELECT count(*), min(person_id) FROM logins").Scan(&left, &first))
@@ -50,26 +54,28 @@ func rows(b *testing.B) {
 		}
 	}
 	peer := func(persons int, flags ...string) func() result {
-		return onFreshTable(persons, func(url string) result {
+		return onFreshTable(persons, true, func(url string) result {
 			host, port, _ := net.SplitHostPort(server.Addr)
 			source := fmt.Sprintf("h=%s,P=%s,u=root,D=%s,t=logins", host, port, path.Base(url))
 			flags := append([]string{"--source", source, "--where", "person_id < " + strconv.Itoa(persons), "--purge", "--no-version-check", "--no-check-charset", "--nosafe-auto-increment"}, flags...)
 			return result{took: timed(b, exec.Command(archiver, flags...)).took}
 		})
 	}
+	ours := func(url string) result {
+		s := newSite(b, rowsConfig)
+		defer s.remove()
+		s.write("dsn", []byte(url))
+		s.load(func(w io.Writer) {
+			for i := range due {
+				grant(w, strconv.Itoa(i))
+				withdrawal(w, strconv.Itoa(i))
+			}
+		})
+		return s.run(due)
+	}
 	compare(b, 10*due, "rows",
-		side{"sweeperd run", onFreshTable(due, func(url string) result {
-			s := newSite(b, rowsConfig)
-			defer s.remove()
-			s.write("dsn", []byte(url))
-			s.load(func(w io.Writer) {
-				for i := range due {
-					grant(w, strconv.Itoa(i))
-					withdrawal(w, strconv.Itoa(i))
-				}
-			})
-			return s.run(due)
-		})},
+		side{"sweeperd run", onFreshTable(due, true, ours)},
+		side{"the same before ANALYZE TABLE", onFreshTable(due, false, ours)},
 		side{"pt-archiver --bulk-delete", peer(due, "--bulk-delete", "--limit", "1000", "--commit-each")},
 		side{"pt-archiver --purge, a tenth x10", func() result { return result{took: 10 * peer(due/10)().took} }})
 }

@@ -135,5 +135,10 @@ func Benchmark(b *testing.B) {
 	b.Run("LargeLedger", largeLedger)
 	b.Run("Backlog", backlog)
 	b.Run("LargeSubject", largeSubject)
+	b.Run("ReadAgain", readingAgain)
+	b.Run("ListCases", listingCases)
+	b.Run("DailyActivity", dailyActivity)
+	b.Run("LongHistory", longHistory)
+	b.Run("OneEvent", eventForALargeSubject)
 	b.Run("Daemons", daemons)
 }
