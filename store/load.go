@@ -80,6 +80,9 @@ func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
 // Cache keeps recently used subjects, so that a run does not read them again at each step. A cached subject is
 // used only while its revision equals the stored one. The zero Cache is ready for use.
 type Cache struct {
+	// MinItems keeps out the subjects that have fewer items. Set it before the cache is used.
+	MinItems int
+
 	mu           sync.Mutex
 	young, older map[string]*lifecycle.Subject
 	weight       int
@@ -106,7 +109,7 @@ func (c *Cache) get(head lifecycle.Head) *lifecycle.Subject {
 }
 
 func (c *Cache) put(s *lifecycle.Subject) {
-	if c == nil {
+	if c == nil || len(s.Items) < c.MinItems {
 		return
 	}
 	c.mu.Lock()

@@ -95,7 +95,7 @@ func (in *Intake) recordWaiting(ctx context.Context) {
 			r.waiting[0].lead <- true
 		}
 	}()
-	err = in.ledger.Write(ctx, ledger.Origin{}, func(c *ledger.Change) error { return in.record(c, group) })
+	err = in.ledger.Write(ctx, ledger.Origin{Cache: in.large}, func(c *ledger.Change) error { return in.record(c, group) })
 }
 
 func (in *Intake) record(c *ledger.Change, group []*submission) error {
