@@ -23,3 +23,10 @@ type DutyAdviser interface {
 	// DutyConflicts returns a warning for each part of an erasure that one of the duties holds back.
 	DutyConflicts(ctx context.Context, duties []Duty) ([]string, error)
 }
+
+// KeepingAdviser is a processor whose erasures can reach what a purpose must keep in another processor.
+type KeepingAdviser interface {
+	// KeepingConflicts returns a warning for each part of an erasure that could change such data. It ignores
+	// the keepings' subjects.
+	KeepingConflicts(ctx context.Context, keepings []Keeping) ([]string, error)
+}

@@ -29,6 +29,11 @@ func (e *Engine) Check(ctx context.Context) ([]Finding, error) {
 		var err error
 		finding.Warnings, err = e.gateway.Check(ctx, name)
 		if err == nil {
+			var conflicts []string
+			conflicts, err = e.gateway.KeepingConflicts(ctx, name)
+			finding.Warnings = append(finding.Warnings, conflicts...)
+		}
+		if err == nil {
 			var fruitless string
 			fruitless, err = e.gateway.Fruitless(ctx, name)
 			if fruitless != "" {

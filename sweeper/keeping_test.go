@@ -2,6 +2,7 @@ package sweeper_test
 
 import (
 	"database/sql"
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -191,4 +192,15 @@ func TestAHoldThatWasEditedOutOfTheLedgerStillStopsAnExpireRule(t *testing.T) {
 		s.Sweep(sweeper.Expire)
 		assert.Equal(t, "3", s.logins(), edit)
 	}
+}
+
+func TestCheckNamesAStepThatReachesWhatAPurposeMustKeep(t *testing.T) {
+	findings := func(step sqlscrub.Step) string {
+		found, err := newContractShop(t, step).Check(t.Context())
+		require.NoError(t, err)
+		return fmt.Sprint(found)
+	}
+	deletion := sqlscrub.Step{Name: "deleted", Table: "people", Where: "id = :subject", Delete: true}
+	assert.Contains(t, findings(deletion), "step deleted reaches rows in contracts that the purpose contracts must keep")
+	assert.NotContains(t, findings(clearName()), "must keep")
 }

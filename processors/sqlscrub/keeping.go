@@ -13,6 +13,8 @@ import (
 // A purpose's must_keep covers the rows that the steps of its processors find for a subject. The engine does not
 // run those steps. This file protects the rows from other processors on the same database, and from expire rules.
 
+const keepingRemedy = "clear the rows that they refer to with set in place of delete, or put must_keep on an expire rule for that table"
+
 // keptStep is a step whose rows a purpose must keep for some subjects.
 type keptStep struct {
 	*step
@@ -129,11 +131,42 @@ func (t *transaction) watchKeepings(ctx context.Context, subjects []string) erro
 		queries := s.forSubjects(kept, t.indexed, func(q *statement, rows condition) string {
 			return "SELECT " + columns + " FROM " + s.local.Quoted() + " WHERE " + aged.All(rows(q), filled)
 		})
-		violation := fmt.Errorf("the scrub was rolled back, because a step, a cascade or a trigger would change rows in %s that the purpose %s must keep; "+
-			"clear the rows that they refer to with set in place of delete, or put must_keep on an expire rule for that table", s.local, s.purpose)
+		violation := fmt.Errorf("the scrub was rolled back, because a step, a cascade or a trigger would change rows in %s that the purpose %s must keep; %s",
+			s.local, s.purpose, keepingRemedy)
 		if err := t.startWatch(ctx, queries, nil, violation); err != nil {
 			return fmt.Errorf("cannot tell which rows the purpose %s must keep: %w", s.purpose, err)
 		}
 	}
 	return nil
+}
+
+// KeepingConflicts names the steps that could change rows which a purpose must keep in another processor.
+func (p *processor) KeepingConflicts(ctx context.Context, keepings []processors.Keeping) (warnings []string, err error) {
+	plan, err := p.prepare(ctx)
+	if err != nil {
+		return nil, err
+	}
+	tables, err := plan.readSchema(ctx, plan.db)
+	if err != nil {
+		return nil, err
+	}
+	kept, err := p.keptSteps(ctx, tables, keepings)
+	for _, s := range plan.steps {
+		own := s.effect(tables)
+		effects := append(own.allCascades(), own)
+		for _, k := range kept {
+			warning := fmt.Sprintf("step %s reaches rows in %s that the purpose %s must keep, so it fails for each subject who has some, "+
+				"and may take another subject's; %s", s.name, k.local, k.purpose, keepingRemedy)
+			if slices.ContainsFunc(effects, k.isChangedBy) && !slices.Contains(warnings, warning) {
+				warnings = append(warnings, warning)
+			}
+		}
+	}
+	return warnings, err
+}
+
+// isChangedBy reports whether an effect can change the step's kept columns.
+func (s keptStep) isChangedBy(e effect) bool {
+	changed := func(c change) bool { return slices.Contains(e.columns, c.column.name) }
+	return e.table == s.local && (e.deleted || s.action == deleteRows || slices.ContainsFunc(s.changes, changed))
 }

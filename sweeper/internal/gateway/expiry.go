@@ -3,6 +3,7 @@ package gateway
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"sweeperd/processors"
@@ -125,4 +126,27 @@ func (g *Gateway) Owners(tx *store.Tx, name string, found []processors.Target) (
 		}
 	}
 	return owners, nil
+}
+
+// KeepingConflicts names the parts of a processor's erasure that could change what a purpose must keep elsewhere.
+func (g *Gateway) KeepingConflicts(ctx context.Context, name string) (warnings []string, err error) {
+	var keepings []processors.Keeping
+	for _, purpose := range slices.Sorted(maps.Keys(g.ledger.Policy.Purposes)) {
+		settings := g.ledger.Policy.Purposes[purpose]
+		if settings.MustKeep == "" || slices.Contains(settings.Processors, name) {
+			continue
+		}
+		for _, owner := range settings.Processors {
+			keepings = append(keepings, processors.Keeping{Purpose: purpose, Owner: g.processors[owner]})
+		}
+	}
+	adviser, ok := g.processors[name].(processors.KeepingAdviser)
+	if !ok || len(keepings) == 0 {
+		return nil, nil
+	}
+	err = g.shielded(name, func() (err error) {
+		warnings, err = adviser.KeepingConflicts(ctx, keepings)
+		return err
+	})
+	return warnings, err
 }
