@@ -194,3 +194,22 @@ func TestAQueryWithoutTheColumnGivesUpNoRef(t *testing.T) {
 	w.Sweep(sweeper.Recheck, sweeper.Cleanup)
 	assert.True(t, w.HasPhoto("up/both.jpg"))
 }
+
+func TestARetractedRefCountsOnceItsSourceListsItAgain(t *testing.T) {
+	w, app := worldWithConsents(t)
+	app("INSERT INTO consents VALUES ('W-1', '%s', NULL, 'up/W-1'), ('W-2', '%[1]s', NULL, 'up/W-2')", w.Ago(100))
+	w.Sweep()
+	for _, id := range []string{"W-1", "W-2"} {
+		w.PutPhoto("up/" + id)
+		retraction := photoAdded(id, "up/"+id, w.Ago(0))
+		retraction.Type = lifecycle.ItemRetracted
+		w.Send(retraction)
+	}
+	app("UPDATE consents SET photos = NULL WHERE subject = 'W-1'")
+	w.Sweep()
+	app("UPDATE consents SET photos = 'up/' || subject, withdrawn_at = '%s'", w.Ago(31))
+	assert.Equal(t, 2, w.Sweep().Completed)
+	assert.False(t, w.HasPhoto("up/W-1"))
+	assert.True(t, w.HasPhoto("up/W-2"), "its source never stopped listing it")
+	assert.Zero(t, w.Sweep().Completed)
+}

@@ -103,19 +103,29 @@ func (s *Subject) observeRefs(r Reading, shown []*Input) (changed bool) {
 			listed[in.Digest] = true
 		}
 	}
-	var newlyIn []string // the processors in which the source lists a ref that it did not list before
+	type column struct{ purpose, processor string }
+	var newlyIn []column // where the source lists a ref that it did not list before
 	for i := range s.Items {
 		item := &s.Items[i]
-		if item.Present() && listed[item.Digest] && (item.Origin == "" || item.Unlisted != "") {
+		if !item.Present() || !listed[item.Digest] {
+			continue
+		}
+		isNew := item.Origin == "" || item.Unlisted != ""
+		if place := (column{item.Purpose, item.Processor}); isNew && !slices.Contains(newlyIn, place) {
+			newlyIn = append(newlyIn, place)
+		}
+		// Sources are read in the order of their names. The first that lists an item watches it, so that a
+		// later one can still list it in the same run if the first stops.
+		if isNew || r.Origin < item.Origin {
 			item.Origin = r.Origin
 			item.Unlisted = ""
-			newlyIn = include(newlyIn, item.Processor)
 			changed = true
 		}
 	}
 	for i := range s.Items {
 		item := &s.Items[i]
-		if !item.Present() || item.Origin != r.Origin || listed[item.Digest] || item.Unlisted == RefReplaced {
+		watched := item.Present() || item.State == ItemDisowned
+		if !watched || item.Origin != r.Origin || listed[item.Digest] || item.Unlisted == RefReplaced {
 			continue
 		}
 		if slices.Contains(r.Unasked, item.Processor) {
@@ -123,7 +133,7 @@ func (s *Subject) observeRefs(r Reading, shown []*Input) (changed bool) {
 		}
 		was := item.Unlisted
 		item.Unlisted = RefDropped
-		if slices.Contains(newlyIn, item.Processor) {
+		if slices.Contains(newlyIn, column{item.Purpose, item.Processor}) {
 			item.Unlisted = RefReplaced
 		}
 		changed = changed || item.Unlisted != was

@@ -5,10 +5,13 @@ import "slices"
 // ListsAnew reports whether an undated ref, which a state row has listed before, now names new data.
 // It does if the old item is gone and the purpose has a later consent. While the old item waits to be
 // erased, the row may still mean that item, and a new item would protect its ref from the erasure.
-// A withdrawal that has come back is new too.
+// A withdrawal or a retracted ref that has come back is new too.
 func (s *Subject) ListsAnew(in *Input) bool {
 	if in.Type == ConsentWithdrawn {
 		return s.cameBack(&Fact{No: len(s.Facts) + 1, Purpose: in.Purpose, At: in.At, Origin: in.Origin})
+	}
+	if in.Type == ItemAdded && s.listsRetractedAgain(in) {
+		return true
 	}
 	if in.Type != ItemAdded || in.Origin == "" || in.At != 0 || len(s.Cases) == 0 || s.ScrubbedAt != 0 {
 		return false
@@ -19,6 +22,20 @@ func (s *Subject) ListsAnew(in *Input) bool {
 	}
 	return !s.anyItem(in.Digest, func(item *Item) bool {
 		return item.Purpose == in.Purpose && (k.spans(item.At) || item.Present() && item.Reappeared == 0)
+	})
+}
+
+// listsRetractedAgain reports whether a source lists a retracted ref after a reading without it. While
+// the source has never stopped listing the ref, the retraction stands.
+func (s *Subject) listsRetractedAgain(in *Input) bool {
+	dropped := func(item *Item) bool {
+		return item.State == ItemDisowned && item.Origin == in.Origin && item.Unlisted != ""
+	}
+	if in.Origin == "" || !s.anyItem(in.Digest, dropped) {
+		return false
+	}
+	return !s.anyItem(in.Digest, func(item *Item) bool {
+		return item.Purpose == in.Purpose && (item.State != ItemDisowned || item.Unlisted == "")
 	})
 }
 
