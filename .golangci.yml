@@ -142,7 +142,7 @@ linters:
         edges:
           list-mode: lax
           files: ["**/sweeper/api/**", "**/sweeper/console/**", "**/sweeper/report/**", "**/sweeper/importer/**", "**/alerts/**", "!$test"]
-          allow: [sweeperd/processors/httpheader$, sweeperd/sweeper/internal/wallclock$]
+          allow: [sweeperd/processors/httpheader$, sweeperd/sweeper/internal/datazip$, sweeperd/sweeper/internal/wallclock$]
           deny:
             - {pkg: sweeperd/store, desc: "go through the engine"}
             - {pkg: sweeperd/sweeper/internal/, desc: "go through the engine"}
@@ -155,6 +155,9 @@ linters:
             - {pkg: sweeperd/processors/all, desc: "only cmd knows the list of processor types"}
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # Discovery knows column names in other languages.
+      - {path: processors/sqlscrub/internal/(personal|survey)/, linters: [misspell]}
 
 formatters:
   enable: [gofmt]

@@ -19,7 +19,7 @@ expire:
 		{rule("delete: true, keep: 0d"), "expire.old.keep", 7, "more than zero"},
 		{rule("keep: 9d"), "expire.old.delete", 7, "exactly one action"},
 		{rule("keep: 9d, delete: true, set: {ip: null}"), "expire.old.delete", 7, "exactly one action"},
-		{rule("keep: 9d, delete: true, from: end_of_yaer"), "expire.old.from", 7, "did you mean end_of_year"},
+		{rule("keep: 9d, delete: true, from: end_of_yer"), "expire.old.from", 7, "did you mean end_of_year"},
 		{rule("keep: 9d, delete: true, must_keep: tax"), "expire.old.must_keep", 7, "legal_obligation"},
 		{rule("keep: 9d, delete: true, unit: days"), "expire.old.unit", 7, "write seconds"},
 		{rule("keep: 9d, delete: true, batch: 0"), "expire.old.batch", 7, "from 1"},

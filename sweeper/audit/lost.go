@@ -16,7 +16,8 @@ func StandInKeyring(dir string) *Keyring {
 // RestorePublicKey writes a public key's file again if it is missing, so that its checkpoints can be checked.
 func (k *Keyring) RestorePublicKey(publicKey string) error {
 	name, _, _ := strings.Cut(publicKey, "+")
-	if !isKeyID(name) || CheckPublicKey(publicKey) != nil {
+	wellFormed := isKeyID(name) && CheckPublicKey(publicKey) == nil
+	if !wellFormed {
 		return nil // the ledger has no signing key to restore
 	}
 	if err := writeOnce(k.dir, name+publicSuffix, publicKey); !errors.Is(err, fs.ErrExist) {
