@@ -61,6 +61,23 @@ func (c *invocation) complain(message string) {
 	fmt.Fprintln(c.stderr, "sweeperd:", strings.Join(lines, "\n"))
 }
 
+// notFoundHint returns a line that says where to look up an id that was not found, or "" for any other error.
+func notFoundHint(err error) string {
+	missing, ok := errors.AsType[*sweeper.NotFoundError](err)
+	if !ok {
+		return ""
+	}
+	switch missing.Kind {
+	case "subject":
+		return "\nIds must be spelled exactly as your application reports them."
+	case "case":
+		return "\nA case's id starts with c_. See: sweeperd cases --subject ID"
+	case "request":
+		return "\nA request's id starts with r_. See: sweeperd request list"
+	}
+	return ""
+}
+
 // finish reports an error and returns the exit code.
 func (c *invocation) finish(err error) int {
 	if err == nil {
@@ -74,7 +91,7 @@ func (c *invocation) finish(err error) int {
 	if name == "interrupted" {
 		message = "interrupted; what was finished is recorded, and the same command does the rest"
 	}
-	c.complain(message)
+	c.complain(message + notFoundHint(err))
 	if c.json && !c.printed {
 		_ = c.printJSON(struct { // the error is on stderr already
 			Error   string `json:"error"`

@@ -176,10 +176,10 @@ func (e *Enforcer) use(ctx context.Context, rule *ExpireRule, asOf lifecycle.Tim
 
 // Check tests a rule against its processor, and changes nothing.
 func (e *Enforcer) Check(ctx context.Context, status RuleStatus) (warnings []string, err error) {
-	remedy := " until: sweeperd expire accept " + status.Rule + " --as NAME"
+	remedy := " until you have read sweeperd expire list and run: sweeperd expire accept " + status.Rule + " --as NAME"
 	switch {
 	case status.Purpose != "":
-		return []string{"the purpose's must_keep was loosened or removed, but protects as before until: sweeperd expire accept " + status.Rule + " --as NAME"}, nil
+		return []string{"the purpose's must_keep was loosened or removed, but protects as before" + remedy}, nil
 	case status.State == StateRemoved:
 		warnings = append(warnings, "has left the configuration, but its must_keep protects"+remedy)
 	case status.Loosens:
