@@ -12,12 +12,12 @@ type Change struct {
 	Subject *lifecycle.Subject
 	Rows    []Row
 	Seen    []int64 // digests of the events that were recorded
-	// Recent are digests that Seen finds only until the subject has changed RecentRevisions more times.
+	// Recent are digests that Seen finds only until MinRecent newer ones of the subject have come.
 	Recent []int64
 }
 
-// RecentRevisions is for how many changes of a subject the digests in Change.Recent are kept, at least.
-const RecentRevisions = 16
+// MinRecent is how many of a subject's digests in Change.Recent are kept, at least.
+const MinRecent = 16
 
 // Row is a new audit row.
 type Row struct {
@@ -94,14 +94,16 @@ func (tx *Tx) flush() error {
 // saveSeen stores the digests of a change's events, and drops the recent ones that have grown old.
 func (tx *Tx) saveSeen(change Change) {
 	s := change.Subject
+	if len(change.Recent) > 0 {
+		tx.queue(`DELETE FROM events_seen WHERE subject = ? AND revision > 0 AND revision < (
+			SELECT revision FROM events_seen WHERE subject = ? AND revision > 0 ORDER BY revision DESC LIMIT 1 OFFSET ?)`,
+			s.ID, s.ID, max(0, MinRecent-len(change.Recent)-1))
+	}
 	for _, digest := range change.Seen {
 		tx.insert(tx.store.tables.seen, s.ID, digest, 0)
 	}
 	for _, digest := range change.Recent {
 		tx.insert(tx.store.tables.seen, s.ID, digest, s.Revision)
-	}
-	if len(change.Recent) > 0 && s.Revision > RecentRevisions {
-		tx.queue("DELETE FROM events_seen WHERE subject = ? AND revision BETWEEN 1 AND ?", s.ID, s.Revision-RecentRevisions)
 	}
 }
 

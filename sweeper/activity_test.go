@@ -9,15 +9,23 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"sweeperd/processors/processortest/testserver"
 	"sweeperd/store"
 	"sweeperd/sweeper/internal/enginetest"
 	"sweeperd/sweeper/lifecycle"
 )
 
 func TestDailyActivityDoesNotGrowTheLedgerAndRepeatsCountOnce(t *testing.T) {
-	w := enginetest.New(t)
+	t.Run("sqlite", func(t *testing.T) { checkDailyActivity(t, "sqlite", enginetest.New(t)) })
+	t.Run("postgres", func(t *testing.T) {
+		url := testserver.Postgres(t).NewDatabase(t)
+		checkDailyActivity(t, "pgx", enginetest.New(t, func(w *enginetest.World) { w.Options.Ledger = url }))
+	})
+}
+
+func checkDailyActivity(t *testing.T, driver string, w *enginetest.World) {
 	var sent []lifecycle.Event
-	for day := range 3 * store.RecentRevisions {
+	for day := range 3 * store.MinRecent {
 		w.Advance(enginetest.Day)
 		event := lifecycle.Event{Type: lifecycle.Activity, Subject: "W-1", Purpose: enginetest.Purpose, At: w.Now(), ID: fmt.Sprint(day)}
 		require.False(t, w.Send(event)[0].Duplicate)
@@ -35,10 +43,10 @@ func TestDailyActivityDoesNotGrowTheLedgerAndRepeatsCountOnce(t *testing.T) {
 	redated.At = w.Now()
 	assert.True(t, w.Send(redated)[0].Duplicate)
 
-	db, err := sql.Open("sqlite", w.Options.Ledger)
+	db, err := sql.Open(driver, w.Options.Ledger)
 	require.NoError(t, err)
 	defer db.Close()
 	var remembered int
 	require.NoError(t, db.QueryRow("SELECT count(*) FROM events_seen").Scan(&remembered))
-	assert.Equal(t, store.RecentRevisions, remembered)
+	assert.Equal(t, store.MinRecent, remembered)
 }

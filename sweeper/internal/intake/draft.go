@@ -207,7 +207,7 @@ func (d *Draft) rememberActivity(event *prepared, receipt lifecycle.Receipt) {
 	}
 	d.see(id)
 	d.Recent = append(d.Recent, id)
-	if event.At != 0 && len(d.Recent) > store.RecentRevisions {
+	if event.At != 0 && len(d.Recent) > store.MinRecent {
 		d.Recent = d.Recent[1:]
 	}
 }
