@@ -113,6 +113,7 @@ func listsPageAndFilter(t *testing.T, w *enginetest.World) {
 		{}:                      "d:true a:false c:false",
 		{IncludeReleased: true}: "d:true a:false b:false c:false",
 		{Subject: "held"}:       "a:false c:false",
+		{ReviewDue: true}:       "d:true",
 	} {
 		assert.Equal(t, want, throughAllPages(t, func(page sweeper.Page) ([]sweeper.Hold, string, error) { return w.Holds(ctx, filter, page) },
 			func(h sweeper.Hold) string { return fmt.Sprint(h.Hold, ":", h.ReviewDue) }), "%+v", filter)
@@ -120,6 +121,7 @@ func listsPageAndFilter(t *testing.T, w *enginetest.World) {
 	for filter, want := range map[sweeper.RequestFilter]string{
 		{}:                       "late risky soon held deleted done2 cancelled",
 		{Status: "pending"}:      "late risky soon held deleted",
+		{OwnClock: true}:         "soon",
 		{Status: "responded"}:    "done2",
 		{Status: "cancelled"}:    "cancelled",
 		{Kind: "access_request"}: "soon done2",
@@ -129,6 +131,10 @@ func listsPageAndFilter(t *testing.T, w *enginetest.World) {
 		assert.Equal(t, want, throughAllPages(t, func(page sweeper.Page) ([]sweeper.Request, string, error) { return w.Requests(ctx, filter, page) },
 			func(r sweeper.Request) string { return r.Subject }), "%+v", filter)
 	}
+	w.Advance(40 * enginetest.Day)
+	may, err := w.History(ctx, "2026-05")
+	require.NoError(t, err)
+	assert.Equal(t, 4, may.OverdueAtEnd, "failing, late, risky and soon")
 	for deleted, want := range map[bool]string{false: "cancelled done1", true: "cancelled deleted done1"} {
 		assert.Equal(t, want+" done2 failing held late risky soon tie1 tie2 tie3", throughAllPages(t,
 			func(page sweeper.Page) ([]sweeper.SubjectSummary, string, error) {
