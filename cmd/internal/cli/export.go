@@ -64,7 +64,7 @@ func (c *invocation) exportData(ctx context.Context, a *app.App, subject, path s
 }
 
 func dataWords(p *page, r dataResult, pending []sweeper.Request) {
-	p.line("Wrote %s: %s of %s.", r.File, count(r.Files, "file"), r.Subject)
+	p.line("Wrote %s: %s of subject %s.", r.File, count(r.Files, "file"), r.Subject)
 	p.line("SHA-256: %s", r.SHA256)
 	if len(r.LeftOut) > 0 {
 		p.section("Left out:")
