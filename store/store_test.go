@@ -141,6 +141,8 @@ func everyFieldComesBack(l *suiteLedger) {
 			s.Approvals[0].No = 1
 			s.Notes[0].No = 1
 			s.Identifiers[0].No = 1
+			s.Found[0].No = 1
+			s.Notices[0].No = 1
 			s.Facts[0].Case = round
 			s.Tasks[0].Case = 1
 			s.Tasks[0].Item = round

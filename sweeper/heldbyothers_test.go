@@ -33,9 +33,10 @@ func TestAHoldCoversEverySpellingOfAUUID(t *testing.T) {
 		w.Due("ab")
 		holdUntilCalled(w, "AB", "")
 		release := holdUntilCalled(w, spelling, "")
+		assert.Len(t, dryRunOf(w).Erase, 1)
 		report := w.Sweep()
-		require.NotEmpty(t, report.Errors)
-		assert.Contains(t, report.Errors[0].Detail, spelling)
+		require.Empty(t, report.Errors)
+		assert.Equal(t, map[string]int{"on_hold": 1}, report.Skipped)
 		assert.Equal(t, 2, w.Kept(id))
 		assert.Zero(t, w.Kept("ab"), "other ids that differ in letter case may be two people")
 

@@ -24,8 +24,8 @@ func PersonOf(id string) string {
 	return id
 }
 
-// holdsByPerson reads the standing holds, keyed by PersonOf their subjects.
-func holdsByPerson(tx *store.Tx) (map[string][]store.StandingHold, error) {
+// HoldsByPerson reads the standing holds, keyed by PersonOf their subjects.
+func HoldsByPerson(tx *store.Tx) (map[string][]store.StandingHold, error) {
 	holds, err := tx.StandingHolds()
 	byPerson := map[string][]store.StandingHold{}
 	for _, hold := range holds {
@@ -38,7 +38,7 @@ func holdsByPerson(tx *store.Tx) (map[string][]store.StandingHold, error) {
 // HeldByOthers returns an error for each target whose subject is on hold under another spelling of its UUID,
 // and nil for the rest. The subject's own holds are left out, because the decision on its case has weighed them.
 func (g *Gateway) HeldByOthers(tx *store.Tx, processor string, targets []processors.Target) ([]error, error) {
-	holds, err := holdsByPerson(tx)
+	holds, err := HoldsByPerson(tx)
 	vetoes := make([]error, len(targets))
 	for i, target := range targets {
 		for _, hold := range holds[PersonOf(target.Subject)] {
@@ -58,7 +58,7 @@ func (g *Gateway) markHeldPlaces(tx *store.Tx, processor string, refs []string, 
 	if err != nil {
 		return err
 	}
-	readHolds := sync.OnceValues(func() (map[string][]store.StandingHold, error) { return holdsByPerson(tx) })
+	readHolds := sync.OnceValues(func() (map[string][]store.StandingHold, error) { return HoldsByPerson(tx) })
 	for i, ref := range refs {
 		for _, v := range views {
 			owner := g.ownerIn(v, ref)

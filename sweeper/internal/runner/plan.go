@@ -11,6 +11,7 @@ import (
 	"sweeperd/processors"
 	"sweeperd/store"
 	"sweeperd/sweeper/internal/expire"
+	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/internal/trail"
 	"sweeperd/sweeper/lifecycle"
@@ -87,6 +88,10 @@ func (rn *Runner) Plan(ctx context.Context, options RunOptions, asOf lifecycle.T
 		if err != nil {
 			return nil, err
 		}
+	}
+	sc.holds, err = ledger.Read(ctx, sc.ledger, gateway.HoldsByPerson)
+	if err != nil {
+		return nil, err
 	}
 	ids, err := sc.subjects(ctx, math.MaxInt64)
 	if err != nil {

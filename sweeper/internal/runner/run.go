@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/intake"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
@@ -294,6 +295,10 @@ func (r *run) erase(ctx context.Context) error {
 		r.report.Advice = advice
 		r.ledger.Log.Error("the run erases nothing", "reason", r.report.Stopped, "advice", r.report.Advice)
 		return nil
+	}
+	r.holds, err = ledger.Read(ctx, r.ledger, gateway.HoldsByPerson)
+	if err != nil {
+		return err
 	}
 	ids, err := r.subjects(ctx, r.asOf)
 	if err != nil || len(ids) == 0 {

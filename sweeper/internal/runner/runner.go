@@ -39,7 +39,11 @@ func (rn *Runner) Decide(tx *store.Tx, s *lifecycle.Subject, c *lifecycle.Case, 
 	if err != nil {
 		return lifecycle.Decision{}, err
 	}
-	sc := scope{Runner: rn, asOf: rn.ledger.Now(), fresh: fresh}
+	holds, err := gateway.HoldsByPerson(tx)
+	if err != nil {
+		return lifecycle.Decision{}, err
+	}
+	sc := scope{Runner: rn, asOf: rn.ledger.Now(), fresh: fresh, holds: holds}
 	decision := sc.decide(s, c, pause != nil)
 	decision.Reason = ledger.PreciseReason(pause, decision.Reason)
 	return decision, nil

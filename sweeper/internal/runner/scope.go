@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"sweeperd/store"
+	"sweeperd/sweeper/internal/gateway"
 	"sweeperd/sweeper/internal/intake"
 	"sweeperd/sweeper/internal/ledger"
 	"sweeperd/sweeper/lifecycle"
@@ -38,7 +39,9 @@ type scope struct {
 	asOf   lifecycle.Time
 	fresh  intake.Freshness
 	manner Manner
-	cap    capCheck
+	// holds are the standing holds by person, as they were before the run began any case.
+	holds map[string][]store.StandingHold
+	cap   capCheck
 	// preview holds subjects as unstored source rows would leave them.
 	preview map[string]*intake.Draft
 }
@@ -79,10 +82,21 @@ func (sc *scope) conditions(s *lifecycle.Subject, paused bool) lifecycle.Conditi
 func (sc *scope) decide(s *lifecycle.Subject, c *lifecycle.Case, paused bool) lifecycle.Decision {
 	policy := sc.ledger.Policy
 	decision := lifecycle.Decide(policy, s, c, sc.conditions(s, paused))
+	if decision.Action == lifecycle.Erase && c.BegunAt == 0 && sc.heldUnderAnotherSpelling(s, c) {
+		return lifecycle.Decision{Action: lifecycle.Skip, Reason: lifecycle.ReasonOnHold}
+	}
 	if shown := sc.Cases[c.ID]; decision.Action == lifecycle.Erase && shown != "" && shown != s.Listing(policy, c) {
 		return lifecycle.Decision{Action: lifecycle.Skip, Reason: lifecycle.CodePlanChanged}
 	}
 	return decision
+}
+
+// heldUnderAnotherSpelling reports whether a hold that was placed on another spelling of the subject's
+// UUID covers a case. A hold that comes once the case has begun stops its tasks instead.
+func (sc *scope) heldUnderAnotherSpelling(s *lifecycle.Subject, c *lifecycle.Case) bool {
+	return len(sc.holds) > 0 && slices.ContainsFunc(sc.holds[gateway.PersonOf(s.ID)], func(hold store.StandingHold) bool {
+		return hold.Subject != s.ID && (hold.Purpose == "" || c.Full || hold.Purpose == c.Purpose)
+	})
 }
 
 // approveAndDecide first gives the run's own approval, if the case waits for one.
