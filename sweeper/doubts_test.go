@@ -249,3 +249,15 @@ func TestAnOrderLooksBeforeItSaysAlreadyErased(t *testing.T) {
 		assert.Zero(t, w.Kept("W-1"))
 	}
 }
+
+func TestTheEvidenceForACertificateComesWithANewLook(t *testing.T) {
+	w := enginetest.New(t)
+	id := w.Due("W-1")
+	w.Sweep()
+	for _, want := range []string{"", "an erased item is back in voices"} {
+		evidence, err := w.Evidence(t.Context(), id)
+		require.NoError(t, err)
+		assert.Equal(t, want, evidence.Unconfirmed)
+		w.Account.AddVoice(enginetest.Voice("W-1"))
+	}
+}

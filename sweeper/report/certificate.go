@@ -29,6 +29,8 @@ type Certificate struct {
 	FirstDeadlineAt lifecycle.Time `json:"first_deadline_at,omitzero"`
 	LaterCases      []LaterCase    `json:"later_cases"`
 	AcceptedBreak   string         `json:"accepted_break,omitempty"`
+	// Unconfirmed says why a look at the time of issue did not find all of the data gone.
+	Unconfirmed string `json:"unconfirmed_at_issue,omitempty"`
 
 	ChainRoot string          `json:"chain_root"`
 	Row       json.RawMessage `json:"completion_row"`
@@ -117,7 +119,7 @@ func NewCertificate(ctx context.Context, engine *sweeper.Engine, caseID string) 
 	inclusion := evidence.Inclusion
 	c := &Certificate{
 		Schema: certificateSchema, IssuedAt: engine.Now(), Erasure: readErasure(&row), Confirmations: []Confirmation{}, LaterCases: []LaterCase{},
-		AcceptedBreak: evidence.AcceptedBreak, ChainRoot: evidence.ChainRoot, Row: evidence.Completion.Canonical(),
+		AcceptedBreak: evidence.AcceptedBreak, Unconfirmed: evidence.Unconfirmed, ChainRoot: evidence.ChainRoot, Row: evidence.Completion.Canonical(),
 		Inclusion:  Inclusion{inclusion.Index, append([]audit.Hash{}, inclusion.Hashes...)},
 		Checkpoint: inclusion.Checkpoint.Note, PublicKey: inclusion.Checkpoint.PublicKey,
 	}

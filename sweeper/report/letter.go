@@ -206,6 +206,9 @@ func (w letterWriter) whatWasNotSearched() (entries []string) {
 }
 
 func (w letterWriter) whatHappenedLater() (entries []string) {
+	if w.Unconfirmed != "" {
+		entries = append(entries, "When we wrote this letter we looked again, and could not confirm that all of the data is still gone.")
+	}
 	for _, later := range w.LaterCases {
 		entry := "We learned of more data of yours."
 		switch later.Cause {

@@ -67,6 +67,10 @@ func limits() map[string]func(*Certificate) string {
 			c.Stays = []Stays{{Processor: "crm", What: "Payments stay."}}
 			return "What stays, and why: - In crm: Payments stay."
 		},
+		"Unconfirmed": func(c *Certificate) string {
+			c.Unconfirmed = "an erased item is back in photos"
+			return "could not confirm that all of the data is still gone"
+		},
 		"NotSearched": func(c *Certificate) string {
 			c.NotSearched = []string{"crm"}
 			return "What we erased: - Your data in photos (2 records). What we did not search: - In crm,"

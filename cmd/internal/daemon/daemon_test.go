@@ -46,7 +46,7 @@ func TestABadReloadIsRefusedAndTheOldConfigurationStays(t *testing.T) {
 	s.certify()
 	for extra, complaint := range map[string]string{
 		"backup_window: 30":                   "backup_window",
-		"ledger: elsewhere.db":                "there is no ledger yet",
+		"ledger: elsewhere.db":                "there is no ledger at",
 		"tls: {cert: cert.pem, key: key.pem}": "tls: this change needs a restart",
 		"notify: [{url: 'http://" + s.addr + "', secret: {file: missing}}]": "notify[0].secret",
 	} {

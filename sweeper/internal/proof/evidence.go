@@ -21,11 +21,14 @@ type Evidence struct {
 	AcceptedBreak string
 	// Sequels are the later cases for data of the same scope that came back or was reported late.
 	Sequels []lifecycle.Case
+	// Unconfirmed says why a new look did not find all of that data gone. It is empty if it did.
+	Unconfirmed string
 }
 
 // Evidence gathers the proof of a complete case. It seals the log if no checkpoint covers the case yet.
 func (p *Prover) Evidence(ctx context.Context, caseID string) (*Evidence, error) {
 	evidence := &Evidence{}
+	var subject, scope string
 	seq, err := ledger.Read(ctx, p.ledger, func(tx *store.Tx) (int64, error) {
 		s, c, err := ledger.LoadCase(tx, caseID)
 		if err != nil {
@@ -45,6 +48,8 @@ func (p *Prover) Evidence(ctx context.Context, caseID string) (*Evidence, error)
 		case x.First != nil:
 			evidence.AcceptedBreak = x.First.Error()
 		}
+		subject = s.ID
+		scope = c.Scope()
 		evidence.Completion = rows.completion
 		evidence.Earlier = rows.earlier
 		evidence.ChainRoot = s.ChainRoot
@@ -57,6 +62,11 @@ func (p *Prover) Evidence(ctx context.Context, caseID string) (*Evidence, error)
 	if err != nil {
 		return nil, err
 	}
+	look, err := p.LookAgain(ctx, subject, scope)
+	if err != nil {
+		return nil, err
+	}
+	evidence.Unconfirmed = look.Reason
 	return evidence, nil
 }
 
