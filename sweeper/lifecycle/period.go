@@ -46,7 +46,8 @@ func ParsePeriod(text string) (Period, error) {
 	rest := strings.TrimLeft(trimmed, "0123456789")
 	digits := trimmed[:len(trimmed)-len(rest)]
 	unit := strings.TrimSpace(rest)
-	switch text = clip(text); {
+	text = clip(text)
+	switch {
 	case digits != "" && unit == "":
 		return Period{}, fmt.Errorf("%q has no unit; write %[2]sd, %[2]smo or %[2]sy", text, clip(digits))
 	case digits != "" && strings.EqualFold(unit, "m"):

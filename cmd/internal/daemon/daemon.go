@@ -128,7 +128,9 @@ func (d *daemon) reload(ctx context.Context) (note string) {
 
 func (d *daemon) canReplace(old, fresh *generation) error {
 	var key string
-	switch was, is := old.Config, fresh.Config; {
+	was := old.Config
+	is := fresh.Config
+	switch {
 	case was.Ledger.Path != is.Ledger.Path:
 		key = "ledger"
 	case was.Listen != is.Listen && d.options.Listen == "":
