@@ -40,6 +40,9 @@ func startChromium(t *testing.T) context.Context {
 	ctx, stop = chromedp.NewContext(ctx)
 	t.Cleanup(stop)
 	require.NoError(t, chromedp.Do(ctx, chromedp.EmulateViewport(1200, 800)))
+	// A headless window may lack the focus, and then no element in it matches :focus.
+	_, err := chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	require.NoError(t, err)
 	return ctx
 }
 
@@ -123,6 +126,9 @@ func TestInChromium(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t)
+			// A wait that never ends then fails only its own test.
+			ctx, stop := context.WithTimeout(ctx, 90*time.Second)
+			defer stop()
 			b := &tab{t, ctx, s}
 			b.signIn("ops-1")
 			test(t, b, s)
