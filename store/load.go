@@ -11,15 +11,21 @@ import (
 // must be distinct. A subject that is not stored is returned empty, with revision zero. In a write transaction
 // the subjects are locked.
 func (tx *Tx) Load(ids []string) ([]*lifecycle.Subject, error) {
+	return tx.LoadLean(ids, nil)
+}
+
+// LoadLean loads subjects as Load does, but may give a large one only its last item. For each such subject it
+// first asks needsItems, which sees it without any. Items that are added to it are saved as usual.
+func (tx *Tx) LoadLean(ids []string, needsItems func(*lifecycle.Subject) bool) ([]*lifecycle.Subject, error) {
 	if !tx.write {
-		return clones(tx.load(ids, ""))
+		return clones(tx.load(ids, "", needsItems))
 	}
-	return clones(tx.load(ids, tx.syntax().lock))
+	return clones(tx.load(ids, tx.syntax().lock, needsItems))
 }
 
 // Peek returns the subjects as Load does, but without copying or locking them. The caller must not change
 // them.
-func (tx *Tx) Peek(ids []string) ([]*lifecycle.Subject, error) { return tx.load(ids, "") }
+func (tx *Tx) Peek(ids []string) ([]*lifecycle.Subject, error) { return tx.load(ids, "", nil) }
 
 func clones(subjects []*lifecycle.Subject, err error) ([]*lifecycle.Subject, error) {
 	for i, s := range subjects {
@@ -36,36 +42,38 @@ func (tx *Tx) Large(ids []string, rows int) ([]string, error) {
 // LoadFree loads stored subjects without waiting for locks. A subject that another process has locked is
 // returned empty, with revision zero.
 func (tx *Tx) LoadFree(ids []string) ([]*lifecycle.Subject, error) {
-	return clones(tx.load(ids, tx.syntax().skipLocked))
+	return clones(tx.load(ids, tx.syntax().skipLocked, nil))
 }
 
-func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
+func (tx *Tx) load(ids []string, lock string, needsItems func(*lifecycle.Subject) bool) ([]*lifecycle.Subject, error) {
 	if tx.loaded == nil {
 		tx.loaded = make(map[string]*lifecycle.Subject, len(ids))
 	}
-	var unknown []string
+	var heads []lifecycle.Head
 	err := tx.store.tables.heads.scan(tx, func(id string, head lifecycle.Head) {
 		head.ID = id
-		tx.loaded[id] = tx.cache.get(head)
-		if tx.loaded[id] == nil {
-			tx.loaded[id] = &lifecycle.Subject{Head: head}
-			unknown = append(unknown, id)
-		}
+		heads = append(heads, head)
 	}, " WHERE subject"+tx.syntax().anyOf+" ORDER BY subject"+lock, tx.list(ids))
 	if err != nil {
 		return nil, err
 	}
-	if len(unknown) > 0 {
-		list := tx.list(unknown)
-		for _, table := range tx.store.tables.lists {
-			if err := table.load(tx, tx.loaded, list); err != nil {
-				return nil, err
-			}
+	var unknown []string
+	for _, head := range heads {
+		lean, err := tx.loadLean(head, needsItems)
+		if err != nil {
+			return nil, err
 		}
-		for _, id := range unknown {
-			fillGaps(tx.loaded[id])
-			tx.cache.put(tx.loaded[id])
+		if lean {
+			continue
 		}
+		tx.loaded[head.ID] = tx.cache.get(head)
+		if tx.loaded[head.ID] == nil {
+			tx.loaded[head.ID] = &lifecycle.Subject{Head: head}
+			unknown = append(unknown, head.ID)
+		}
+	}
+	if err := tx.loadLists(unknown); err != nil {
+		return nil, err
 	}
 	subjects := make([]*lifecycle.Subject, len(ids))
 	for i, id := range ids {
@@ -77,11 +85,65 @@ func (tx *Tx) load(ids []string, lock string) ([]*lifecycle.Subject, error) {
 	return subjects, nil
 }
 
+// loadLists reads all records of subjects whose heads are loaded.
+func (tx *Tx) loadLists(ids []string) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	list := tx.list(ids)
+	for _, table := range tx.store.tables.lists {
+		if err := table.load(tx, tx.loaded, list); err != nil {
+			return err
+		}
+	}
+	for _, id := range ids {
+		fillGaps(tx.loaded[id])
+		tx.cache.put(tx.loaded[id])
+	}
+	return nil
+}
+
+// leanChain is the length of a chain from which its subject may have too many items to read for each event.
+const leanChain = 100
+
+// loadLean loads a subject with only its last item, if it is large and needsItems allows. It reports whether
+// it has done so.
+func (tx *Tx) loadLean(head lifecycle.Head, needsItems func(*lifecycle.Subject) bool) (bool, error) {
+	if needsItems == nil || head.ChainLength < leanChain {
+		return false, nil
+	}
+	var cases int
+	err := tx.get(&cases, "SELECT count(*) FROM cases WHERE subject = ?", head.ID)
+	if err != nil || cases > 0 {
+		return false, err // the tasks of a case name items by their places in the whole list
+	}
+	tables := tx.store.tables
+	s := &lifecycle.Subject{Head: head}
+	for _, table := range tables.lists {
+		if table == list(tables.items) {
+			continue
+		}
+		if err := table.load(tx, map[string]*lifecycle.Subject{s.ID: s}, tx.list([]string{s.ID})); err != nil {
+			return false, err
+		}
+	}
+	fillGaps(s)
+	if needsItems(s) {
+		return false, nil
+	}
+	err = tables.items.scan(tx, func(_ string, item lifecycle.Item) {
+		s.Items = []lifecycle.Item{item}
+	}, " WHERE subject = ? ORDER BY no DESC LIMIT 1", s.ID)
+	tx.loaded[s.ID] = s
+	tx.lean = append(tx.lean, s.ID)
+	return true, err
+}
+
 // Cache keeps recently used subjects, so that a run does not read them again at each step. A cached subject is
 // used only while its revision equals the stored one. The zero Cache is ready for use.
 type Cache struct {
-	// MinItems keeps out the subjects that have fewer items. Set it before the cache is used.
-	MinItems int
+	// MinRows keeps out the subjects whose chain is shorter. Set it before the cache is used.
+	MinRows int
 
 	mu           sync.Mutex
 	young, older map[string]*lifecycle.Subject
@@ -109,7 +171,7 @@ func (c *Cache) get(head lifecycle.Head) *lifecycle.Subject {
 }
 
 func (c *Cache) put(s *lifecycle.Subject) {
-	if c == nil || len(s.Items) < c.MinItems {
+	if c == nil || s.ChainLength < c.MinRows {
 		return
 	}
 	c.mu.Lock()
@@ -120,7 +182,7 @@ func (c *Cache) put(s *lifecycle.Subject) {
 			c.young = map[string]*lifecycle.Subject{}
 			c.weight = 0
 		}
-		c.weight += 4 + len(s.Items) + len(s.Tasks)
+		c.weight += 2 + len(s.Facts) + len(s.Items) + len(s.Tasks)
 		delete(c.older, s.ID)
 	}
 	c.young[s.ID] = s
@@ -128,7 +190,9 @@ func (c *Cache) put(s *lifecycle.Subject) {
 
 func (tx *Tx) remember() {
 	for _, change := range tx.saved {
-		tx.cache.put(change.Subject)
+		if !slices.Contains(tx.lean, change.Subject.ID) {
+			tx.cache.put(change.Subject)
+		}
 	}
 }
 

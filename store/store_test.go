@@ -105,7 +105,7 @@ func fillFields(v reflect.Value, serial *int64, flags func(int64) bool) {
 	case reflect.Struct:
 		for i := range v.NumField() {
 			switch v.Type().Field(i).Name {
-			case "Journal", "byDigest", "Revision", "Ref", "Text", "Value":
+			case "Journal", "byDigest", "outline", "Revision", "Ref", "Text", "Value":
 			default:
 				fillFields(v.Field(i), serial, flags)
 			}

@@ -32,6 +32,7 @@ type list interface {
 // tables holds the mapping of every part of a subject.
 type tables struct {
 	heads    *table[lifecycle.Head]
+	items    *table[lifecycle.Item]
 	cases    *table[lifecycle.Case]
 	holds    *table[lifecycle.Hold]
 	requests *table[lifecycle.Request]
@@ -71,7 +72,7 @@ func newTables() *tables {
 			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, &f.Origin, micros(&f.WatchUntil), micros(&f.WatchFrom),
 				(*string)(&f.Lapse), micros(&f.LapsedAt)}
 		})
-	items := newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared origin unlisted unclocked",
+	t.items = newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared origin unlisted unclocked",
 		func(s *lifecycle.Subject) *[]lifecycle.Item { return &s.Items },
 		func(i *lifecycle.Item) []any {
 			return []any{&i.No, &i.Purpose, &i.Processor, &i.Digest, micros(&i.At), (*string)(&i.State), &i.Reappeared, &i.Ref.ID, &i.Ref.Cleared,
@@ -129,7 +130,7 @@ func newTables() *tables {
 		func(n *lifecycle.Notice) []any {
 			return []any{&n.No, &n.Purpose, micros(&n.ExpiresAt), micros(&n.SentAt)}
 		})
-	t.lists = []list{facts, items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts, newIdentifiersTable(), found, notices}
+	t.lists = []list{facts, t.items, t.cases, tasks, t.holds, approvals, t.requests, notes, t.doubts, newIdentifiersTable(), found, notices}
 	return t
 }
 

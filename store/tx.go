@@ -21,6 +21,7 @@ type Tx struct {
 
 	cache    *Cache
 	loaded   map[string]*lifecycle.Subject // as they are stored
+	lean     []string                      // the loaded subjects that lack their earlier items
 	saved    []Change
 	resigned map[string]bool // the subjects whose state is signed anew
 	inserts  map[*insertion][]any

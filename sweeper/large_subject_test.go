@@ -42,6 +42,28 @@ func TestAnEventForALargeSubjectSeesWhatAnotherProcessHasChanged(t *testing.T) {
 	assert.Len(t, w.Rows("W-1"), 1004)
 }
 
+func TestALargeSubjectLosesNoItemWhenItsEventsComeOneByOne(t *testing.T) {
+	w := worldWithPhotos(t, 1000)
+	// These are enough for the subject to be kept in memory, if it were whole.
+	var more []lifecycle.Event
+	for n := 1000; n < 2100; n++ {
+		more = append(more, numberedPhoto(w, n))
+	}
+	w.Send(more...)
+	w.Send(lifecycle.Event{Type: lifecycle.Activity, Subject: "W-1", At: w.Ago(50), Purpose: enginetest.Purpose})
+	w.Send(numberedPhoto(w, 2100))
+	assert.True(t, w.Send(numberedPhoto(w, 7))[0].Duplicate)
+	w.PutPhoto("W-1/0.jpg")
+	w.PutPhoto("W-1/2100.jpg")
+
+	w.Send(lifecycle.Event{Type: lifecycle.ItemRetracted, Subject: "W-1", Purpose: enginetest.Purpose, Processor: "photos", Ref: "W-1/1.jpg"})
+	w.Withdraw("W-1", w.Ago(40))
+	assert.Equal(t, 1, w.Sweep().Completed)
+	assert.False(t, w.HasPhoto("W-1/0.jpg"))
+	assert.False(t, w.HasPhoto("W-1/2100.jpg"))
+	assert.True(t, w.Show("W-1").ChainVerified)
+}
+
 // BenchmarkOneMoreItem records single events in a running engine, as the daemon does.
 func BenchmarkOneMoreItem(b *testing.B) {
 	for _, photos := range []int{1, 10_000, 100_000} {

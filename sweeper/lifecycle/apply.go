@@ -20,6 +20,10 @@ type Receipt struct {
 // Apply records an event. On an error, which is a *Refusal, the subject is unchanged.
 func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 	e := &in.Event
+	if s.outline != nil && !e.Type.keepsOutline() {
+		s.EndEvents()
+		defer s.BeginEvents()
+	}
 	if e.Inferred {
 		informative := s.placeInferred(env, e)
 		if !informative {
@@ -96,9 +100,12 @@ func (s *Subject) dateFor(e *Event, now Time) Time {
 		}
 	}
 	ordered := e.Type == SoftDeleted || e.Type == SoftDeleteReversed || e.Purpose != "" && e.Type != HoldPlaced
+	if !ordered || !s.mayHaveFactFrom(now+1) {
+		return at
+	}
 	for i := range s.Facts {
 		switch f := &s.Facts[i]; {
-		case !ordered || f.At <= now || f.Purpose != e.Purpose || f.Type == Activity:
+		case f.At <= now || f.Purpose != e.Purpose || f.Type == Activity:
 		case e.Type == ConsentGranted && f.Type == ConsentWithdrawn:
 			at = max(at, f.At+1) // in a tie, the grant would come first
 		default:
@@ -163,6 +170,9 @@ func (s *Subject) sameGrant(e *Event, undated bool) *Fact {
 			return &s.Facts[k.grant-1]
 		}
 	}
+	if !s.mayHaveFactFrom(e.At) {
+		return nil
+	}
 	for i := range s.Facts {
 		if f := &s.Facts[i]; f.At == e.At && f.Type == ConsentGranted && f.Purpose == e.Purpose {
 			return f
@@ -180,6 +190,7 @@ func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
 	if same := s.sameGrant(e, undated); same != nil {
 		same.Until = e.RetentionUntil
 		same.Inferred = same.Inferred && e.Inferred
+		s.redraw()
 		s.log(*entry)
 		return nil
 	}
@@ -223,6 +234,9 @@ func (s *Subject) changeConsents(env Env, purpose string, change func()) {
 // until then a new grant may still narrow it.
 func (s *Subject) deletedSince() Time {
 	since := s.DeletedAt
+	if !s.mayHaveFullCase() {
+		return since
+	}
 	for i := range s.Cases {
 		c := &s.Cases[i]
 		if !c.erasesPerson() {

@@ -1,9 +1,6 @@
 package lifecycle
 
-import (
-	"cmp"
-	"slices"
-)
+import "cmp"
 
 // Status is where a case stands.
 type Status string
@@ -111,6 +108,11 @@ func (c *Case) coversConsent(k *Consent) bool {
 // coversItem reports whether the case erases the item, given the consents of the case's purpose.
 // An item that belongs to no consent is covered by any erasure of its purpose.
 func (c *Case) coversItem(item *Item, consents []Consent) bool {
+	return c.coversItemOf(consentOfItem(consents, item.At), item)
+}
+
+// coversItemOf is coversItem for an item whose consent is known, or is known to be nil.
+func (c *Case) coversItemOf(k *Consent, item *Item) bool {
 	switch {
 	case c.Cause == CauseReappeared:
 		return item.Reappeared == c.No
@@ -119,8 +121,17 @@ func (c *Case) coversItem(item *Item, consents []Consent) bool {
 	case c.Purpose != item.Purpose:
 		return false
 	}
-	k := consentOfItem(consents, item.At)
 	return k == nil || c.coversConsent(k)
+}
+
+// mayCoverAt returns a quick test that is false only for times at which the case covers no item.
+func (c *Case) mayCoverAt(consents []Consent) func(Time) bool {
+	k := consentAt(consents, c.Through)
+	if k == nil || c.Full || c.Cause == CauseReappeared || c.Cause == CauseRequest {
+		return func(Time) bool { return true }
+	}
+	earliest := k.from.Add(-reportingLag)
+	return func(at Time) bool { return at < consents[0].from || at >= earliest && (k.until == 0 || at < k.until) }
 }
 
 // open adds a case. Times that the draft leaves at zero are computed from its trigger.
@@ -161,7 +172,7 @@ func (s *Subject) close(env Env, c *Case, status Status) {
 	c.ClosedAt = env.Now
 	c.Blocker = ""
 	c.RetryAt = 0
-	if slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Case == c.No }) || status == StatusComplete {
+	if status == StatusComplete || s.anyTask(c) {
 		c.WindowEndsAt = env.Policy.BackupWindow.After(env.Now, env.Policy.Zone)
 		c.Rechecking = true
 	}

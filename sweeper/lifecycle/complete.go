@@ -82,6 +82,11 @@ func (c *Case) erasureEntry(result, phase string) Entry {
 // Complete closes every case that has begun and has no work left, together with the cases that
 // it covers (see Covers). It returns the numbers of all the cases that it closed.
 func (s *Subject) Complete(env Env) (completed []int) {
+	s.Steadily(func() { completed = s.completeFinished(env) })
+	return completed
+}
+
+func (s *Subject) completeFinished(env Env) (completed []int) {
 	s.reopenUnshared(env.Policy)
 	for i := range s.Cases {
 		c := &s.Cases[i]
@@ -160,6 +165,9 @@ func (s *Subject) complete(env Env, c *Case, erasedBy string) {
 		}
 	}
 	s.close(env, c, StatusComplete)
+	if c.Cause == CauseExpiry {
+		s.redraw() // it has ended its consent
+	}
 	entry := c.erasureEntry(ResultErased, PhaseErased)
 	entry.Names = s.approvers(c, work)
 	entry.Summary = s.Summarize(c)

@@ -1,7 +1,6 @@
 package lifecycle
 
 import (
-	"cmp"
 	"slices"
 	"sort"
 	"time"
@@ -84,6 +83,9 @@ func (s *Subject) Purposes() []string {
 }
 
 func (s *Subject) consentPurposes() (names []string) {
+	if o := s.outlined(); o != nil {
+		return slices.Clone(o.purposes)
+	}
 	for i := range s.Facts {
 		if i == 0 || s.Facts[i].Purpose != s.Facts[i-1].Purpose {
 			names = include(names, s.Facts[i].Purpose)
@@ -102,84 +104,10 @@ func include(set []string, name string) []string {
 
 // Consents returns a purpose's consents, oldest first.
 func (s *Subject) Consents(purpose string) []Consent {
-	facts := s.timeline(purpose)
-	if len(facts) == 0 {
-		return nil
+	if s.outline == nil {
+		return s.newTimeline(purpose).consents
 	}
-	consents := make([]Consent, 0, (len(facts)+1)/2)
-	for _, fact := range facts {
-		last := len(consents) - 1
-		switch {
-		case fact.Type == Activity && last >= 0 && consents[last].expired && consents[last].RetentionUntil == 0:
-			// The person came back after the erasure, so what is there now gets a new clock.
-			consents[last].until = consents[last].EndedAt + 1
-			consents = append(consents, Consent{Purpose: purpose, from: consents[last].until, resumed: true})
-		case fact.Type == ConsentGranted && (last < 0 || consents[last].EndedAt != 0):
-			if last >= 0 {
-				consents[last].until = fact.At
-			}
-			consents = append(consents, Consent{Purpose: purpose, from: fact.At})
-		case last < 0:
-			consents = append(consents, Consent{Purpose: purpose})
-		}
-		k := &consents[len(consents)-1]
-		switch fact.Type {
-		case ConsentGranted:
-			k.GrantedAt = fact.At
-			k.RetentionUntil = fact.Until
-			k.grant = fact.No
-		case Activity:
-			k.LastActivityAt = fact.At
-			k.activity = fact.No
-		default:
-			k.expired = fact.Type == expiryErased && k.EndedAt == 0
-			k.EndedAt = cmp.Or(k.EndedAt, fact.At)
-			if fact.Type == ConsentWithdrawn && k.WithdrawnAt == 0 {
-				k.WithdrawnAt = fact.At
-				k.withdrawal = fact.No
-			}
-		}
-	}
-	return consents
-}
-
-// expiryErased is the type of the fact that stands for a complete retention case in a timeline.
-const expiryErased EventType = "expiry_erased"
-
-// timeline returns a purpose's facts in order of time, without void withdrawals. Each case that ends
-// a consent is added as a fact.
-func (s *Subject) timeline(purpose string) []*Fact {
-	facts := make([]*Fact, 0, len(s.Facts))
-	for i := range s.Facts {
-		if s.Facts[i].Purpose == purpose && !s.void(&s.Facts[i]) {
-			facts = append(facts, &s.Facts[i])
-		}
-	}
-	for i := range s.Cases {
-		c := &s.Cases[i]
-		switch {
-		case c.Full || c.Purpose != purpose:
-		case c.Cause == CauseRequest && c.Status != StatusCancelled:
-			facts = append(facts, &Fact{Type: ErasureRequested, At: c.Through})
-		case c.Cause == CauseExpiry && c.Status == StatusComplete:
-			facts = append(facts, &Fact{Type: expiryErased, At: c.Through})
-		}
-	}
-	// Facts mostly arrive in order, and a long history then needs no sorting.
-	for i := 1; i < len(facts); i++ {
-		if facts[i].At <= facts[i-1].At && compareFacts(facts[i], facts[i-1]) < 0 {
-			slices.SortStableFunc(facts, compareFacts)
-			break
-		}
-	}
-	return facts
-}
-
-func compareFacts(a, b *Fact) int {
-	if a.At != b.At {
-		return cmp.Compare(a.At, b.At)
-	}
-	return cmp.Compare(a.Type.Rank(), b.Type.Rank())
+	return s.timelineOf(purpose).consents
 }
 
 // beginAfter returns the place of the first consent that begins after a time. Each consent begins where
@@ -225,6 +153,19 @@ func (s *Subject) anyConsent(match func(*Consent) bool) bool {
 	for _, purpose := range s.consentPurposes() {
 		consents := s.Consents(purpose)
 		for i := range consents {
+			if k := &consents[i]; k.known() && match(k) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// anyRecentConsent is anyConsent for a test that a newer consent is more likely to pass. It begins with the newest.
+func (s *Subject) anyRecentConsent(match func(*Consent) bool) bool {
+	for _, purpose := range s.consentPurposes() {
+		consents := s.Consents(purpose)
+		for i := len(consents) - 1; i >= 0; i-- {
 			if k := &consents[i]; k.known() && match(k) {
 				return true
 			}

@@ -123,12 +123,21 @@ func (s *Subject) contradictions(p *Policy, c *Case) (found []Doubt) {
 	} else if at := s.impossibleSince(c); at != 0 {
 		found = append(found, Doubt{Kind: ImpossibleDates, Case: c.No, At: at})
 	}
+	found = append(found, s.lapses(c)...)
+	return append(found, s.unknownPurposes(p)...)
+}
+
+// lapses returns a doubt for each demand of the case that its source has stopped showing.
+func (s *Subject) lapses(c *Case) (found []Doubt) {
+	if !s.mayHaveLapsed() {
+		return nil
+	}
 	for i := range s.Facts {
 		if f := &s.Facts[i]; f.Lapse != "" && s.asksFor(f, c) {
 			found = append(found, Doubt{Kind: f.Lapse, Purpose: f.Purpose, Origin: f.Origin, Case: c.No, At: f.LapsedAt})
 		}
 	}
-	return append(found, s.unknownPurposes(p)...)
+	return found
 }
 
 // signOfLife returns the latest sign that the id was in use after the case was asked for, or zero.
@@ -229,9 +238,11 @@ func (s *Subject) unknownPurposes(p *Policy) (found []Doubt) {
 		}
 		found[place].At = max(found[place].At, at)
 	}
-	for i := range s.Items {
-		if item := &s.Items[i]; item.Present() {
-			note(item.Purpose, item.At)
+	if s.mayHaveUnknownItems(p) {
+		for i := range s.Items {
+			if item := &s.Items[i]; item.Present() {
+				note(item.Purpose, item.At)
+			}
 		}
 	}
 	for i := range s.Holds {

@@ -113,11 +113,13 @@ func (s *Subject) Contradicted(p *Policy) (cases []*Case) {
 // reviewDoubts records each contradiction that is new, and ends the doubts whose contradiction is gone.
 func (s *Subject) reviewDoubts(env Env) {
 	var seen []Doubt
-	for i := range s.Cases {
-		if c := &s.Cases[i]; c.Open() {
-			seen = append(seen, s.weigh(env.Policy, c).doubts...)
+	s.Steadily(func() {
+		for i := range s.Cases {
+			if c := &s.Cases[i]; c.Open() {
+				seen = append(seen, s.weigh(env.Policy, c).doubts...)
+			}
 		}
-	}
+	})
 	for i := range s.Doubts {
 		d := &s.Doubts[i]
 		stands := slices.ContainsFunc(seen, func(other Doubt) bool { return d.sameMatter(&other) })

@@ -42,6 +42,9 @@ type Claim struct {
 	Alive     func(worker string) bool
 	RetryNow  bool // ignore backoff
 	Limit     int
+	// Together lets the cases of several withdrawals of one purpose lease their erasures by subject id at once.
+	// The worker erases once for all of them.
+	Together bool
 }
 
 // Lease is the right to work on one task until it is settled or its worker dies.
@@ -54,6 +57,18 @@ type Lease struct {
 // Lease gives the worker the tasks that are ready in the given cases, which must have begun and be
 // allowed by Decide. more reports whether further tasks will be ready once these are settled.
 func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, more bool) {
+	s.Steadily(func() { leases, more = s.lease(env, cases, claim) })
+	return leases, more
+}
+
+// erasesLike reports whether an erasure by subject id does the same for both cases.
+func (c *Case) erasesLike(other *Case) bool {
+	plain := func(c *Case) bool { return c.Cause == CauseWithdrawal && !c.Full }
+	return other != nil && plain(c) && plain(other) && c.Purpose == other.Purpose
+}
+
+func (s *Subject) lease(env Env, cases []*Case, claim Claim) (leases []Lease, more bool) {
+	var first *Case // the first case that has leased an erasure by subject id
 	taken := map[int]string{}
 	for i := range s.Tasks {
 		if t := &s.Tasks[i]; t.Processor == claim.Processor && t.Worker != "" && claim.Alive(t.Worker) {
@@ -71,16 +86,17 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 			if u.processor != claim.Processor || t == nil || u.done() || u.held {
 				continue
 			}
+			joins := claim.Together && u.item == nil && c.erasesLike(first)
 			switch worker, busy := taken[t.Item]; {
-			case busy:
+			case busy && !joins:
 				more = more || worker == claim.Worker && t.Worker == "" && len(leases) > 0
-			case u.item == nil && s.Shares(env.Policy, c, u.processor):
+			case u.item == nil && !joins && s.Shares(env.Policy, c, u.processor):
 				t.leaveShared(env)
 			case env.Policy.Processors[u.processor].Manual:
 				// A person confirms this task.
 			case t.resting() && (t.Run == claim.Run || !claim.RetryNow && t.RetryAt > env.Now):
 				// The task has already been tried in this run, or its backoff has not ended.
-			case len(leases) >= claim.Limit:
+			case len(leases) >= claim.Limit && !joins:
 				more = true
 			default:
 				t.Run = claim.Run
@@ -88,6 +104,9 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 				t.Fence = s.Revision + 1
 				taken[t.Item] = claim.Worker
 				leases = append(leases, Lease{t.No, t.Item, t.Fence})
+				if u.item == nil && first == nil {
+					first = c
+				}
 			}
 		}
 	}
@@ -97,33 +116,36 @@ func (s *Subject) Lease(env Env, cases []*Case, claim Claim) (leases []Lease, mo
 // Permitted returns the leases that have not been taken over and whose tasks may still be erased.
 // The engine calls it just before it deletes.
 func (s *Subject) Permitted(p *Policy, leases []Lease, when Conditions) (permitted []Lease) {
+	view := *s // others may be reading the subject, so the outline goes on a copy
+	view.Steadily(func() { permitted = view.permitted(p, leases, when) })
+	return permitted
+}
+
+func (s *Subject) permitted(p *Policy, leases []Lease, when Conditions) (permitted []Lease) {
 	allowed := map[int]bool{}
 	seen := map[int]bool{}
 	for _, lease := range leases {
 		t := &s.Tasks[lease.Task-1]
-		if c := &s.Cases[t.Case-1]; !seen[c.No] && c.Open() {
+		c := &s.Cases[t.Case-1]
+		if !seen[c.No] && c.Open() {
 			seen[c.No] = true
 			s.markErasable(p, c, when, allowed)
 		}
-		if allowed[t.No] && t.Fence == lease.Fence {
+		if allowed[t.No] && t.Fence == lease.Fence && (t.Item != 0 || !s.Shares(p, c, t.Processor)) {
 			permitted = append(permitted, lease)
 		}
 	}
 	return permitted
 }
 
-// markErasable adds to allowed the numbers of the case's tasks that may be carried out now.
+// markErasable adds to allowed the numbers of the case's open tasks that no safeguard stops.
 func (s *Subject) markErasable(p *Policy, c *Case, when Conditions, allowed map[int]bool) {
 	work := s.work(p, c)
 	if decide(p, s, c, work, when).Action != Erase {
 		return
 	}
 	for i := range work {
-		u := &work[i]
-		if u.task == nil || u.done() || u.held {
-			continue
-		}
-		if u.item != nil || !s.Shares(p, c, u.processor) {
+		if u := &work[i]; u.task != nil && !u.done() && !u.held {
 			allowed[u.task.No] = true
 		}
 	}
@@ -295,14 +317,16 @@ func (s *Subject) share(env Env, finished []int) {
 			results[t.Item] = t
 		}
 	}
-	for i := range s.Cases {
-		if c := &s.Cases[i]; c.Open() && len(s.Cases) > 1 {
-			s.adopt(env, c, func(target Target) (Task, bool) {
-				t, ok := results[target.Item]
-				return t, ok && (t.Outcome.Gone() || !c.erasesPerson())
-			})
+	s.Steadily(func() {
+		for i := range s.Cases {
+			if c := &s.Cases[i]; c.Open() && len(s.Cases) > 1 && len(results) > 0 {
+				s.adopt(env, c, func(target Target) (Task, bool) {
+					t, ok := results[target.Item]
+					return t, ok && (t.Outcome.Gone() || !c.erasesPerson())
+				})
+			}
 		}
-	}
+	})
 	for item, t := range results {
 		if s.Items[item-1].State == ItemDisowned {
 			continue

@@ -13,7 +13,7 @@ import (
 // new. If a grant is already known, the event repeats that grant, and all that it can change is the
 // retention_until of a consent that has not ended.
 func (s *Subject) placeInferred(env Env, e *Event) bool {
-	consents := slices.DeleteFunc(s.Consents(e.Purpose), func(k Consent) bool { return k.resumed && k.GrantedAt == 0 })
+	consents := slices.DeleteFunc(slices.Clone(s.Consents(e.Purpose)), func(k Consent) bool { return k.resumed && k.GrantedAt == 0 })
 	if n := len(consents); n > 0 && consents[n-1].GrantedAt != 0 {
 		k := &consents[n-1]
 		tells := k.EndedAt == 0 && (e.RetentionUntil != 0 || s.Facts[k.grant-1].Inferred)
@@ -35,9 +35,13 @@ func (s *Subject) placeInferred(env Env, e *Event) bool {
 // predateInferred moves the purpose's inferred grant back to the time of the event, if that is earlier.
 // The guessed time must not come after a real grant, withdrawal or request.
 func (s *Subject) predateInferred(e *Event) {
+	if !s.mayHaveInferred() {
+		return
+	}
 	for i := range s.Facts {
-		if f := &s.Facts[i]; f.Inferred && f.Purpose == e.Purpose {
-			f.At = min(f.At, e.At)
+		if f := &s.Facts[i]; f.Inferred && f.Purpose == e.Purpose && f.At > e.At {
+			f.At = e.At
+			s.redraw()
 		}
 	}
 }

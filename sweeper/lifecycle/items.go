@@ -1,5 +1,28 @@
 package lifecycle
 
+// NeedsItems reports whether applying an event may read or change the subject's earlier items. It does not
+// look at them itself. If it is false for each of several events, they can be applied to the subject with
+// only its last item, and then cost the same however many items it has.
+func (s *Subject) NeedsItems(p *Policy, e *Event) bool {
+	if len(s.Cases) > 0 || e.Origin != "" || e.Inferred {
+		return true
+	}
+	switch e.Type {
+	case SubjectCreated, ConsentChanged:
+		return false
+	case ItemAdded:
+		return p.Purposes[e.Purpose].MaxItems > 0
+	case ConsentGranted, Activity:
+		// An event that moves the start of a consent changes which items have a clock.
+		k := s.LastConsent(e.Purpose)
+		if k != nil && k.GrantedAt == 0 {
+			return e.Type == ConsentGranted
+		}
+		return k == nil || k.from == 0 || e.At != 0 && e.At <= k.from
+	}
+	return true
+}
+
 func (s *Subject) collect(env Env, in *Input, entry *Entry) (Receipt, error) {
 	consents := s.Consents(in.Purpose)
 	k := consentOfItem(consents, in.At)
@@ -61,7 +84,7 @@ func (s *Subject) followLateItem(env Env, item *Item, consents []Consent) int {
 	done := s.erasedUnder(item, consents)
 	// If the consent was already erased, the item must not wait, so only a late-item case may take it.
 	covering := s.firstOpen(func(c *Case) bool {
-		return c.coversItem(item, consents) && (done == nil || c.Cause == CauseLateItem)
+		return c.coversItemOf(k, item) && (done == nil || c.Cause == CauseLateItem)
 	})
 	if covering != nil {
 		return covering.No

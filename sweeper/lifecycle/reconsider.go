@@ -155,7 +155,7 @@ func (s *Subject) markUnclocked() {
 		}
 		k := consentOfItem(consents, item.At)
 		if k == nil || k.EndedAt != 0 || s.ScrubbedAt != 0 {
-			item.Unclocked = s.firstOpen(func(c *Case) bool { return c.coversItem(item, consents) }) == nil
+			item.Unclocked = s.firstOpen(func(c *Case) bool { return c.coversItemOf(k, item) }) == nil
 		}
 	}
 }

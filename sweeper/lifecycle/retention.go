@@ -67,7 +67,7 @@ func (s *Subject) Lapse(env Env, c *Case) { s.cancel(env, c, Entry{Reason: Reaso
 // those cases.
 func (s *Subject) Flag(env Env) (opened, cancelled []int) {
 	for i := range s.Cases {
-		if c := &s.Cases[i]; Decide(env.Policy, s, c, Conditions{Now: env.Now}).Action == Cancel {
+		if c := &s.Cases[i]; c.Cause == CauseExpiry && Decide(env.Policy, s, c, Conditions{Now: env.Now}).Action == Cancel {
 			s.Lapse(env, c)
 			cancelled = append(cancelled, c.No)
 		}

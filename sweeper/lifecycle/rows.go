@@ -42,6 +42,9 @@ func (s *Subject) listsRetractedAgain(in *Input) bool {
 // cameBack reports whether a source shows a withdrawal again that was called off because the source had
 // stopped showing it. Taking it for a repeat would ignore the withdrawal for ever.
 func (s *Subject) cameBack(withdrawal *Fact) bool {
+	if !s.mayHaveLapsed() {
+		return false
+	}
 	for _, f := range slices.Backward(s.Facts[:withdrawal.No-1]) {
 		if f.Type == ConsentWithdrawn && f.Purpose == withdrawal.Purpose && f.At == withdrawal.At && f.Origin == withdrawal.Origin {
 			return f.Lapse != "" && s.void(&f)

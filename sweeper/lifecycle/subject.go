@@ -28,6 +28,7 @@ type Subject struct {
 	Journal []Entry
 
 	byDigest map[string][]int // places in Items, built when first needed
+	outline  *outline         // kept only by BeginEvents and Steadily
 }
 
 // Head is the subject's own record.
@@ -130,13 +131,17 @@ func (s *Subject) Case(id string) *Case {
 }
 
 func (s *Subject) addItem(item Item) *Item {
-	item.No = len(s.Items) + 1
+	place := len(s.Items)
+	item.No = 1
+	if place > 0 {
+		item.No = s.Items[place-1].No + 1 // the earlier items may have been left out; see NeedsItems
+	}
 	item.State = ItemLive
 	s.Items = append(s.Items, item)
 	if s.byDigest != nil {
-		s.byDigest[item.Digest] = append(s.byDigest[item.Digest], item.No-1)
+		s.byDigest[item.Digest] = append(s.byDigest[item.Digest], place)
 	}
-	return &s.Items[item.No-1]
+	return &s.Items[place]
 }
 
 // anyItem reports whether match holds for an item with the digest.
@@ -162,12 +167,14 @@ func (s *Subject) addNote(env Env, kind string, caseNo int, text string) {
 
 // Refresh works out the fields that follow from the others. The engine calls it before it stores a subject.
 func (s *Subject) Refresh(env Env) {
-	s.refreshCases(env)
-	if s.reopenUnshared(env.Policy) {
+	s.Steadily(func() {
 		s.refreshCases(env)
-	}
-	s.watchExpiry()
-	s.markUnclocked()
+		if s.reopenUnshared(env.Policy) {
+			s.refreshCases(env)
+		}
+		s.watchExpiry()
+		s.markUnclocked()
+	})
 	if !s.keepsByIdentifier(env.Policy) {
 		s.clearIdentifiers()
 	}

@@ -51,32 +51,24 @@ func (s *Subject) followWithdrawals(env Env, purpose string) {
 	if s.ScrubbedAt != 0 {
 		return
 	}
-	if s.anyWithdrawalWithoutCase() {
-		consents := s.Consents(purpose)
-		for i := range consents {
-			if no := consents[i].withdrawal; no != 0 && s.Facts[no-1].Case == 0 {
-				s.openWithdrawal(env, &s.Facts[no-1], 0)
-			}
+	t := s.timelineOf(purpose)
+	for _, k := range t.consents[t.followed:] {
+		if k.withdrawal != 0 && s.Facts[k.withdrawal-1].Case == 0 {
+			s.openWithdrawal(env, &s.Facts[k.withdrawal-1], 0)
 		}
 	}
+	t.followed = max(0, len(t.consents)-1) // the last consent may yet be withdrawn
 	s.fitWithdrawals(env)
-}
-
-func (s *Subject) anyWithdrawalWithoutCase() bool {
-	for i := range s.Facts {
-		if f := &s.Facts[i]; f.Case == 0 && f.Type == ConsentWithdrawn {
-			return true
-		}
-	}
-	return false
 }
 
 // lastEnd returns when the last of the known consents ended. If one has not ended, that is after any time.
 func (s *Subject) lastEnd() (end Time) {
-	s.anyConsent(func(k *Consent) bool {
-		end = max(end, cmp.Or(k.EndedAt, math.MaxInt64))
-		return false
-	})
+	for _, purpose := range s.consentPurposes() {
+		// A purpose's consents end in order, and only its first can be unknown.
+		if k := s.LastConsent(purpose); k != nil && k.known() {
+			end = max(end, cmp.Or(k.EndedAt, math.MaxInt64))
+		}
+	}
 	return end
 }
 
@@ -87,6 +79,9 @@ func (s *Subject) fitWithdrawals(env Env) {
 	since := Time(math.MaxInt64)
 	if len(s.Cases) > 0 && env.Policy.anyFullErasureWhenLast() {
 		since = s.lastEnd()
+	}
+	if since == math.MaxInt64 && !s.mayHaveFullCase() {
+		return
 	}
 	for i := range s.Cases {
 		c := &s.Cases[i]
@@ -111,6 +106,9 @@ func (p *Policy) anyFullErasureWhenLast() bool {
 // rescope turns a withdrawal's case into a full erasure, or back into one of its purpose.
 func (s *Subject) rescope(env Env, c *Case, full bool) {
 	c.Full = full
+	if s.outline != nil && full {
+		s.outline.full = true
+	}
 	s.log(Entry{Kind: KindCaseChanged, Case: snapshot(c), Reason: "consents_changed"})
 	if full {
 		s.linkErasureRequest(env, c)
@@ -140,7 +138,7 @@ func (s *Subject) openWithdrawal(env Env, fact *Fact, deadline Time) *Case {
 //   - The id has been erased before, so that later grants were refused.
 func (s *Subject) lastToGo(p *Policy, c *Case) bool {
 	outlives := func(k *Consent) bool { return k.EndedAt == 0 || k.EndedAt > c.Through }
-	if !p.Purposes[c.Purpose].FullErasureWhenLast || s.ScrubbedAt != 0 || s.anyConsent(outlives) {
+	if !p.Purposes[c.Purpose].FullErasureWhenLast || s.ScrubbedAt != 0 || s.lastEnd() > c.Through {
 		return false
 	}
 	if k := consentAt(s.Consents(c.Purpose), c.Through); k == nil || k.GrantedAt == 0 {

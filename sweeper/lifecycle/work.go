@@ -90,8 +90,12 @@ func (s *Subject) work(p *Policy, c *Case) []unit {
 	if !c.Full && len(s.Items) > 0 {
 		consents = s.Consents(c.Purpose)
 	}
-	work := make([]unit, 0, len(s.Items)+1)
+	mayCover := c.mayCoverAt(consents)
+	work := make([]unit, 0, len(s.Items)/max(1, len(s.Cases))+1)
 	for i := range s.Items {
+		if itemTasks[i] == nil && !mayCover(s.Items[i].At) {
+			continue
+		}
 		u := unit{processor: s.Items[i].Processor, item: &s.Items[i], task: itemTasks[i]}
 		u.again = u.task != nil && u.task.Again
 		wanted := c.Open() && c.wants(u.item, consents)
@@ -174,11 +178,11 @@ func (s *Subject) Shares(p *Policy, c *Case, processor string) bool {
 		return true
 	}
 	consents := s.Consents(c.Purpose)
-	return s.anyConsent(func(k *Consent) bool {
-		begun := s.LastCase(k, func(other *Case) bool {
-			return other.No == c.No || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker) && !s.renewed(p, other)
-		})
-		return begun == nil && p.mayUse(k.Purpose, processor)
+	begun := func(other *Case) bool {
+		return other.No == c.No || other.Status == StatusComplete || other.BegunAt != 0 && !isVeto(other.Blocker) && !s.renewed(p, other)
+	}
+	return s.anyRecentConsent(func(k *Consent) bool {
+		return p.mayUse(k.Purpose, processor) && s.LastCase(k, begun) == nil
 	}) || slices.ContainsFunc(s.Items, func(item Item) bool {
 		return item.State == ItemLive && item.Processor == processor && (!c.Open() || !c.coversItem(&item, consents))
 	})

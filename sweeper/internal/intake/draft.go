@@ -105,9 +105,21 @@ func (d *Draft) clone() *Draft {
 	return &Draft{Change: change, seen: maps.Clone(d.seen), applied: d.applied, news: d.news}
 }
 
+// needsItems returns the test of whether any of a subject's events needs its earlier items.
+func needsItems(p *lifecycle.Policy, events []prepared) func(*lifecycle.Subject) bool {
+	return func(s *lifecycle.Subject) bool {
+		for i := range events {
+			if events[i].Subject == s.ID && s.NeedsItems(p, &events[i].Event) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
 // drafts loads the subjects of the events and some others, and finds out which of the events the ledger has seen before. It also
-// returns the ids in the order in which they first occur.
-func drafts(tx *store.Tx, events []prepared, others []string) (map[string]*Draft, []string, error) {
+// returns the ids in the order in which they first occur. If needsItems is nil, every subject is loaded whole.
+func drafts(tx *store.Tx, events []prepared, others []string, needsItems func(*lifecycle.Subject) bool) (map[string]*Draft, []string, error) {
 	found := map[string]*Draft{}
 	ids := slices.Clone(others)
 	for _, id := range others {
@@ -119,7 +131,7 @@ func drafts(tx *store.Tx, events []prepared, others []string) (map[string]*Draft
 			ids = append(ids, id)
 		}
 	}
-	subjects, err := tx.Load(ids)
+	subjects, err := tx.LoadLean(ids, needsItems)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -147,6 +159,31 @@ func (d *Draft) see(digest int64) {
 		d.seen = map[int64]bool{}
 	}
 	d.seen[digest] = true
+}
+
+// manyEvents is the number of one subject's events from which it pays to prepare the subject for them.
+const manyEvents = 8
+
+// beginEvents prepares the subjects that have many of the events. Call the result once they are applied.
+func beginEvents(events []prepared, found map[string]*Draft) (end func()) {
+	if len(events) < manyEvents {
+		return func() {}
+	}
+	var begun []*lifecycle.Subject
+	counts := make(map[string]int, len(found))
+	for i := range events {
+		id := events[i].Subject
+		counts[id]++
+		if counts[id] == manyEvents {
+			found[id].Subject.BeginEvents()
+			begun = append(begun, found[id].Subject)
+		}
+	}
+	return func() {
+		for _, s := range begun {
+			s.EndEvents()
+		}
+	}
 }
 
 // repeats reports whether the ledger has seen the event before.

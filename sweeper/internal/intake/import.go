@@ -144,7 +144,7 @@ func (in *Intake) eachBatch(ctx context.Context, events Events, do func(eventBat
 
 func (in *Intake) importBatch(ctx context.Context, by ledger.Caller, batch eventBatch) (report ImportReport, err error) {
 	err = in.ledger.Write(ctx, ledger.Origin{Caller: by}, func(c *ledger.Change) error {
-		found, ids, err := batch.drafts(c.Tx)
+		found, ids, err := batch.drafts(c.Tx, c.Env.Policy)
 		if err != nil {
 			return err
 		}
@@ -165,7 +165,7 @@ func (in *Intake) importBatch(ctx context.Context, by ledger.Caller, batch event
 // used in place of the stored subject.
 func (in *Intake) pretend(ctx context.Context, batch eventBatch, earlier map[string]*Draft, now lifecycle.Time) (found map[string]*Draft, report ImportReport, err error) {
 	err = in.ledger.Store.Read(ctx, func(tx *store.Tx) error {
-		found, _, err = batch.drafts(tx)
+		found, _, err = batch.drafts(tx, in.ledger.Policy)
 		return err
 	})
 	if err != nil {
@@ -182,9 +182,12 @@ func (in *Intake) pretend(ctx context.Context, batch eventBatch, earlier map[str
 	return found, applyBatch(in.ledger.Env(now), batch, found), nil
 }
 
-// drafts loads the subjects of the batch.
-func (b eventBatch) drafts(tx *store.Tx) (map[string]*Draft, []string, error) {
-	found, ids, err := drafts(tx, b.events, b.absent)
+// drafts loads the subjects of the batch. A source's reading is compared with all of their items.
+func (b eventBatch) drafts(tx *store.Tx, p *lifecycle.Policy) (map[string]*Draft, []string, error) {
+	if b.reading == nil {
+		return drafts(tx, b.events, nil, needsItems(p, b.events))
+	}
+	found, ids, err := drafts(tx, b.events, b.absent, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -205,6 +208,7 @@ func (b eventBatch) withdrawals() map[[2]string]lifecycle.Time {
 
 func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*Draft) (report ImportReport) {
 	withdrawals := sync.OnceValue(batch.withdrawals)
+	end := beginEvents(batch.events, found)
 	for i := range batch.events {
 		event := &batch.events[i]
 		if event.Type == lifecycle.NotWithdrawn {
@@ -239,6 +243,7 @@ func applyBatch(env lifecycle.Env, batch eventBatch, found map[string]*Draft) (r
 			report.Duplicates++
 		}
 	}
+	end()
 	if batch.reading != nil {
 		batch.reading.observe(env.Now, batch, found)
 	}

@@ -10,7 +10,7 @@ import (
 	"sweeperd/sweeper/internal/ledger"
 )
 
-// largeSubject is the number of items from which a subject stays in memory between events.
+// largeSubject is the length of a chain from which its subject stays in memory between events.
 const largeSubject = 1000
 
 // Intake takes events in. It is safe for concurrent use.
@@ -30,7 +30,7 @@ type Intake struct {
 func New(l *ledger.Ledger, g *gateway.Gateway, sources []Source) *Intake {
 	return &Intake{
 		ledger: l, gateway: g, sources: sources,
-		large: &store.Cache{MinItems: largeSubject}, latest: map[string]numberedReading{},
+		large: &store.Cache{MinRows: largeSubject}, latest: map[string]numberedReading{},
 	}
 }
 

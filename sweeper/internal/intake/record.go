@@ -103,7 +103,7 @@ func (in *Intake) record(c *ledger.Change, group []*submission) error {
 	for _, sub := range group {
 		all = append(all, sub.events...)
 	}
-	found, ids, err := drafts(c.Tx, all, nil)
+	found, ids, err := drafts(c.Tx, all, nil, needsItems(c.Env.Policy, all))
 	if err != nil {
 		return err
 	}
@@ -154,18 +154,21 @@ func (in *Intake) try(c *ledger.Change, events []prepared, found map[string]*Dra
 		return cmp.Or(cmp.Compare(times[a], times[b]), cmp.Compare(events[a].Type.Rank(), events[b].Type.Rank()))
 	})
 	changed := map[string]*Draft{}
-	answers := make([]lifecycle.Receipt, len(events))
-	for _, i := range order {
-		id := events[i].Subject
-		if changed[id] == nil {
+	for i := range events {
+		if id := events[i].Subject; changed[id] == nil {
 			changed[id] = found[id].clone()
 		}
+	}
+	answers := make([]lifecycle.Receipt, len(events))
+	end := beginEvents(events, changed)
+	for _, i := range order {
 		var err error
-		answers[i], err = changed[id].apply(c.Env, &events[i])
+		answers[i], err = changed[events[i].Subject].apply(c.Env, &events[i])
 		if err != nil {
 			return nil, nil, &ledger.EventError{Index: i, Err: err}
 		}
 	}
+	end()
 	for _, d := range changed {
 		d.Subject.Reconsider(c.Env)
 		d.Subject.Refresh(c.Env)

@@ -58,6 +58,10 @@ func (sc *scope) prepareCap(ctx context.Context) error {
 
 // countForCap adds a subject's cases to the count.
 func (sc *scope) countForCap(s *lifecycle.Subject) {
+	s.Steadily(func() { sc.countCases(s) })
+}
+
+func (sc *scope) countCases(s *lifecycle.Subject) {
 	policy := sc.ledger.Policy
 	for i := range s.Cases {
 		c := &s.Cases[i]

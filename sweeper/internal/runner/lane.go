@@ -39,6 +39,42 @@ type leased struct {
 	leases   []lifecycle.Lease
 	more     bool
 	attempts []lifecycle.Attempt
+	// joined are further erasures by subject id, which the one in leases also carries out.
+	joined []lifecycle.Lease
+}
+
+func newLeased(subject string, leases []lifecycle.Lease, more bool) *leased {
+	w := &leased{subject: subject, more: more}
+	bySubject := false
+	for _, lease := range leases {
+		if lease.Item == 0 && bySubject {
+			w.joined = append(w.joined, lease)
+		} else {
+			w.leases = append(w.leases, lease)
+		}
+		bySubject = bySubject || lease.Item == 0
+	}
+	return w
+}
+
+// allAttempts adds an attempt for each joined lease. It has the result of the erasure by subject id, except
+// that what was erased is counted only once.
+func (w *leased) allAttempts() []lifecycle.Attempt {
+	if len(w.joined) == 0 {
+		return w.attempts
+	}
+	shared := w.attempts[slices.IndexFunc(w.attempts, func(a lifecycle.Attempt) bool { return a.Item == 0 })]
+	shared.Count = 0
+	shared.Steps = nil
+	if shared.Outcome == lifecycle.Deleted {
+		shared.Outcome = lifecycle.AlreadyAbsent
+	}
+	attempts := slices.Clone(w.attempts)
+	for _, lease := range w.joined {
+		shared.Lease = lease
+		attempts = append(attempts, shared)
+	}
+	return attempts
 }
 
 // work erases batches until the sweep is over. When ctx ends it takes no new batch, and the present one may go
@@ -143,10 +179,11 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 		if err != nil {
 			return err
 		}
-		claim := lifecycle.Claim{Processor: l.name, Run: l.by.Run, Worker: l.by.Run, RetryNow: !l.manner.Backoff, Alive: func(run string) bool {
+		claim := lifecycle.Claim{Processor: l.name, Run: l.by.Run, Worker: l.by.Run, RetryNow: !l.manner.Backoff, Together: true}
+		claim.Alive = func(run string) bool {
 			_, alive := live[run]
 			return alive || run == l.by.Run
-		}}
+		}
 		for i, s := range subjects {
 			if s.Revision == 0 {
 				routes = append(routes, batch[i])
@@ -154,12 +191,13 @@ func (l *lane) lease(ctx context.Context, batch []route, size int) (work []*leas
 				continue
 			}
 			// Each batch costs a pass over the whole subject, so a large subject gets large batches.
-			claim.Limit = max(size, len(s.Items)/16)
+			claim.Limit = max(size, len(s.Items)/16, len(s.Cases))
 			s.Reconsider(c.Env)
-			cases := l.erasable(c.Env, s)
+			var cases []*lifecycle.Case
+			s.Steadily(func() { cases = l.erasable(c.Env, s) })
 			finished := finishedTasks(s)
 			if leases, more := s.Lease(c.Env, cases, claim); len(leases) > 0 {
-				work = append(work, &leased{subject: s.ID, leases: leases, more: more})
+				work = append(work, newLeased(s.ID, leases, more))
 			}
 			if finishedTasks(s) > finished {
 				result.complete(c.Env, s)
@@ -218,10 +256,11 @@ func (l *lane) settle(ctx context.Context, work []*leased) (routes []route, err 
 		result = outcome{}
 		return c.Update(slices.Sorted(maps.Keys(bySubject)), func(s *lifecycle.Subject) error {
 			w := bySubject[s.ID]
-			s.Settle(c.Env, w.attempts)
+			attempts := w.allAttempts()
+			s.Settle(c.Env, attempts)
 			result.complete(c.Env, s)
 			tried := false
-			for _, a := range w.attempts {
+			for _, a := range attempts {
 				tried = tried || a.Outcome != "" || a.Failure != "" || a.Settling
 				t := &s.Tasks[a.Task-1]
 				if a.Settling {

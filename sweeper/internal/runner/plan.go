@@ -202,6 +202,17 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 	s.Reconsider(env)
 	flag(sc.before)
 	sc.countForCap(s)
+	var decisions []lifecycle.Decision
+	s.Steadily(func() { decisions = sc.planCases(plan, s, paused, name) })
+	// What the run has just erased does not expire afterwards.
+	if !erasesAll(s, decisions) {
+		flag(sc.after)
+	}
+}
+
+// planCases decides each of a subject's cases, and adds it to the plan under the name that it is given.
+func (sc *scope) planCases(plan *Plan, s *lifecycle.Subject, paused bool, name func(*lifecycle.Case) Planned) []lifecycle.Decision {
+	env := sc.ledger.Env(sc.asOf)
 	decisions := make([]lifecycle.Decision, len(s.Cases))
 	for i := range s.Cases {
 		c := &s.Cases[i]
@@ -232,10 +243,7 @@ func (sc *scope) plan(plan *Plan, s *lifecycle.Subject, paused bool) {
 			plan.Skip = append(plan.Skip, Skip{name(c), decisions[i].Reason})
 		}
 	}
-	// What the run has just erased does not expire afterwards.
-	if !erasesAll(s, decisions) {
-		flag(sc.after)
-	}
+	return decisions
 }
 
 func erasesAll(s *lifecycle.Subject, decisions []lifecycle.Decision) bool {

@@ -182,7 +182,9 @@ func (w *sweep) begin(ctx context.Context, ids []string) error {
 				}
 			}
 			s.Reconsider(c.Env)
-			if w.beginCases(c.Env, s, x, pause != nil, &started, &result) {
+			var erase bool
+			s.Steadily(func() { erase = w.beginCases(c.Env, s, x, pause != nil, &started, &result) })
+			if erase {
 				s.Refresh(c.Env)
 				result.complete(c.Env, s)
 				routes = w.routes(routes, s, func(string) bool { return true })
@@ -255,6 +257,11 @@ type route struct {
 // does not pick it and all of that work has been leased before. So new work, such as a late item, always gets a
 // route.
 func (w *sweep) routes(routes []route, s *lifecycle.Subject, want func(processor string) bool) []route {
+	s.Steadily(func() { routes = w.addRoutes(routes, s, want) })
+	return routes
+}
+
+func (w *sweep) addRoutes(routes []route, s *lifecycle.Subject, want func(processor string) bool) []route {
 	first := len(routes)
 	for i := range s.Cases {
 		c := &s.Cases[i]
