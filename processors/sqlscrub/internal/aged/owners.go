@@ -80,12 +80,40 @@ func (o *Owners) BelongsTo(table *schema.Table, subjects []string) string {
 	}
 	var conditions []string
 	for _, column := range o.columns[table] {
-		conditions = append(conditions, o.among(Qualified(table, column), subjects))
+		if o.holdsIntegers(table.Column(column)) {
+			conditions = append(conditions, amongIntegers(Qualified(table, column), subjects))
+		} else {
+			conditions = append(conditions, o.among(Qualified(table, column), subjects))
+		}
 	}
 	for _, clause := range o.clauses[table] {
 		conditions = append(conditions, FoundFor(o.dialect, clause, subjects))
 	}
 	return Any(conditions...)
+}
+
+var (
+	integerType = regexp.MustCompile(`^(tiny|small|medium|big)?int(eger)?(\(\d+\))?( unsigned)?( zerofill)?$`)
+	integerID   = regexp.MustCompile(`^[-+]?[0-9]+$`)
+)
+
+// holdsIntegers reports whether a column can hold nothing else. On SQLite any column can.
+func (o *Owners) holdsIntegers(column *schema.Column) bool {
+	return o.dialect != appdb.SQLite && column != nil && integerType.MatchString(column.Type)
+}
+
+// amongIntegers is among for a column of integers. It spares the database turning each of them into text.
+func amongIntegers(column string, subjects []string) string {
+	var numbers []string
+	for _, subject := range subjects {
+		if integerID.MatchString(subject) {
+			numbers = append(numbers, subject)
+		}
+	}
+	if len(numbers) == 0 {
+		return "1 = 0"
+	}
+	return column + " IN (" + strings.Join(numbers, ", ") + ")"
 }
 
 // FoundFor is true of the rows that a clause finds for one of the subjects, of whom there must be some. It errs
