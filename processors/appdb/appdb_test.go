@@ -95,6 +95,9 @@ func TestReadOnlyRefusesWritesAndKeepsZonesApart(t *testing.T) {
 			instant, err := time.Parse(time.RFC3339, zoned)
 			require.NoError(t, err)
 			assert.Equal(t, time.Date(2026, 3, 1, 10, 0, 0, 0, time.UTC), instant.UTC())
+
+			_, err = db.Exec("DELETE FROM t")
+			require.Error(t, err, "a connection that is used again is read-only again")
 		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/stdlib"
 )
 
 // readingConnector makes read-only connections on which a time without a zone can be told from an
@@ -36,7 +37,7 @@ func (c readingConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	conn := readingConn{raw.(fullConn), c.dialect}
+	conn := readingConn{raw.(fullConn), c}
 	if err := c.restrict(ctx, conn.fullConn); err != nil {
 		_ = conn.Close()
 		return nil, err
@@ -44,8 +45,8 @@ func (c readingConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	return conn, nil
 }
 
-// restrict makes a new connection read-only, and tests a standby's lag. On PostgreSQL the connection
-// stays in one transaction until it is closed, because a pooler keeps settings no longer than that.
+// restrict makes a connection read-only, and tests a standby's lag. On PostgreSQL the connection
+// stays in one transaction until this use ends, because a pooler keeps settings no longer than that.
 func (c readingConnector) restrict(ctx context.Context, conn fullConn) error {
 	var statements []string
 	switch c.dialect {
@@ -76,20 +77,36 @@ func (c readingConnector) restrict(ctx context.Context, conn fullConn) error {
 
 type readingConn struct {
 	fullConn
-	dialect Dialect
+	connector readingConnector
 }
 
-// IsValid keeps a connection from being used twice, so that every use passes through restrict.
-func (readingConn) IsValid() bool { return false }
+// IsValid is called when a use of the connection ends. It ends the transaction that restrict began.
+func (c readingConn) IsValid() bool { return c.endTransaction() == nil }
 
-// Close ends the transaction that restrict began. A pooler would otherwise drop its server session.
-func (c readingConn) Close() error {
-	if c.dialect == Postgres {
-		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-		defer cancel()
-		_, _ = c.ExecContext(ctx, "ROLLBACK", nil) // closing ends it in any case
+// ResetSession is called before the connection is used again, so that every use passes through restrict.
+// The pool ignores every error but ErrBadConn. After that one it connects anew, which reports the cause.
+func (c readingConn) ResetSession(ctx context.Context) error {
+	if c.fullConn.ResetSession(ctx) != nil || c.connector.restrict(ctx, c.fullConn) != nil {
+		return driver.ErrBadConn
 	}
+	return nil
+}
+
+// Close first ends the transaction, since a pooler would otherwise drop its server session.
+func (c readingConn) Close() error {
+	_ = c.endTransaction() // closing ends it in any case
 	return c.fullConn.Close()
+}
+
+func (c readingConn) endTransaction() error {
+	conn, isPostgres := c.fullConn.(*stdlib.Conn)
+	if !isPostgres || conn.Conn().PgConn().TxStatus() == 'I' {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	_, err := conn.ExecContext(ctx, "ROLLBACK", nil)
+	return err
 }
 
 func (c readingConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
@@ -100,12 +117,12 @@ func (c readingConn) QueryContext(ctx context.Context, query string, args []driv
 	} else if err != nil {
 		return nil, err
 	}
-	rows := readingRows{RowsColumnTypeDatabaseTypeName: raw.(driver.RowsColumnTypeDatabaseTypeName), dialect: c.dialect}
+	rows := readingRows{RowsColumnTypeDatabaseTypeName: raw.(driver.RowsColumnTypeDatabaseTypeName), dialect: c.connector.dialect}
 	names := rows.Columns()
 	for i := range names {
 		rows.types = append(rows.types, rows.ColumnTypeDatabaseTypeName(i))
 	}
-	if c.dialect == SQLite && slices.ContainsFunc(rows.types, parsedBySQLite) {
+	if c.connector.dialect == SQLite && slices.ContainsFunc(rows.types, parsedBySQLite) {
 		if err := rows.Close(); err != nil {
 			return nil, err
 		}
