@@ -66,11 +66,11 @@ func newTables() *tables {
 				&h.ChainLength, &h.ChainRoot, &h.StateDigest, &h.ChainBroken, &h.UnsureIn, &h.Revision,
 				micros(&h.BornAt), micros(&h.AliveAt)}
 		})
-	facts := newTable("facts", "no type purpose at retention_until case_no inferred origin watch_until watch_from lapse lapsed_at",
+	facts := newTable("facts", "no type purpose at retention_until case_no inferred origin watch_until watch_from lapse lapsed_at until_shown",
 		func(s *lifecycle.Subject) *[]lifecycle.Fact { return &s.Facts },
 		func(f *lifecycle.Fact) []any {
 			return []any{&f.No, (*string)(&f.Type), &f.Purpose, micros(&f.At), micros(&f.Until), &f.Case, &f.Inferred, &f.Origin, micros(&f.WatchUntil), micros(&f.WatchFrom),
-				(*string)(&f.Lapse), micros(&f.LapsedAt)}
+				(*string)(&f.Lapse), micros(&f.LapsedAt), &f.UntilShown}
 		})
 	t.items = newTable("items", "no purpose processor digest at state reappeared_in ref_id ref_cleared origin unlisted unclocked",
 		func(s *lifecycle.Subject) *[]lifecycle.Item { return &s.Items },

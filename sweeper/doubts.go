@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"sweeperd/store"
 	"sweeperd/sweeper/internal/ledger"
@@ -148,7 +149,27 @@ func (e *Engine) decideDoubts(ctx context.Context, by Caller, name, reason strin
 	if err != nil {
 		return nil, err
 	}
+	e.reviewAfterDecision(ctx, decisions)
 	return decisions, nil
+}
+
+// reviewAfterDecision reads the sources again for the cases that a refused row seems to stop, since the
+// decision may have settled that row. If this fails, the cases stay as they were seen.
+func (e *Engine) reviewAfterDecision(ctx context.Context, decisions []DoubtDecision) {
+	readSources := sync.OnceValue(func() error {
+		_, err := e.intake.SyncSources(ctx, e.options.Sources)
+		return err
+	})
+	for _, decision := range decisions {
+		for i, seen := range decision.Cases {
+			if seen.Reason == nil || *seen.Reason != lifecycle.ReasonStaleSource || readSources() != nil {
+				continue
+			}
+			if fresh, err := e.Case(ctx, seen.ID); err == nil {
+				decision.Cases[i] = *fresh
+			}
+		}
+	}
 }
 
 // describeDoubts counts the subjects in doubt and the items that have no clock.

@@ -261,3 +261,21 @@ func TestTheEvidenceForACertificateComesWithANewLook(t *testing.T) {
 		w.Account.AddVoice(enginetest.Voice("W-1"))
 	}
 }
+
+func TestTheEvidenceSaysWhereALaterConsentKeptTheLookAway(t *testing.T) {
+	w := enginetest.New(t)
+	w.Collect("W-1", w.Ago(300))
+	first := w.Withdraw("W-1", w.Ago(200))
+	w.Send(lifecycle.Event{Type: lifecycle.ConsentGranted, Subject: "W-1", At: w.Ago(100), Purpose: enginetest.Purpose})
+	w.Sweep()
+	evidence, err := w.Evidence(t.Context(), first)
+	require.NoError(t, err)
+	assert.Contains(t, evidence.Unseen, "did not look in voices: what is there now belongs to a later consent")
+	assert.Contains(t, evidence.Unseen, "retained in photos")
+
+	last := w.Withdraw("W-1", w.Ago(50))
+	w.Sweep()
+	evidence, err = w.Evidence(t.Context(), last)
+	require.NoError(t, err)
+	assert.Empty(t, evidence.Unseen, "the later case has erased the directory that the first one left")
+}

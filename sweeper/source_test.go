@@ -254,3 +254,14 @@ func TestWhatASourceSaysOfARefDecidesWhoHoldsIt(t *testing.T) {
 		assert.Equal(t, stays, w.Account.HasVoice("duet"), change)
 	}
 }
+
+func TestADismissedDoubtLeavesNoStaleReasonBehind(t *testing.T) {
+	w, app := worldWithColumns(t, "granted_at, withdrawn_at")
+	app("INSERT INTO persons VALUES ('W-1', '%s', '%s')", w.Ago(100), w.Ago(50))
+	w.Sweep(sweeper.Retention)
+	app("UPDATE persons SET withdrawn_at = NULL")
+	decisions, err := w.DismissDoubts(t.Context(), enginetest.Ops(), "ops-1", "it still stands", map[string]string{"W-1": ""})
+	require.NoError(t, err)
+	assert.Nil(t, decisions[0].Cases[0].Reason)
+	assert.Equal(t, 1, w.Sweep().Completed)
+}

@@ -26,6 +26,8 @@ func TestAClosedCaseSaysHowItEnded(t *testing.T) {
 
 	auditor := s.as("audit")
 	assert.Regexp(t, "The account was restored.*ops-1 cancelled it. The reason given was the wrong person", auditor.get(pageOf("W-1")).text())
+	assert.NotContains(t, auditor.get(pageOf("W-1")).text(), "0 of 2")
+	assert.NotContains(t, auditor.get("/console/cases?show=cancelled").text(), "0 items")
 	covered := auditor.get(pageOf("W-2")).text()
 	assert.Contains(t, covered, "It was erased as part of case "+full)
 	assert.NotContains(t, covered, "0 of 2")

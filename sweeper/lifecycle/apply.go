@@ -1,6 +1,9 @@
 package lifecycle
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Input is a valid event with what the engine has worked out about it.
 type Input struct {
@@ -30,11 +33,12 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 			return Receipt{Duplicate: true}, nil
 		}
 	}
+	untilShown, warning := s.weighUntil(env.Policy, e)
 	s.keepUntil(e)
 	if e.Origin != "" {
 		known := s.standsSo(e)
 		if known {
-			return Receipt{Duplicate: true, Warning: s.provenanceWarning(e)}, nil
+			return Receipt{Duplicate: true, Warning: cmp.Or(warning, s.provenanceWarning(e))}, nil
 		}
 	}
 	undated := e.At == 0
@@ -50,7 +54,8 @@ func (s *Subject) Apply(env Env, in Input) (Receipt, error) {
 		receipt.Warning = s.create(e)
 		s.log(entry)
 	case ConsentGranted:
-		err = s.grant(env, e, undated, &entry)
+		receipt.Warning = warning
+		err = s.grant(env, e, undated, untilShown, &entry)
 	case ItemAdded:
 		receipt, err = s.collect(env, &in, &entry)
 	case ItemRetracted:
@@ -181,7 +186,7 @@ func (s *Subject) sameGrant(e *Event, undated bool) *Fact {
 	return nil
 }
 
-func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
+func (s *Subject) grant(env Env, e *Event, undated bool, untilShown string, entry *Entry) error {
 	since := s.deletedSince()
 	tooLate := since != 0 && e.At > since
 	if !tooLate {
@@ -199,7 +204,7 @@ func (s *Subject) grant(env Env, e *Event, undated bool, entry *Entry) error {
 	}
 	s.log(*entry)
 	s.changeConsents(env, e.Purpose, func() {
-		s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil, Inferred: e.Inferred})
+		s.addFact(Fact{Type: ConsentGranted, Purpose: e.Purpose, At: e.At, Until: e.RetentionUntil, UntilShown: untilShown, Inferred: e.Inferred})
 	})
 	return nil
 }

@@ -18,6 +18,8 @@ type Fact struct {
 
 	Inferred bool   // a grant whose time is a guess
 	Origin   string // the state rows that reported a withdrawal or a soft delete
+	// UntilShown lists, on a grant, the retention_until that each source last showed.
+	UntilShown string
 
 	// Lapse is set when the source that reported this demand stops showing it. It is the kind of
 	// doubt that follows, and LapsedAt is when that was seen.

@@ -62,7 +62,7 @@ func (d *Doubt) sameMatter(other *Doubt) bool {
 // Detail says what was seen and what to do about it.
 func (d *Doubt) Detail() string {
 	at := d.At.Std().Format(time.RFC3339)
-	source := strings.TrimPrefix(d.Origin, "source:")
+	source := strings.TrimPrefix(d.Origin, sourcePrefix)
 	switch d.Kind {
 	case AliveAfterDeletion:
 		if d.Purpose != "" {

@@ -19,10 +19,12 @@ func drawEvents(t *rapid.T, kinds []string, today *int) (events []lc.Event) {
 		purpose := rapid.SampledFrom([]string{"face", "face", "account"}).Draw(t, "purpose")
 		expiring := granted(purpose, n)
 		expiring.RetentionUntil = day(n + 3)
+		shown := fromSource(expiring)
+		shown.RetentionUntil = day(*today)
 		inferred := fromSource(granted(purpose, n))
 		inferred.Inferred = true
 		event := map[string]lc.Event{
-			"grant": granted(purpose, n), "expiring": expiring, "inferred": inferred, "withdrawal": withdrawn(purpose, n),
+			"grant": granted(purpose, n), "expiring": expiring, "shown": shown, "inferred": inferred, "withdrawal": withdrawn(purpose, n),
 			"row": fromSource(withdrawn(purpose, n)), "item": file(purpose, strconv.Itoa(n%5), n), "activity": active(n),
 			"request": requested(purpose, n), "deletion": softDeleted(n), "reversal": reversed(n),
 		}[rapid.SampledFrom(kinds).Draw(t, "kind")]
@@ -53,7 +55,7 @@ func (f *fixture) applyAll(events []lc.Event) (answers []answer) {
 func TestASeriesOfEventsEndsTheSameWhenTheSubjectIsPreparedForIt(t *testing.T) {
 	kinds := []string{
 		"grant", "grant", "grant", "grant", "withdrawal", "withdrawal", "withdrawal", "item", "item",
-		"row", "expiring", "inferred", "activity", "request", "deletion", "reversal",
+		"expiring", "row", "shown", "inferred", "activity", "request", "deletion", "reversal",
 	}
 	rapid.Check(t, func(rt *rapid.T) {
 		plain := newFixture(t)
@@ -80,6 +82,31 @@ func TestASeriesOfEventsEndsTheSameWhenTheSubjectIsPreparedForIt(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAPreparedSubjectSeesAChangeToAnEarlierGrant(t *testing.T) {
+	inferred := fromSource(granted("face", 10))
+	inferred.Inferred = true
+	for name, events := range map[string][]lc.Event{
+		"a repeat with another date":  {granted("face", 0), keptUntil("", 9)},
+		"a withdrawal before a guess": {inferred, withdrawn("face", 5)},
+		"a real grant at a guess":     {inferred, granted("face", 5)},
+	} {
+		plain := newFixture(t)
+		plain.on(20).applyAll(events)
+		prepared := newFixture(t)
+		prepared.BeginEvents()
+		prepared.on(20).applyAll(events)
+		require.Equal(t, plain.Consents("face"), prepared.Consents("face"), name)
+	}
+}
+
+func TestActivityThatMovesTheStartOfAConsentNeedsTheItems(t *testing.T) {
+	f := newFixture(t, voice("early", 0), active(1), granted("face", 5))
+	require.False(t, f.Items[0].Unclocked)
+	require.True(t, f.NeedsItems(f.env.Policy, new(active(6))))
+	f.send(active(6))
+	require.True(t, f.Items[0].Unclocked)
 }
 
 // do changes a subject in a way that no event does.

@@ -31,6 +31,8 @@ type Certificate struct {
 	AcceptedBreak   string         `json:"accepted_break,omitempty"`
 	// Unconfirmed says why a look at the time of issue did not find all of the data gone.
 	Unconfirmed string `json:"unconfirmed_at_issue,omitempty"`
+	// Unseen says what that look could not cover.
+	Unseen string `json:"unseen_at_issue,omitempty"`
 
 	ChainRoot string          `json:"chain_root"`
 	Row       json.RawMessage `json:"completion_row"`
@@ -119,7 +121,8 @@ func NewCertificate(ctx context.Context, engine *sweeper.Engine, caseID string) 
 	inclusion := evidence.Inclusion
 	c := &Certificate{
 		Schema: certificateSchema, IssuedAt: engine.Now(), Erasure: readErasure(&row), Confirmations: []Confirmation{}, LaterCases: []LaterCase{},
-		AcceptedBreak: evidence.AcceptedBreak, Unconfirmed: evidence.Unconfirmed, ChainRoot: evidence.ChainRoot, Row: evidence.Completion.Canonical(),
+		AcceptedBreak: evidence.AcceptedBreak, Unconfirmed: evidence.Unconfirmed, Unseen: evidence.Unseen,
+		ChainRoot: evidence.ChainRoot, Row: evidence.Completion.Canonical(),
 		Inclusion:  Inclusion{inclusion.Index, append([]audit.Hash{}, inclusion.Hashes...)},
 		Checkpoint: inclusion.Checkpoint.Note, PublicKey: inclusion.Checkpoint.PublicKey,
 	}

@@ -188,8 +188,8 @@ func (w letterWriter) whatStays() (entries []string) {
 		entries = append(entries, "In "+spaced(stays.Processor)+": "+stays.What)
 	}
 	for _, retained := range w.Retained {
-		entries = append(entries, "Some data in "+spaced(retained.Processor)+" stays, because it also belongs to another person or to "+
-			"another consent. It stays for as long as it is needed for that.")
+		entries = append(entries, "Any data in "+spaced(retained.Processor)+" that also belongs to another person or to "+
+			"another consent was left there, for as long as it is needed for that.")
 	}
 	return entries
 }

@@ -57,7 +57,7 @@ func limits() map[string]func(*Certificate) string {
 		},
 		"Retained": func(c *Certificate) string {
 			c.Retained = []Retained{{Processor: "photos", Tasks: 1}}
-			return "Part of your data in photos (2 records). What stays, and why: - Some data in photos stays"
+			return "Part of your data in photos (2 records). What stays, and why: - Any data in photos that also belongs"
 		},
 		"Kept": func(c *Certificate) string {
 			c.Kept = []lifecycle.Kept{{What: "invoices", Basis: "legal_obligation", Until: may(9)}, {What: "<logs>", Basis: "legal_claims"}}
@@ -115,7 +115,7 @@ func TestALetterNamesEveryLimitOfItsCertificate(t *testing.T) {
 // A field that is added to the certificate fails this test until somebody decides what the letter says about it.
 func TestEveryFieldOfTheCertificateWasConsideredForTheLetter(t *testing.T) {
 	limitNothing := strings.Fields(`Schema IssuedAt Erasure FirstDeadlineAt ChainRoot Row Inclusion Checkpoint PublicKey Signature Case Subject
-		Trigger StartedAt DeadlineAt CompletedAt OnTime Approvers ErasedBy Processors RecordsErased Cascade AlreadyAbsent ErasureProof BackupWindowExpiresAt`)
+		Trigger StartedAt DeadlineAt CompletedAt OnTime Approvers ErasedBy Processors RecordsErased Cascade AlreadyAbsent ErasureProof BackupWindowExpiresAt Unseen`)
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[Certificate]()) {
 		assert.True(t, limits()[field.Name] != nil || slices.Contains(limitNothing, field.Name), "say in letter.go what %s means to the person, and add it to limits", field.Name)
 	}

@@ -90,6 +90,7 @@ func (p *Prover) checkAbsence(ctx context.Context, s *lifecycle.Subject, visits 
 		case c.Status != lifecycle.StatusComplete || !choose(c) || s.Reprieved(c):
 		case t.Item != 0 && s.Items[t.Item-1].State == lifecycle.ItemDisowned:
 		case t.Outcome == lifecycle.RetainedByLaw:
+		case !t.Outcome.Gone() && erasedLater(s, &t):
 		case !t.Outcome.Gone():
 			caveats = append(caveats, "what another holder needs was retained in "+t.Processor)
 		case !configured:
@@ -116,4 +117,12 @@ func (p *Prover) checkAbsence(ctx context.Context, s *lifecycle.Subject, visits 
 	check := newCheck("data_absent", reasons...)
 	check.Caveat = newCheck("", caveats...).Reason
 	return check
+}
+
+// erasedLater reports whether a later case has erased what a task had to leave.
+func erasedLater(s *lifecycle.Subject, left *lifecycle.Task) bool {
+	return slices.ContainsFunc(s.Tasks[left.No:], func(t lifecycle.Task) bool {
+		same := t.Processor == left.Processor && t.Item == left.Item
+		return same && t.Outcome.Gone() && t.DoneAt >= left.DoneAt && s.Cases[t.Case-1].Status == lifecycle.StatusComplete
+	})
 }

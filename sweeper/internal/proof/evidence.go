@@ -23,6 +23,8 @@ type Evidence struct {
 	Sequels []lifecycle.Case
 	// Unconfirmed says why a new look did not find all of that data gone. It is empty if it did.
 	Unconfirmed string
+	// Unseen says what that look could not cover.
+	Unseen string
 }
 
 // Evidence gathers the proof of a complete case. It seals the log if no checkpoint covers the case yet.
@@ -67,6 +69,7 @@ func (p *Prover) Evidence(ctx context.Context, caseID string) (*Evidence, error)
 		return nil, err
 	}
 	evidence.Unconfirmed = look.Reason
+	evidence.Unseen = look.Caveat
 	return evidence, nil
 }
 
