@@ -44,6 +44,8 @@ type holding struct {
 	withdrawnAt time.Time
 	// released is true once the person's claim has ended, so that sweeperd may erase the datum.
 	released bool
+	// replaced is true once something new has been stored under the datum's name.
+	replaced bool
 }
 
 var operator = sweeper.Caller{Name: "test"}
@@ -126,9 +128,24 @@ func (a *application) store(p *person, place, name string) *holding {
 		name = fmt.Sprintf("%s/%d", p.id, a.serial)
 	}
 	h := &holding{datum: datum{place: place, name: name, id: p.id}}
+	for _, earlier := range a.holdings(h.datum) {
+		earlier.replaced = true
+	}
 	a.put(h.datum)
 	p.data = append(p.data, h)
 	return h
+}
+
+// holdings returns everybody's claims to a datum, ended ones too.
+func (a *application) holdings(d datum) (all []*holding) {
+	for _, p := range a.people {
+		for _, h := range p.data {
+			if h.datum == d {
+				all = append(all, h)
+			}
+		}
+	}
+	return all
 }
 
 func (a *application) itemEvent(p *person, h *holding) lifecycle.Event {

@@ -61,7 +61,7 @@ func TestACarefulApplicationCausesNoDoubtAndNoLateErasure(t *testing.T) {
 			}
 			for _, p := range a.people {
 				for _, h := range p.data {
-					require.False(t, p.gone && !a.claimed(h.datum) && a.has(h.datum), "%v outlives its deleted owner", h.datum)
+					require.False(t, p.gone && a.due(h.datum) && a.has(h.datum), "%v outlives its deleted owner", h.datum)
 				}
 			}
 		}))
@@ -95,9 +95,14 @@ func (a *application) endClaims() {
 
 // claimed reports whether anyone still wants a datum.
 func (a *application) claimed(d datum) bool {
-	return slices.ContainsFunc(a.people, func(p *person) bool {
-		return slices.ContainsFunc(p.data, func(h *holding) bool { return h.datum == d && !h.released })
-	})
+	return slices.ContainsFunc(a.holdings(d), func(h *holding) bool { return !h.released })
+}
+
+// due reports whether a datum must be gone. A consent that expires during the wait of its withdrawal
+// may be left to that case.
+func (a *application) due(d datum) bool {
+	waits := func(h *holding) bool { return a.now.Before(h.withdrawnAt.Add(wait)) }
+	return !a.claimed(d) && !slices.ContainsFunc(a.holdings(d), waits)
 }
 
 func (a *application) checkNothingWantedIsGone() {
@@ -134,7 +139,7 @@ func (a *application) checkNothingErasedIsLeft() {
 			continue
 		}
 		for _, h := range p.data {
-			reachable := a.underID(h.datum, p.id) || h.reported
+			reachable := a.underID(h.datum, p.id) || h.reported && !h.replaced
 			require.False(a.t, reachable && !a.claimed(h.datum) && a.has(h.datum), "%s verifies, and %v is still there", p.id, h.datum)
 		}
 	}
