@@ -54,6 +54,11 @@ func (s *Subject) postponeDeletion(env Env, e *Event) int {
 	return no
 }
 
+// awaitsDeletionBy reports whether a case is open for a soft delete that these state rows have shown.
+func (s *Subject) awaitsDeletionBy(origin string) bool {
+	return origin != "" && s.deletedBy(origin) != 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) != nil
+}
+
 func (s *Subject) refuseLaterConsent(at Time) error {
 	for _, f := range s.Facts {
 		if f.Type == ConsentGranted && !f.Inferred && f.At > at {
@@ -68,6 +73,9 @@ func (s *Subject) softDelete(env Env, e *Event, entry *Entry) (int, error) {
 	entry.Phase = PhaseSoftDelete
 	if s.ScrubbedAt != 0 && s.asksAnew(e) {
 		s.log(*entry)
+		if s.awaitsDeletionBy(e.Origin) {
+			return s.postponeDeletion(env, e), nil
+		}
 		return s.openSoftDelete(env, s.addFact(Fact{Type: SoftDeleted, At: e.At, Origin: e.Origin})), nil
 	}
 	if e.Origin != "" && s.DeletedAt != 0 {

@@ -110,6 +110,16 @@ func TestADeletedAtThatMovesLaterRestartsTheWait(t *testing.T) {
 	assert.Contains(t, f.on(50).run(), "v")
 }
 
+func TestADeletedAtThatMovesLaterRestartsTheWaitOfAnIDsNewOwner(t *testing.T) {
+	f := newFixture(t, granted("face", 0), fromSource(softDeleted(1)))
+	f.on(40).run()
+	f.send(file("face", "new", 50), fromSource(softDeleted(60)), fromSource(softDeleted(70)))
+	f.Reconsider(f.env)
+	assert.Equal(t, lc.StatusCancelled, f.no(3).Status)
+	assert.Equal(t, lc.ReasonWaiting, f.on(95).decide(4).Reason)
+	assert.Equal(t, lc.Erase, f.on(100).decide(4).Action)
+}
+
 func TestASourceThatRestatesASoftDeleteCanReverseIt(t *testing.T) {
 	inFile := softDeleted(1)
 	inFile.Origin = "file"
