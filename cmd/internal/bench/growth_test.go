@@ -110,6 +110,30 @@ func longHistory(b *testing.B) {
 	compareWork(b, 1, "import", history(1, max(1, pairs/10)), history(1, pairs), history(pairs, 1))
 }
 
+// erasingALongHistory runs the cases of one subject's many withdrawals, which are all due.
+func erasingALongHistory(b *testing.B) {
+	history := func(pairs int, withItems bool) side {
+		return side{fmt.Sprintf("%d pairs, with items: %t", pairs, withItems), func() result {
+			s := newSite(b, photosConfig)
+			defer s.remove()
+			start := time.Now().AddDate(-2, 0, 0)
+			s.load(func(w io.Writer) {
+				for i := range pairs {
+					at := start.Add(time.Duration(i) * 2 * time.Hour)
+					dated(w, "consent_granted", subject(0), at)
+					if withItems {
+						const added = `{"type":"item_added","subject":%q,"at":%q,"purpose":"data","processor":"photos","ref":%q}` + "\n"
+						fmt.Fprintf(w, added, subject(0), at.UTC().Format(time.RFC3339), photo(0, i))
+					}
+					dated(w, "consent_withdrawn", subject(0), at.Add(time.Minute))
+				}
+			})
+			return s.run(pairs)
+		}}
+	}
+	compareWork(b, 1, "run", history(sized(500), false), history(sized(5000), false), history(sized(500), true), history(sized(5000), true))
+}
+
 // eventForALargeSubject imports one more item, for a subject with one and for a subject with very many.
 func eventForALargeSubject(b *testing.B) {
 	s := newSite(b, photosConfig)

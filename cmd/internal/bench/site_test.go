@@ -139,6 +139,7 @@ func Benchmark(b *testing.B) {
 	b.Run("ListCases", listingCases)
 	b.Run("DailyActivity", dailyActivity)
 	b.Run("LongHistory", longHistory)
+	b.Run("EraseHistory", erasingALongHistory)
 	b.Run("OneEvent", eventForALargeSubject)
 	b.Run("Daemons", daemons)
 }
