@@ -19,9 +19,8 @@ type Summary struct {
 // Summarize adds up the finished tasks of a case.
 func (s *Subject) Summarize(c *Case) *Summary {
 	sum := &Summary{Cascade: map[string]int{}, Retained: map[string]int{}, Notes: map[string]int{}}
-	for i := range s.Tasks {
-		t := &s.Tasks[i]
-		if t.Case != c.No || t.Outcome == "" || t.Again && t.Count == 0 {
+	for t := range s.tasksOf(c) {
+		if t.Outcome == "" || t.Again && t.Count == 0 {
 			continue
 		}
 		sum.Records += t.Count

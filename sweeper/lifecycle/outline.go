@@ -1,11 +1,14 @@
 package lifecycle
 
-import "slices"
+import (
+	"iter"
+	"slices"
+)
 
 // outline keeps what a subject's facts and cases amount to, so that each of many events need not go
 // through all that came before it. It only saves time: every answer is the same without it.
 type outline struct {
-	facts, items, cases int // how many of each it has taken in
+	facts, items, cases, tasks int // how many of each it has taken in
 
 	purposes []string // of the facts
 	stored   []string // the purposes of the items
@@ -14,6 +17,7 @@ type outline struct {
 	inferred, lapsed, full bool
 
 	timelines map[string]*timeline // by purpose
+	tasksOf   map[int][]int        // places in Tasks, by case
 }
 
 // BeginEvents makes a long series of events cheap to apply. Until EndEvents, the subject must be changed
@@ -89,6 +93,33 @@ func (s *Subject) timelineOf(purpose string) *timeline {
 		o.timelines[purpose] = new(s.newTimeline(purpose))
 	}
 	return o.timelines[purpose]
+}
+
+// tasksOf yields the tasks of a case, in order.
+func (s *Subject) tasksOf(c *Case) iter.Seq[*Task] {
+	return func(yield func(*Task) bool) {
+		o := s.outline
+		if o == nil {
+			for i := range s.Tasks {
+				if s.Tasks[i].Case == c.No && !yield(&s.Tasks[i]) {
+					return
+				}
+			}
+			return
+		}
+		if o.tasksOf == nil {
+			o.tasksOf = map[int][]int{}
+		}
+		for ; o.tasks < len(s.Tasks); o.tasks++ {
+			no := s.Tasks[o.tasks].Case
+			o.tasksOf[no] = append(o.tasksOf[no], o.tasks)
+		}
+		for _, i := range o.tasksOf[c.No] {
+			if !yield(&s.Tasks[i]) {
+				return
+			}
+		}
+	}
 }
 
 // mayHaveFactFrom is false only if every fact is dated before the time.

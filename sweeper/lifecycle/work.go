@@ -79,10 +79,10 @@ func (u *unit) target() Target {
 func (s *Subject) work(p *Policy, c *Case) []unit {
 	itemTasks := make([]*Task, len(s.Items))
 	var subjectTasks []*Task
-	for i := range s.Tasks {
-		if t := &s.Tasks[i]; t.Case == c.No && t.Item != 0 {
+	for t := range s.tasksOf(c) {
+		if t.Item != 0 {
 			itemTasks[t.Item-1] = t
-		} else if t.Case == c.No {
+		} else {
 			subjectTasks = append(subjectTasks, t)
 		}
 	}
