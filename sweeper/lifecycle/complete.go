@@ -117,13 +117,12 @@ func (s *Subject) finished(p *Policy, c *Case) bool {
 }
 
 func (s *Subject) taskOf(c *Case, target Target) (Task, bool) {
-	at := slices.IndexFunc(s.Tasks, func(t Task) bool {
-		return t.Case == c.No && t.Item == target.Item && t.Processor == target.Processor
-	})
-	if at < 0 {
-		return Task{}, false
+	for t := range s.tasksOf(c) {
+		if t.Item == target.Item && t.Processor == target.Processor {
+			return *t, true
+		}
 	}
-	return s.Tasks[at], true
+	return Task{}, false
 }
 
 // Covers reports whether completing c leaves another open case nothing to erase. That case then

@@ -54,9 +54,14 @@ func (s *Subject) postponeDeletion(env Env, e *Event) int {
 	return no
 }
 
+// pendingSoftDelete returns the oldest open case of a soft delete, or nil.
+func (s *Subject) pendingSoftDelete() *Case {
+	return s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete })
+}
+
 // awaitsDeletionBy reports whether a case is open for a soft delete that these state rows have shown.
 func (s *Subject) awaitsDeletionBy(origin string) bool {
-	return origin != "" && s.deletedBy(origin) != 0 && s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) != nil
+	return origin != "" && s.deletedBy(origin) != 0 && s.pendingSoftDelete() != nil
 }
 
 func (s *Subject) refuseLaterConsent(at Time) error {
@@ -121,7 +126,7 @@ func (s *Subject) openSoftDelete(env Env, fact *Fact) int {
 }
 
 func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
-	deletedAgain := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) != nil
+	deletedAgain := s.pendingSoftDelete() != nil
 	if s.ScrubbedAt != 0 && !deletedAgain {
 		return Receipt{}, Refuse(CodeAlreadyErased, "the subject was erased at %s; a person who returns needs a new id", s.ScrubbedAt)
 	}
@@ -145,7 +150,7 @@ func (s *Subject) reverse(env Env, e *Event, entry *Entry) (Receipt, error) {
 		return receipt, nil
 	}
 	s.Journal[at].Reason = ReasonSuperseded
-	if c := s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }); c != nil {
+	if c := s.pendingSoftDelete(); c != nil {
 		receipt.Case = c.No
 	}
 	return receipt, nil

@@ -220,7 +220,7 @@ func (s *Subject) survivesReturn(p *Policy, c *Case) bool {
 // undelete reverses the soft deletes, unless one of them still has an open case. A source whose row
 // had vanished may report the same date again, but a source that still shows the date may not.
 func (s *Subject) undelete(env Env) {
-	if s.firstOpen(func(c *Case) bool { return c.Cause == CauseSoftDelete }) != nil {
+	if s.pendingSoftDelete() != nil {
 		return
 	}
 	var latest Time

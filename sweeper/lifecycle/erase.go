@@ -200,9 +200,12 @@ func (s *Subject) share(env Env, finished []int) {
 			results[t.Item] = t
 		}
 	}
+	if len(results) == 0 {
+		return
+	}
 	s.Steadily(func() {
 		for i := range s.Cases {
-			if c := &s.Cases[i]; c.Open() && len(s.Cases) > 1 && len(results) > 0 {
+			if c := &s.Cases[i]; c.Open() && len(s.Cases) > 1 {
 				s.adopt(env, c, func(target Target) (Task, bool) {
 					t, ok := results[target.Item]
 					return t, ok && (t.Outcome.Gone() || !c.erasesPerson())

@@ -87,9 +87,12 @@ func (s *Subject) explains(c *Case, lapse DoubtKind) bool {
 	if lapse == LeftTheSource {
 		return c.BegunAt != 0
 	}
-	return slices.ContainsFunc(s.Tasks, func(t Task) bool {
-		return t.Case == c.No && t.Item == 0 && (t.Count > 0 || t.Worker != "")
-	})
+	for t := range s.tasksOf(c) {
+		if t.Item == 0 && (t.Count > 0 || t.Worker != "") {
+			return true
+		}
+	}
+	return false
 }
 
 // observeRefs notes which of the subject's items the source lists, and which it has stopped listing.

@@ -63,7 +63,10 @@ func (s *Subject) guardMistakenExpiry(env Env, c *Case) {
 }
 
 func (s *Subject) anyTask(c *Case) bool {
-	return slices.ContainsFunc(s.Tasks, func(t Task) bool { return t.Case == c.No })
+	for range s.tasksOf(c) {
+		return true
+	}
+	return false
 }
 
 // heir returns a consent that uses the processor, began after the given time and is not yet being

@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -72,7 +73,7 @@ func (s *Subject) weighUntil(p *Policy, e *Event) (shown, warning string) {
 	grant.UntilShown = dates.String()
 
 	for _, name := range slices.Sorted(maps.Keys(dates)) {
-		if s.endUnder(p, grant, dates[name]) > s.endUnder(p, grant, e.RetentionUntil) {
+		if dates[name] != e.RetentionUntil && s.endUnder(p, grant, dates[name]) > s.endUnder(p, grant, e.RetentionUntil) {
 			e.RetentionUntil = dates[name]
 			warning = overruledWarning(s.ID, name)
 		}
@@ -86,15 +87,12 @@ func (s *Subject) endUnder(p *Policy, grant *Fact, until Time) Time {
 	if until != 0 {
 		return until
 	}
-	retain := p.Purposes[grant.Purpose].Retain
-	if retain.IsZero() {
-		return math.MaxInt64
+	k := Consent{Purpose: grant.Purpose, GrantedAt: grant.At}
+	if recorded := consentAt(s.Consents(grant.Purpose), grant.At); recorded != nil {
+		k = *recorded
 	}
-	active := grant.At
-	if k := consentAt(s.Consents(grant.Purpose), grant.At); k != nil {
-		active = k.activeAt()
-	}
-	return retain.After(active, p.Zone)
+	k.RetentionUntil = 0
+	return cmp.Or(k.Expiry(p), math.MaxInt64)
 }
 
 func overruledWarning(subject, source string) string {
